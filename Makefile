@@ -1,0 +1,56 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint bench screenshots wheel-check bundle bundle-check system clean
+
+run: $(VENV)/ready-app
+	@sh packaging/system-libraries.sh window
+	$(BIN)/cep2p-gui
+
+test: $(VENV)/ready-test system
+	$(BIN)/python -m pytest -q
+
+lint: $(VENV)/ready-lint system
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/ready-test system
+	$(BIN)/python tests/benchmarks/solver.py
+	$(BIN)/python tests/benchmarks/window.py
+
+screenshots: $(VENV)/ready-app system
+	$(BIN)/python docs/screenshots.py
+
+wheel-check: $(VENV)/ready-app system
+	$(BIN)/python packaging/check_install.py wheel
+
+bundle: $(VENV)/ready-bundle
+	@sh packaging/system-libraries.sh window
+	$(BIN)/python packaging/build_bundle.py
+
+bundle-check: bundle
+	@sh packaging/system-libraries.sh virtual-screen
+	$(BIN)/python packaging/check_install.py bundle
+
+system:
+	@sh packaging/system-libraries.sh offscreen
+
+clean:
+	rm -rf $(VENV) build dist
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "cep2p needs Python 3.11 or later: make PYTHON=...")'
+	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh packaging/system-libraries.sh venv
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/ready-app: pyproject.toml | $(BIN)/pip
+	@echo "Installing cep2p and its packages into $(VENV) (about 1.2 GB, once)"
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+$(VENV)/ready-%: $(VENV)/ready-app
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@

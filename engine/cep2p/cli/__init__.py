@@ -1,0 +1,1 @@
+"""The `cep2p` command."""

@@ -1,0 +1,83 @@
+"""The commands that read operators' files: import and planes."""
+
+import sys
+from argparse import Namespace
+from pathlib import Path
+
+from cep2p.cli.terminal import show, show_json, warn
+from cep2p.formats import scenario_json
+from cep2p.formats.plan_text import aligned
+from cep2p.importing.rings import RADIUS_TOLERANCE, Survey
+from cep2p.importing.sources import import_fleet, read_source
+from cep2p.model.errors import InputError
+from cep2p.model.scenario import BODY_RANGES
+
+
+def import_(options: Namespace) -> int:
+    imported = import_fleet(
+        options.file,
+        altitude_km=options.altitude_km,
+        duration_periods=options.duration_periods,
+        defaults={name: getattr(options, name) for name in BODY_RANGES if getattr(options, name) is not None},
+        space_evenly=options.space_evenly,
+        slots_between=options.slots_between,
+        plane=options.plane,
+        fleet=options.fleet,
+        encoding=options.encoding,
+        decimal=options.decimal,
+        tolerance_deg=options.tolerance_deg,
+    )
+    if options.output is None:
+        sys.stdout.buffer.write(scenario_json.dumps(imported.scenario).encode())
+        sys.stdout.flush()
+    elif any(
+        Path(options.output).resolve() == Path(each).resolve()
+        for each in (options.file, options.fleet)
+        if each
+    ):
+        raise InputError(f"-o {options.output} would overwrite a file being imported; choose another name")
+    else:
+        scenario_json.save(imported.scenario, options.output)
+    for note in imported.notes:
+        warn(note)
+    return 0
+
+
+def planes(options: Namespace) -> int:
+    found = read_source(options.file, options.encoding, tolerance_deg=options.tolerance_deg)
+    if not isinstance(found, Survey):
+        raise InputError(
+            f"{options.file}: this is a fleet table, not orbital elements; `cep2p import` reads it"
+        )
+    rings = list(enumerate(found.rings, 1))
+    left_out = [f"Left out: {name}, because {why}." for name, why in found.left_out.items()]
+    if options.json:
+        show_json(
+            [
+                {
+                    "plane": number,
+                    "altitude_km": ring.altitude_km,
+                    "inclination_deg": ring.plane.inclination_deg,
+                    "raan_deg": ring.plane.raan_deg,
+                    "satellites": list(ring.phases_deg),
+                }
+                for number, ring in rings
+            ]
+        )
+        for line in left_out:
+            warn(line)
+        return 0
+    table = [["Plane", "Satellites", "Altitude (km)", "Inclination (°)", "Node (°)"]]
+    for number, ring in rings:
+        numbers = ring.altitude_km, ring.plane.inclination_deg, ring.plane.raan_deg
+        table.append([str(number), str(len(ring.phases_deg)), *(f"{each:,.2f}" for each in numbers)])
+    lines = [
+        f"Rings as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC, within {found.tolerance_deg:g}° of one plane "
+        f"and {RADIUS_TOLERANCE:.2%} of one radius",
+        "",
+        *aligned(table),
+    ]
+    for number, ring in rings:
+        lines += ["", f"Plane {number}: {', '.join(ring.phases_deg)}", ring.misfit]
+    show("\n".join([*lines, "", *left_out]).rstrip())
+    return 0

@@ -1,0 +1,109 @@
+"""The command line's options."""
+
+from argparse import ArgumentParser
+from importlib import metadata
+from typing import get_args
+
+from cep2p.cli import fleets, planning
+from cep2p.model.plan import METHODS, STRATEGIES
+from cep2p.model.scenario import BODY_RANGES, TimeSplit, TransferModel
+from cep2p.model.sweep import PARAMETER_NAMES
+
+_COMMANDS = {
+    "solve": (planning.solve, "find the plan of least fuel"),
+    "compare": (planning.compare, "solve under every strategy, side by side"),
+    "sweep": (planning.sweep, "fuel against duration, altitude or slots, across cores"),
+    "examples": (planning.examples, "list the built-in scenarios, or print one"),
+    "import": (fleets.import_, "make a scenario from a fleet table or orbital elements"),
+    "planes": (fleets.planes, "list the rings in a file of orbital elements"),
+}
+
+
+def run(arguments: list[str]) -> int:
+    options = _make_parser().parse_args(arguments)
+    return _COMMANDS[options.command][0](options)
+
+
+def _make_parser() -> ArgumentParser:
+    parser = ArgumentParser(
+        prog="cep2p",
+        description="Plan peer-to-peer refueling of satellites on one circular orbit.",
+        epilog="Exit status: 0 with a plan, 1 without one, 2 for bad input.",
+    )
+    parser.add_argument("--version", action="version", version=f"cep2p {metadata.version('cep2p')}")
+    group = parser.add_subparsers(dest="command", required=True)
+    solve, compare, sweep, examples, import_, planes = (
+        group.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False)
+        for name, (_, text) in _COMMANDS.items()
+    )
+    for each in (solve, compare, sweep):
+        each.add_argument("file", metavar="FILE", help="a scenario file, or the name of an example")
+        each.add_argument(
+            "--time-limit", type=float, metavar="S", help="seconds for each plan; the best so far is kept"
+        )
+        each.add_argument(
+            "--transfer-model", choices=get_args(TransferModel), help="in place of the scenario's"
+        )
+        each.add_argument("--time-split", choices=get_args(TimeSplit), help="in place of the scenario's")
+        each.add_argument("--keep-out-km", type=float, metavar="KM", help="keep satellites this far apart")
+        each.add_argument("--csv", metavar="PATH", help="also write a CSV file")
+    for each in (solve, compare, sweep, planes):
+        each.add_argument("--json", action="store_true", help="print JSON and nothing else")
+    for each in (solve, compare):
+        each.add_argument(
+            "--method", choices=METHODS, default="exact", help="least fuel (default), or the paper's least ΔV"
+        )
+        each.add_argument(
+            "--gap", type=float, default=0.0, metavar="PERCENT", help="stop once proven this close"
+        )
+    solve.add_argument("--strategy", choices=STRATEGIES, default="ce", help="default: ce")
+    solve.add_argument("--oem", metavar="FOLDER", help="also write a CCSDS ephemeris for each satellite")
+    solve.add_argument("--opm", metavar="FOLDER", help="also write a CCSDS maneuver file for each leg")
+    examples.add_argument("name", nargs="?", metavar="NAME", help="print this example as a scenario file")
+    _sweep_options(sweep)
+    _import_options(import_, planes)
+    return parser
+
+
+def _sweep_options(sweep: ArgumentParser) -> None:
+    add = sweep.add_argument
+    add(
+        "--parameter",
+        choices=list(PARAMETER_NAMES),
+        default="duration_periods",
+        help="default: duration_periods",
+    )
+    add("--from", dest="first", type=float, metavar="X", help="default: about half the scenario's value")
+    add("--to", dest="last", type=float, metavar="X", help="default: a few times the scenario's value")
+    add("--points", type=int, metavar="N", help="default: 11")
+    add("--values", type=float, nargs="+", metavar="X", help="these values, instead of a range")
+    add("--strategy", choices=STRATEGIES, action="append", help="may be repeated; default: all")
+    add("--workers", type=int, metavar="N", help="solver processes; default: one per core, up to 8")
+
+
+def _import_options(import_: ArgumentParser, planes: ArgumentParser) -> None:
+    import_.add_argument("file", metavar="FILE", help="a CSV, TSV or xlsx table, or TLE or OMM elements")
+    planes.add_argument("file", metavar="FILE", help="TLE, or OMM as CSV, JSON, XML or KVN")
+    for each in (import_, planes):
+        each.add_argument("--encoding", help="of a file in a code page other than Western, such as cp1251")
+        each.add_argument(
+            "--tolerance-deg", type=float, metavar="DEG", help="how far an orbit may tilt from its ring"
+        )
+    add = import_.add_argument
+    add("-o", "--output", metavar="SCENARIO", help="default: standard output")
+    add("--altitude-km", type=float, metavar="KM", help="the orbit of a fleet table")
+    add("--duration-periods", type=float, metavar="N", help="default: 20")
+    for name in BODY_RANGES:
+        add(
+            f"--{name.replace('_', '-')}",
+            type=float,
+            metavar="X",
+            help="where the file gives none; marked as assumed",
+        )
+    add("--space-evenly", action="store_true", help="for a table with no phases")
+    add(
+        "--slots-between", type=int, default=1, metavar="N", help="empty slots between neighbours; default: 1"
+    )
+    add("--decimal", choices=("point", "comma"), help="settles numbers such as 1,234")
+    add("--plane", type=int, metavar="N", help="which ring of the elements, as `cep2p planes` numbers them")
+    add("--fleet", metavar="TABLE", help="masses and fuel for the ring, joined by name")

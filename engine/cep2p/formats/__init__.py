@@ -1,0 +1,1 @@
+"""Reading and writing the planner's own files and its exports."""

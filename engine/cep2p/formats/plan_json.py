@@ -1,0 +1,38 @@
+"""A plan as JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from cep2p.model.plan import Plan
+
+
+def to_dict(plan: Plan) -> dict[str, Any]:
+    """The object that `cep2p solve --json` prints."""
+    approaches = plan.close_approaches if plan.found else ()
+    result: dict[str, Any] = _listed(
+        {
+            "scenario": plan.scenario.name,
+            "strategy": plan.strategy,
+            "method": plan.method,
+            "status": plan.status,
+            "reason": plan.reason,
+            "at_fault": plan.at_fault,
+            "fuel_used_kg": plan.fuel_used_kg,
+            "delta_v_m_s": plan.delta_v_m_s,
+            "lower_bound_kg": plan.lower_bound_kg,
+            "gap_percent": plan.gap_percent,
+            "assignment_bound_kg": plan.assignment_bound_kg,
+            "eta_percent": plan.eta_percent,
+            "keep_out_cost_kg": plan.keep_out_cost_kg,
+            "maneuvers": [asdict(each) for each in plan.maneuvers],
+            "close_approaches": None if approaches is None else [asdict(each) for each in approaches],
+        }
+    )
+    return result
+
+
+def _listed(value: Any) -> Any:
+    """With lists for tuples, as JSON would give it back."""
+    if isinstance(value, dict):
+        return {key: _listed(each) for key, each in value.items()}
+    return [_listed(each) for each in value] if isinstance(value, tuple | list) else value

@@ -1,0 +1,115 @@
+"""Plans, comparisons and sweeps as readable text."""
+
+from collections.abc import Sequence
+
+from cep2p.formats import words
+from cep2p.formats.tables import baseline_for, figures
+from cep2p.formats.words import amount
+from cep2p.model.plan import Maneuver, Plan
+from cep2p.model.scenario import Scenario
+from cep2p.model.sweep import SweepPoint
+
+COMPARISON_HEADINGS = (
+    "Strategy",
+    "Fuel (kg)",
+    "Of initial (%)",
+    "Saving (%)",
+    "ΔV (m/s)",
+    "Moved",
+    "Gap (%)",
+    "Status",
+)
+
+
+def describe(plan: Plan) -> str:
+    """The text that `cep2p solve` prints."""
+    scenario = plan.scenario
+    status = words.standing(plan) if plan.status == "optimal" else f"{plan.status}, {words.standing(plan)}"
+    lines = [*_heading(scenario), f"{words.plan_name(plan)}: {status}"]
+    if not plan.found:
+        return "\n".join([*lines, plan.reason or ""])
+    if plan.maneuvers:
+        lines.append(f"Fuel used {amount(plan.fuel_used_kg, 3)} kg, ΔV {amount(plan.delta_v_m_s)} m/s")
+        lines.append(f"Proven lower bound {amount(plan.lower_bound_kg, 3)} kg")
+        if plan.eta_percent is not None:
+            lines[-1] += (
+                f"; the paper's bound {amount(plan.assignment_bound_kg, 3)} kg, η {plan.eta_percent:.2f}%"
+            )
+    else:
+        lines.append(words.NOTHING_TO_DO)
+    lines += filter(None, [words.keep_out_text(plan), plan.reason])
+    for number, maneuver in enumerate(plan.maneuvers, 1):
+        lines += ["", f"{number}. {words.notation(scenario, maneuver)}", *_steps(scenario, maneuver)]
+    if plan.close_approaches is None:
+        lines += ["", "Close approaches: not screened, because the search was stopped."]
+    elif plan.close_approaches:
+        lines += [
+            "",
+            "Close approaches" + ("" if scenario.keep_out_km else " (--keep-out-km clears them)") + ":",
+        ]
+        lines += [f"   {words.approach_text(scenario, each)}" for each in plan.close_approaches]
+    else:
+        lines += ["", "Close approaches: none."]
+    return "\n".join(lines)
+
+
+def comparison_row(plan: Plan, plans: Sequence[Plan]) -> list[str]:
+    """One line under `COMPARISON_HEADINGS`."""
+    fuel, share, saving, delta_v, moved, gap, *_ = figures(plan, baseline_for(plan, plans)).values()
+    numbers = (
+        (fuel, 3),
+        (share, 2),
+        (saving and round(saving, 1), 1),
+        (delta_v, 1),
+        (moved, 0),
+        (gap and round(gap, 2), 2),
+    )
+    return [words.plan_name(plan), *(amount(*each) for each in numbers), plan.status]
+
+
+def describe_comparison(plans: Sequence[Plan]) -> str:
+    bound = next((each.assignment_bound_kg for each in plans if each.assignment_bound_kg is not None), None)
+    rows = [list(COMPARISON_HEADINGS), *(comparison_row(plan, plans) for plan in plans)]
+    rows.append(["Lower bound", amount(bound, 3), *[""] * 6])
+    reasons = [f"{words.plan_name(plan)}: {plan.reason}" for plan in plans if plan.reason]
+    return "\n".join([*_heading(plans[0].scenario), *aligned(rows), *reasons])
+
+
+def describe_sweep(points: Sequence[SweepPoint]) -> str:
+    names = list(dict.fromkeys(words.plan_name(point.plan) for point in points))
+    cells: dict[float, dict[str, str]] = {}
+    for point in points:
+        plan = point.plan
+        text = amount(plan.fuel_used_kg, 3) + "~" * (plan.status == "feasible") if plan.found else plan.status
+        cells.setdefault(point.value, {})[words.plan_name(plan)] = text
+    rows = [[points[0].parameter, *(f"{name} (kg)" for name in names)]]
+    rows += [[f"{value:g}", *(row.get(name, "") for name in names)] for value, row in cells.items()]
+    unproven = any(point.plan.status == "feasible" for point in points)
+    return "\n".join([*aligned(rows), *(["~ not proven optimal"] if unproven else [])])
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The first column to the left and the others to the right."""
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    return ["  ".join([row[0].ljust(first), *map(str.rjust, row[1:], widths)]).rstrip() for row in rows]
+
+
+def _heading(scenario: Scenario) -> list[str]:
+    title = (f"{scenario.name}: " if scenario.name else "") + words.mission_text(scenario)
+    return [*filter(None, [title, words.assumed_text(scenario)]), ""]
+
+
+def _steps(scenario: Scenario, maneuver: Maneuver) -> list[str]:
+    period = scenario.period_s
+    steps = [
+        f"   {leg.trip:<8} {leg.satellite} {leg.from_deg:.6g}° → {leg.to_deg:.6g}°, "
+        f"periods {leg.burns[0].time_s / period:.2f} to {leg.burns[-1].time_s / period:.2f}, "
+        f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
+        for leg in maneuver.legs
+    ]
+    exchange = (
+        f"   exchange {maneuver.donor} gives {maneuver.receiver} {amount(maneuver.exchange_kg, 3)} kg "
+        f"at {maneuver.rendezvous_deg:.6g}°, period {maneuver.exchange_start_s / period:.2f}"
+    )
+    steps.insert(sum(leg.trip == "forward" for leg in maneuver.legs), exchange)
+    return steps

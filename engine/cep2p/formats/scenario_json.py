@@ -1,0 +1,128 @@
+"""The scenario file."""
+
+import dataclasses
+import difflib
+import json
+from collections import Counter
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from cep2p.formats.files import PathLike, decode, located, read_bytes, write_atomically
+from cep2p.model.errors import InputError, quoted
+from cep2p.model.scenario import Plane, Satellite, Scenario, check_size
+
+FORMAT = "cep2p-scenario"
+VERSION = 1
+
+_EXAMPLES = resources.files("cep2p_resources") / "examples"
+PAPER_EXAMPLES = ("c1", "c2", "c3", "c4", "c5", "c6", "c7")
+
+
+def examples() -> tuple[str, ...]:
+    """The names of the built-in scenarios; `load` accepts each in place of a path."""
+    return tuple(sorted(each.name[:-5] for each in _EXAMPLES.iterdir() if each.name.endswith(".json")))
+
+
+def example(name: str) -> Scenario:
+    return loads((_EXAMPLES / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def load(source: PathLike) -> Scenario:
+    """Read a scenario file, or the example of that name if there is no such file. Raises InputError."""
+    if isinstance(source, str) and source.lower() in examples() and not Path(source).is_file():
+        return example(source.lower())
+    with located(source):
+        return loads(decode(read_bytes(source)))
+
+
+def save(scenario: Scenario, path: PathLike) -> None:
+    """Write a scenario file. If writing fails, an existing file is left as it was."""
+    write_atomically(path, dumps(scenario))
+
+
+def loads(text: str) -> Scenario:
+    data = parse_json(text)
+    if not isinstance(data, dict) or data.get("format") != FORMAT:
+        raise InputError(f'format must be "{FORMAT}": this is not a scenario file')
+    version = data.get("version")
+    if version != VERSION or isinstance(version, bool):
+        raise InputError(
+            f"version must be {VERSION}, not {quoted(version)}; a newer cep2p may read this file"
+        )
+    fields = _fields_for(Scenario, {key: data[key] for key in data if key not in ("format", "version")})
+    entries = _listed("satellites", fields["satellites"])
+    check_size(
+        len(entries), len(entries) + len(_listed("empty_slots_deg", fields.get("empty_slots_deg", [])))
+    )
+    fields["satellites"] = tuple(_satellite(index, entry) for index, entry in enumerate(entries))
+    if fields.get("plane") is not None:
+        with located("plane"):
+            fields["plane"] = Plane(**_fields_for(Plane, fields["plane"]))
+    return Scenario(**fields)
+
+
+def dumps(scenario: Scenario) -> str:
+    """The file's text, one satellite to a line."""
+    data = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(scenario)}
+    data["epoch"] = scenario.epoch and scenario.epoch.isoformat().replace("+00:00", "Z")
+    rows = [
+        _json({key: value for key, value in row.items() if value != ()}) for row in data.pop("satellites")
+    ]
+    lines = [f'  "{key}": {_json(value)}' for key, value in data.items() if value not in (None, "")]
+    lines.append('  "satellites": [' + ",".join(f"\n    {row}" for row in rows) + "\n  ]")
+    return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def parse_json(text: str) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=_without_repeats)
+    except json.JSONDecodeError as error:
+        cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        problem = "the file is cut short" if cut_short else error.msg
+        raise InputError(f"not valid JSON at line {error.lineno}, column {error.colno}: {problem}") from None
+    except InputError:
+        raise
+    except (RecursionError, ValueError):
+        raise InputError("not valid JSON: it is nested too deeply or holds an enormous number") from None
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data = dict(pairs)
+    if len(data) < len(pairs):
+        key = Counter(key for key, _ in pairs).most_common(1)[0][0]
+        raise InputError(f"the key {quoted(key)} appears twice in one object")
+    return data
+
+
+def _listed(field: str, value: object) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"{field} must be a list, not {quoted(value)}")
+    return value
+
+
+def _satellite(index: int, entry: object) -> Satellite:
+    name = entry.get("name") if isinstance(entry, dict) else None
+    with located(f"satellites[{index}]" + (f" ({quoted(name)})" if isinstance(name, str) else "")):
+        fields = _fields_for(Satellite, entry)
+        _listed("assumed", fields.get("assumed", []))
+        return Satellite(**fields)
+
+
+def _fields_for(kind: type, data: object) -> dict[str, Any]:
+    if not isinstance(data, dict):
+        raise InputError(f"must be an object in braces, not {quoted(data)}")
+    known = {field.name: field for field in dataclasses.fields(kind)}
+    for key in data:
+        if key not in known:
+            close = difflib.get_close_matches(key.lower(), known, 1)
+            hint = f"did you mean {close[0]}?" if close else f"the keys are {', '.join(known)}"
+            raise InputError(f"unknown key {quoted(key)}; {hint}")
+    for key, field in known.items():
+        if field.default is dataclasses.MISSING and key not in data:
+            raise InputError(f"the key {key} is missing")
+    return dict(data)

@@ -1,0 +1,121 @@
+"""The tables that the planner exports: burns, comparisons, sweeps and the fleet."""
+
+from collections.abc import Iterable, Sequence
+from datetime import timedelta
+from pathlib import Path
+
+from cep2p.flight.ledger import Entry, ledger
+from cep2p.formats.files import PathLike
+from cep2p.formats.spreadsheet import Cell, write_csv, write_xlsx
+from cep2p.model.errors import InputError
+from cep2p.model.plan import Plan
+from cep2p.model.scenario import BODY_RANGES, Satellite
+from cep2p.model.sweep import SweepPoint
+
+FLEET_COLUMNS = ("name", "phase_deg", *BODY_RANGES)
+_EVENT_COLUMNS = (
+    "maneuver event satellite partner trip from_slot_deg to_slot_deg time_s time_periods delta_v_m_s "
+    "radial_m_s along_track_m_s fuel_before_kg fuel_after_kg exchange_kg partner_fuel_before_kg "
+    "partner_fuel_after_kg"
+)
+
+
+def export_csv(plan: Plan, path: PathLike) -> None:
+    """Write one row per burn and per exchange, in time order. Raises InputError if there is no plan."""
+    write_csv(event_table(plan), path)
+
+
+def require_found(plan: Plan) -> None:
+    if not plan.found:
+        raise InputError(f"there is no plan to export: {plan.reason}")
+
+
+def event_table(plan: Plan) -> list[list[Cell]]:
+    require_found(plan)
+    epoch, entries = plan.scenario.epoch, ledger(plan)
+    exchanges = {entry.satellite: entry for entry in entries if entry.burn is None}
+    rows: list[list[Cell]] = [[*_EVENT_COLUMNS.split(), *(["time_utc"] if epoch else [])]]
+    for entry in entries:
+        if entry.burn or entry.satellite == plan.maneuvers[entry.maneuver].donor:
+            rows.append(_event_row(plan, entry, exchanges[entry.partner]))
+            if epoch:
+                moment = epoch + timedelta(seconds=entry.start_s)
+                rows[-1].append(moment.isoformat(timespec="milliseconds").replace("+00:00", "Z"))
+    return rows
+
+
+def _event_row(plan: Plan, entry: Entry, received: Entry) -> list[Cell]:
+    maneuver, leg, burn = plan.maneuvers[entry.maneuver], entry.leg, entry.burn
+    time = entry.start_s, entry.start_s / plan.scenario.period_s
+    fuel = entry.before_kg, entry.after_kg
+    numbers: tuple[float | None, ...]
+    if leg and burn:
+        impulse = burn.delta_v_m_s, burn.radial_m_s, burn.along_track_m_s
+        numbers = (leg.from_deg, leg.to_deg, *time, *impulse, *fuel, None, None, None)
+    else:
+        slot, given = maneuver.rendezvous_deg, maneuver.exchange_kg
+        numbers = (slot, slot, *time, 0.0, 0.0, 0.0, *fuel, given, received.before_kg, received.after_kg)
+    event, trip = ("burn", leg.trip) if leg else ("exchange", "exchange")
+    rounded = [None if each is None else round(each, 9) + 0.0 for each in numbers]
+    return [entry.maneuver + 1, event, entry.satellite, entry.partner, trip, *rounded]
+
+
+def figures(plan: Plan, baseline: Plan | None = None) -> dict[str, float | None]:
+    """A plan's numbers for comparison. The saving is against `baseline`, normally the P2P plan."""
+    fuel, base = plan.fuel_used_kg, baseline.fuel_used_kg if baseline else None
+    initial = sum(each.fuel_kg for each in plan.scenario.satellites)
+    return {
+        "fuel_used_kg": fuel,
+        "share_of_initial_fuel_percent": 100 * fuel / initial if fuel is not None and initial else None,
+        "saving_over_p2p_percent": 100 * (1 - fuel / base) if fuel is not None and base else None,
+        "delta_v_m_s": plan.delta_v_m_s,
+        "satellites_moved": len(plan.active) if plan.found else None,
+        "gap_percent": plan.gap_percent,
+        "lower_bound_kg": plan.lower_bound_kg,
+        "assignment_bound_kg": plan.assignment_bound_kg,
+    }
+
+
+def baseline_for(plan: Plan, plans: Iterable[Plan]) -> Plan | None:
+    return next((each for each in plans if each.strategy == "p2p" and each.scenario == plan.scenario), None)
+
+
+def comparison_table(plans: Sequence[Plan]) -> list[list[Cell]]:
+    rows: list[list[Cell]] = []
+    for plan in plans:
+        numbers = figures(plan, baseline_for(plan, plans))
+        rows = rows or [["scenario", "strategy", "method", "status", *numbers, "reason"]]
+        rows.append(
+            [plan.scenario.name, plan.strategy, plan.method, plan.status, *numbers.values(), plan.reason]
+        )
+    return rows
+
+
+def sweep_table(points: Sequence[SweepPoint]) -> list[list[Cell]]:
+    firsts: list[Cell] = [*(point.parameter for point in points[:1]), *(point.value for point in points)]
+    rows = comparison_table([point.plan for point in points])
+    return [[first, *row[1:]] for first, row in zip(firsts, rows, strict=True)]
+
+
+def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
+    """In the form that the importer reads."""
+    marked = any(each.assumed for each in satellites)
+    return [
+        [*FLEET_COLUMNS, *(["assumed"] if marked else [])],
+        *(
+            [
+                *(getattr(each, column) for column in FLEET_COLUMNS),
+                *([" ".join(each.assumed)] if marked else []),
+            ]
+            for each in satellites
+        ),
+    ]
+
+
+def export_fleet(satellites: Sequence[Satellite], path: PathLike) -> None:
+    """CSV, TSV or xlsx, by the path's suffix."""
+    suffix = Path(path).suffix.lower()
+    if suffix == ".xlsx":
+        write_xlsx(fleet_table(satellites), path)
+    else:
+        write_csv(fleet_table(satellites), path, "\t" if suffix == ".tsv" else ",")

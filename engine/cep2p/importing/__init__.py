@@ -1,0 +1,1 @@
+"""Turning fleet tables and orbital elements into scenarios."""

@@ -1,0 +1,83 @@
+"""Numbers as people write them, with either decimal mark and with units."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+
+from cep2p.model.earth import G0_M_S2
+from cep2p.model.errors import InputError, quoted
+
+_POUND_KG = 0.45359237
+_MASS = {
+    "kg kgs kilogram kilograms": 1.0,
+    "g gram grams": 1e-3,
+    "t tonne tonnes": 1e3,
+    "lb lbs lbm pounds": _POUND_KG,
+}
+_ANGLE = {
+    "deg degs degree degrees ° dege °e": 1.0,
+    "rad radian radians": 180 / math.pi,
+    "rev revs turns": 360.0,
+}
+_IMPULSE = {"s sec secs second seconds": 1.0, "m/s m_s ns/kg": 1 / G0_M_S2, "km/s km_s": 1000 / G0_M_S2}
+_UNITS = {
+    kind: {name: factor for names, factor in table.items() for name in names.split()}
+    for kind, table in (("kg", _MASS), ("deg", _ANGLE), ("s", _IMPULSE))
+}
+_NUMBER = re.compile(r"([+-]?)\s*([\d.,][\d.,' ]*?)([eE][+-]?\d+)?\s*([^\d\s.,'][^\d]*)?")
+_EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def unit_factor(field: str, unit: str) -> float | None:
+    """What to multiply by to get the field's own unit, or None if `unit` is not one for this field."""
+    plain = re.sub(r"[\s.·*()\[\]]", "", unit.casefold().replace("º", "°"))
+    return _UNITS[field.rpartition("_")[2]].get(plain)
+
+
+def unknown_unit(field: str, unit: str) -> InputError:
+    examples = {"kg": "kg, g, t or lb", "deg": "deg, rad or turns", "s": "s, m/s or km/s"}[
+        field.rpartition("_")[2]
+    ]
+    return InputError(f"the unit {quoted(unit)} is not understood for {field}; use {examples}")
+
+
+def decimal_mark(cells: Iterable[str]) -> str | None:
+    """The mark that these numbers show to be their decimal mark, if they agree on one."""
+    marks = {_own_mark(match[2]) for cell in cells if (match := _NUMBER.fullmatch(_plain(cell)))} - {None}
+    return marks.pop() if len(marks) == 1 else None
+
+
+def parse_number(text: str, mark: str | None) -> tuple[float, str]:
+    """A value and the unit written after it. `mark` settles the likes of 1,234, which read either way."""
+    match = _NUMBER.fullmatch(_plain(text))
+    if not match:
+        raise InputError(f"{quoted(text)} is not a number")
+    sign, digits, exponent, unit = match.groups("")
+    if _EITHER_WAY.fullmatch(digits) and exponent:
+        mark = digits[-4]
+    elif _EITHER_WAY.fullmatch(digits) and mark is None:
+        raise InputError(
+            f"{quoted(text)} could be {digits[:-4]}{digits[-3:]} or {digits[:-4]} and a fraction; "
+            "say which decimal mark the file uses (--decimal point or comma)"
+        )
+    whole, _, fraction = digits.partition(_own_mark(digits) or mark or ".")
+    if not re.fullmatch(r"\d*|[1-9]\d{0,2}([.,' ]\d{3})+", whole) or not re.fullmatch(r"\d*", fraction):
+        raise InputError(f"{quoted(text)} is not a number")
+    if not whole + fraction:
+        raise InputError(f"{quoted(text)} is not a number")
+    return float(f"{sign}{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}"), unit.strip()
+
+
+def _plain(text: str) -> str:
+    text = unicodedata.normalize("NFKC", text.replace("º", "°")).replace("−", "-").replace("’", "'")
+    return re.sub(r'^="(.*)"$', r"\1", text.strip()).lstrip("'")
+
+
+def _own_mark(digits: str) -> str | None:
+    marks = re.findall("[.,]", digits)
+    if not marks or _EITHER_WAY.fullmatch(digits):
+        return None
+    if marks.count(marks[-1]) > 1:
+        return "." if marks[-1] == "," else ","
+    return str(marks[-1])

@@ -1,0 +1,227 @@
+"""From a file of either kind, and the user's choices, to a scenario."""
+
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from cep2p.formats.files import PathLike, decode, located, read_bytes
+from cep2p.formats.words import counted
+from cep2p.importing.elements import from_records, grid_records, read_elements
+from cep2p.importing.fleet import Fleet, completed, read_fleet
+from cep2p.importing.grids import is_workbook, readings
+from cep2p.importing.rings import Survey, survey
+from cep2p.model import checks
+from cep2p.model.errors import InputError, quoted
+from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
+from cep2p.model.sweep import varied
+
+DEFAULT_PERIODS = 20.0
+ASSUMED_BODY = {
+    "dry_mass_kg": 70.0,
+    "fuel_kg": 30.0,
+    "min_fuel_kg": 12.0,
+    "capacity_kg": 30.0,
+    "isp_s": 300.0,
+}
+DECIMAL_MARKS = {"point": ".", "comma": ","}
+
+
+@dataclass(frozen=True)
+class Choices:
+    """`defaults` gives values for the satellite fields that the file lacks. Planes count from 1."""
+
+    altitude_km: float | None = None
+    duration_periods: float | None = None
+    defaults: Mapping[str, float] = field(default_factory=dict)
+    space_evenly: bool = False
+    slots_between: int = 1
+    plane: int | None = None
+
+
+@dataclass(frozen=True)
+class Imported:
+    """A scenario, and what its user should know about how it was made."""
+
+    scenario: Scenario
+    notes: tuple[str, ...]
+
+
+def read_source(
+    path: PathLike,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    tolerance_deg: float | None = None,
+) -> Fleet | Survey:
+    """A fleet table, or the rings in a file of orbital elements: the content decides which."""
+    if tolerance_deg is not None:
+        checks.number("the plane tolerance", tolerance_deg, 0.001, 30)
+    mark = DECIMAL_MARKS[checks.choice("decimal", decimal, list(DECIMAL_MARKS))] if decimal else None
+    with located(path):
+        data = read_bytes(path)
+        objects = None if is_workbook(data) else read_elements(decode(data, encoding))
+        if objects is None:
+            grids = readings(data, encoding)
+            records = max(map(grid_records, grids), key=len, default=None)
+            if not records:
+                return read_fleet(grids, mark)
+            objects = from_records(records)
+        return survey(objects, tolerance_deg)
+
+
+def build(
+    path: PathLike, source: Fleet | Survey, choices: Choices, fleet: Fleet | Survey | None = None
+) -> Imported:
+    """`fleet` is a table joined by name to a ring of `source`."""
+    for name, value in choices.defaults.items():
+        checks.number(name, value, *BODY_RANGES[checks.choice("a default", name, list(BODY_RANGES))])
+    if isinstance(fleet, Survey):
+        raise InputError("the file given for fuel data holds orbital elements; it must be a fleet table")
+    with located(path):
+        if isinstance(source, Survey):
+            fields, notes = _from_ring(source, choices, fleet)
+        elif fleet is not None or choices.plane is not None:
+            raise InputError("this is a fleet table; --plane and --fleet go with a file of orbital elements")
+        else:
+            fields, notes = _from_table(source, choices)
+        if choices.duration_periods is None:
+            notes.append(f"No duration was given, so the mission lasts {DEFAULT_PERIODS:g} periods.")
+        scenario = Scenario(
+            name="".join(filter(str.isprintable, Path(path).stem))[:150] + fields.pop("suffix", ""),
+            duration_periods=DEFAULT_PERIODS
+            if choices.duration_periods is None
+            else choices.duration_periods,
+            time_split="best",
+            min_perigee_km=200.0 if fields["altitude_km"] > 200 else 0.0,
+            **fields,
+        )
+    return Imported(varied(scenario, "slots_between", choices.slots_between), tuple(notes))
+
+
+def import_fleet(
+    path: PathLike,
+    *,
+    altitude_km: float | None = None,
+    duration_periods: float | None = None,
+    defaults: Mapping[str, float] | None = None,
+    space_evenly: bool = False,
+    slots_between: int = 1,
+    plane: int | None = None,
+    fleet: PathLike | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    tolerance_deg: float | None = None,
+) -> Imported:
+    """What `cep2p import` does; each argument is the option of that name. Raises InputError."""
+    choices = Choices(altitude_km, duration_periods, defaults or {}, space_evenly, slots_between, plane)
+    table = None if fleet is None else read_source(fleet, encoding, decimal)
+    return build(path, read_source(path, encoding, decimal, tolerance_deg), choices, table)
+
+
+def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[str]]:
+    check_size(len(fleet.rows), len(fleet.rows))
+    satellites: dict[str, Satellite] = {}
+    for place, (number, values) in enumerate(fleet.rows.items()):
+        even = {"phase_deg": round(360 * place / len(fleet.rows), 9)} if choices.space_evenly else {}
+        with located(f"row {number}"):
+            if "name" in fleet.columns and "name" not in values:
+                raise InputError("the name is missing")
+            try:
+                satellite = completed({"name": f"s{place + 1}", **values}, {**choices.defaults, **even})
+            except InputError as error:
+                raise InputError(" ".join([f"{error}.", *fleet.notes])) from None
+            if satellite.name in satellites:
+                raise InputError(f"the name {quoted(satellite.name)} is used twice; names must differ")
+        satellites[satellite.name] = satellite
+    if choices.altitude_km is None:
+        raise InputError("a fleet table does not give the orbit; give its altitude (--altitude-km)")
+    fields = {"altitude_km": choices.altitude_km, "satellites": tuple(satellites.values())}
+    unnamed = (
+        [] if "name" in fleet.columns else ["There is no name column: the satellites are s1, s2 and so on."]
+    )
+    return fields, [*fleet.notes, *unnamed, *_assumptions(list(satellites.values()))]
+
+
+def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[dict[str, Any], list[str]]:
+    count = len(found.rings)
+    if not count:
+        name, why = next(iter(found.left_out.items()))
+        raise InputError(f"no two objects share a ring; for {name}, {why}")
+    number = 1 if choices.plane is None and count == 1 else choices.plane
+    if number is None or not 1 <= number <= count:
+        raise InputError(
+            f"it holds {counted(count, 'ring')}; list them with `cep2p planes`, then give --plane 1 "
+            f"to {count}"
+        )
+    if choices.altitude_km is not None:
+        raise InputError("the elements give the altitude; leave out --altitude-km")
+    ring = found.rings[number - 1]
+    check_size(len(ring.phases_deg), len(ring.phases_deg))
+    rows, notes = _joined(fleet, list(ring.phases_deg)) if fleet else ({}, [])
+    satellites = []
+    for name, phase in ring.phases_deg.items():
+        with located(quoted(name)):
+            values = {**rows.get(name, {}), "name": name, "phase_deg": phase}
+            satellites.append(
+                completed(values, {**_plausible({**choices.defaults, **values}), **choices.defaults})
+            )
+    summary = [
+        f"Plane {number}: {counted(len(satellites), 'satellite')} at {ring.altitude_km:,.1f} km, inclined "
+        f"{ring.plane.inclination_deg:.2f}°, as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC.",
+        ring.misfit,
+        " ".join(["Orbital elements carry no masses or fuel.", *_assumptions(satellites)]),
+    ]
+    others = sum(len(each.phases_deg) for each in found.rings if each is not ring)
+    notes += [f"Left out: {counted(others, 'object')} in other rings."] if others else []
+    notes += [f"Left out: {name}, because {why}." for name, why in found.left_out.items()]
+    fields = {"altitude_km": ring.altitude_km, "satellites": tuple(satellites), "suffix": f" plane {number}"}
+    return {
+        **fields,
+        "epoch": found.epoch,
+        "plane": ring.plane,
+        "description": " ".join(summary),
+    }, summary + notes
+
+
+def _plausible(known: Mapping[str, Any]) -> dict[str, float]:
+    """The assumed body, adjusted so that it never contradicts what is known."""
+    needed = max(known.get("fuel_kg", 0), known.get("min_fuel_kg", 0))
+    capacity = known.get("capacity_kg", max(ASSUMED_BODY["capacity_kg"], needed))
+    least = min(ASSUMED_BODY["min_fuel_kg"], capacity)
+    return {**ASSUMED_BODY, "capacity_kg": capacity, "fuel_kg": capacity, "min_fuel_kg": least}
+
+
+def _joined(fleet: Fleet, names: list[str]) -> tuple[dict[str, dict[str, Any]], list[str]]:
+    """Rows by ring member. Names match whatever their case, spacing and punctuation."""
+    if "name" not in fleet.columns:
+        raise InputError("the fleet table has no name column to join on")
+    members = {_key(name): name for name in names}
+    rows: dict[str, dict[str, Any]] = {}
+    strangers = []
+    for number, values in fleet.rows.items():
+        written = values.get("name", "")
+        name = written if written in names else members.get(_key(written))
+        if name is None:
+            strangers.append(written or f"row {number}")
+        elif rows.setdefault(name, values) is not values:
+            raise InputError(f"the fleet table lists {quoted(name)} twice, the second time in row {number}")
+    if not rows:
+        raise InputError(
+            f"no name in the fleet table is in this ring, whose names are like {quoted(names[0])}"
+        )
+    absent = [name for name in names if name not in rows]
+    notes = [f"Not in the fleet table: {', '.join(absent)}."] if absent else []
+    notes += [f"In the fleet table but not in this ring: {', '.join(strangers)}."] if strangers else []
+    return rows, fleet.notes + notes
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _assumptions(satellites: list[Satellite]) -> list[str]:
+    fields = dict.fromkeys(name for each in satellites for name in each.assumed)
+    count = counted(sum(bool(each.assumed) for each in satellites), "satellite")
+    return [f"Assumed, and marked so, for {count}: {', '.join(fields)}."] if fields else []

@@ -1,0 +1,5 @@
+"""The two-body Earth."""
+
+MU_KM3_S2 = 398600.4418
+EARTH_RADIUS_KM = 6378.137
+G0_M_S2 = 9.80665

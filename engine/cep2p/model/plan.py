@@ -1,0 +1,139 @@
+"""The planner's answer."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal, get_args
+
+from cep2p.model.scenario import Scenario
+
+Strategy = Literal["p2p", "c", "e", "ce"]
+Method = Literal["exact", "flow"]
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Trip = Literal["forward", "return"]
+
+STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
+METHODS: tuple[Method, ...] = get_args(Method)
+STRATEGY_NAMES: dict[Strategy, str] = {"p2p": "P2P", "c": "C-P2P", "e": "E-P2P", "ce": "CE-P2P"}
+
+# A plan is called optimal when its fuel is within this fraction of a proven lower bound.
+OPTIMALITY_GAP = 1e-4
+
+
+@dataclass(frozen=True)
+class Burn:
+    """An impulse, in the local radial and along-track frame at the moment of the burn."""
+
+    time_s: float
+    radial_m_s: float
+    along_track_m_s: float
+
+    @property
+    def delta_v_m_s(self) -> float:
+        return math.hypot(self.radial_m_s, self.along_track_m_s)
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One satellite's move between two slots. A satellite that stays put has no leg."""
+
+    satellite: str
+    trip: Trip
+    from_deg: float
+    to_deg: float
+    delta_v_m_s: float
+    fuel_kg: float
+    burns: tuple[Burn, ...]
+
+
+@dataclass(frozen=True)
+class Maneuver:
+    """A donor and a receiver meet, fuel changes tanks, and both go on to their final slots."""
+
+    donor: str
+    receiver: str
+    rendezvous_deg: float
+    exchange_kg: float
+    exchange_start_s: float
+    exchange_end_s: float
+    legs: tuple[Leg, ...]
+
+    @property
+    def fuel_kg(self) -> float:
+        return sum(leg.fuel_kg for leg in self.legs)
+
+    @property
+    def delta_v_m_s(self) -> float:
+        return sum(leg.delta_v_m_s for leg in self.legs)
+
+    def final_deg(self, satellite: str) -> float:
+        """The slot in which one of the two partners ends."""
+        returns = (leg.to_deg for leg in self.legs if leg.satellite == satellite and leg.trip == "return")
+        return next(returns, self.rendezvous_deg)
+
+
+@dataclass(frozen=True)
+class CloseApproach:
+    """The nearest that two satellites which are not partners come to each other."""
+
+    satellites: tuple[str, str]
+    time_s: float
+    distance_km: float
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The maneuvers found for a scenario and what is proven about them, or why there are none.
+
+    `close_approaches` is None until the plan has been screened. `keep_out_cost_kg` is the fuel added
+    to keep satellites apart. `at_fault` names the satellites that `reason` is about.
+    """
+
+    scenario: Scenario
+    strategy: Strategy
+    method: Method
+    status: Status
+    maneuvers: tuple[Maneuver, ...] = ()
+    reason: str | None = None
+    at_fault: tuple[str, ...] = ()
+    lower_bound_kg: float | None = None
+    assignment_bound_kg: float | None = None
+    close_approaches: tuple[CloseApproach, ...] | None = None
+    keep_out_cost_kg: float | None = None
+
+    @property
+    def found(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    @property
+    def fuel_used_kg(self) -> float | None:
+        return math.fsum(each.fuel_kg for each in self.maneuvers) if self.found else None
+
+    @property
+    def delta_v_m_s(self) -> float | None:
+        return math.fsum(each.delta_v_m_s for each in self.maneuvers) if self.found else None
+
+    @property
+    def gap_percent(self) -> float | None:
+        """How far above the least possible fuel this plan can be, at most."""
+        return self._percent_above(self.lower_bound_kg)
+
+    @property
+    def eta_percent(self) -> float | None:
+        """The paper's η (Eq. 37): the excess over its assignment bound."""
+        return self._percent_above(self.assignment_bound_kg)
+
+    @property
+    def active(self) -> frozenset[str]:
+        """The satellites that move."""
+        return frozenset(leg.satellite for each in self.maneuvers for leg in each.legs)
+
+    @property
+    def keep_out_violations(self) -> tuple[CloseApproach, ...]:
+        limit = self.scenario.keep_out_km
+        return tuple(each for each in self.close_approaches or () if each.distance_km < limit)
+
+    def _percent_above(self, bound_kg: float | None) -> float | None:
+        fuel_kg = self.fuel_used_kg
+        if fuel_kg is None or bound_kg is None or bound_kg <= 0 < fuel_kg:
+            return None
+        return max(0.0, 100 * (fuel_kg / bound_kg - 1)) if fuel_kg else 0.0

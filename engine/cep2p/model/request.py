@@ -1,0 +1,26 @@
+"""One question for the solver."""
+
+from dataclasses import dataclass
+
+from cep2p.model import checks
+from cep2p.model.errors import InputError, quoted
+from cep2p.model.plan import METHODS, STRATEGIES, Method, Plan, Strategy
+from cep2p.model.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Request:
+    scenario: Scenario
+    strategy: Strategy = "ce"
+    method: Method = "exact"
+    gap_percent: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.scenario, Scenario):
+            raise InputError(f"expected a Scenario, such as load() returns, not {quoted(self.scenario)}")
+        checks.choice("strategy", self.strategy, STRATEGIES)
+        checks.choice("method", self.method, METHODS)
+        checks.number("gap_percent", self.gap_percent, 0, 1000)
+
+    def unanswered(self, reason: str) -> Plan:
+        return Plan(self.scenario, self.strategy, self.method, "unknown", reason=reason)

@@ -1,0 +1,213 @@
+"""The constellation and its mission: validated once, then immutable."""
+
+import math
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property, partial
+from typing import Literal, get_args
+
+from cep2p.model import checks
+from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
+from cep2p.model.errors import InputError, quoted
+
+TransferModel = Literal["phasing", "lambert"]
+TimeSplit = Literal["equal", "best"]
+
+MAX_SATELLITES = 600
+MAX_SLOTS = 2400
+MAX_PERIODS = 10_000
+MAX_ALTITUDE_KM = 400_000
+MAX_MASS_KG = 1e7
+SAME_SLOT_DEG = 1e-6
+
+# The numbers that describe a satellite's body, each with its allowed range.
+BODY_RANGES = {
+    "dry_mass_kg": (0.001, MAX_MASS_KG),
+    "fuel_kg": (0.0, MAX_MASS_KG),
+    "min_fuel_kg": (0.0, MAX_MASS_KG),
+    "capacity_kg": (0.0, MAX_MASS_KG),
+    "isp_s": (10.0, 100_000.0),
+}
+MISSION_RANGES = {
+    "altitude_km": (1.0, MAX_ALTITUDE_KM),
+    "duration_periods": (0.01, MAX_PERIODS),
+    "exchange_periods": (0.0, MAX_PERIODS),
+    "min_perigee_km": (0.0, MAX_ALTITUDE_KM),
+    "keep_out_km": (0.0, 10_000.0),
+}
+
+
+@dataclass(frozen=True)
+class Satellite:
+    """One satellite. `assumed` lists the fields whose values are guesses rather than data."""
+
+    name: str
+    phase_deg: float
+    dry_mass_kg: float
+    fuel_kg: float
+    min_fuel_kg: float
+    capacity_kg: float
+    isp_s: float
+    assumed: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        store = partial(object.__setattr__, self)
+        if not checks.text("name", self.name, 100).strip():
+            raise InputError("name must not be empty")
+        store("phase_deg", checks.angle("phase_deg", self.phase_deg))
+        for field, limits in BODY_RANGES.items():
+            store(field, checks.number(field, getattr(self, field), *limits))
+        for field in ("fuel_kg", "min_fuel_kg"):
+            if getattr(self, field) > self.capacity_kg:
+                raise InputError(
+                    f"{field} ({getattr(self, field):.10g}) is above capacity_kg ({self.capacity_kg:.10g})"
+                )
+        known = ("phase_deg", *BODY_RANGES)
+        assumed = {checks.choice("assumed", field, known) for field in self.assumed}
+        store("assumed", tuple(field for field in known if field in assumed))
+
+    @property
+    def spare_kg(self) -> float:
+        """Fuel above the minimum; negative for a receiver."""
+        return self.fuel_kg - self.min_fuel_kg
+
+    @property
+    def is_donor(self) -> bool:
+        return self.fuel_kg >= self.min_fuel_kg
+
+
+@dataclass(frozen=True)
+class Plane:
+    """The orbit's plane in the TEME frame of the epoch. Phases count from its ascending node."""
+
+    inclination_deg: float
+    raan_deg: float
+
+    def __post_init__(self) -> None:
+        store = partial(object.__setattr__, self)
+        store("inclination_deg", checks.number("inclination_deg", self.inclination_deg, 0, 180))
+        store("raan_deg", checks.angle("raan_deg", self.raan_deg))
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """Satellites and empty slots on one circular orbit, and the rules of the mission.
+
+    Change one with `dataclasses.replace`, which validates again.
+    """
+
+    altitude_km: float
+    duration_periods: float
+    satellites: tuple[Satellite, ...]
+    name: str = ""
+    description: str = ""
+    empty_slots_deg: tuple[float, ...] = ()
+    transfer_model: TransferModel = "lambert"
+    time_split: TimeSplit = "equal"
+    exchange_periods: float = 0.0
+    min_perigee_km: float = 200.0
+    keep_out_km: float = 0.0
+    epoch: datetime | None = None
+    plane: Plane | None = None
+
+    def __post_init__(self) -> None:
+        store = partial(object.__setattr__, self)
+        checks.text("name", self.name, 200)
+        checks.text("description", self.description, 100_000, multiline=True)
+        checks.choice("transfer_model", self.transfer_model, get_args(TransferModel))
+        checks.choice("time_split", self.time_split, get_args(TimeSplit))
+        for field, limits in MISSION_RANGES.items():
+            store(field, checks.number(field, getattr(self, field), *limits))
+        if self.exchange_periods >= self.duration_periods:
+            raise InputError(
+                f"exchange_periods ({self.exchange_periods:g}) leaves no time to travel: "
+                f"it must be less than duration_periods ({self.duration_periods:g})"
+            )
+        if self.min_perigee_km > self.altitude_km:
+            raise InputError(
+                f"altitude_km ({self.altitude_km:g}) is below min_perigee_km ({self.min_perigee_km:g})"
+            )
+        if self.epoch is not None:
+            store("epoch", checks.instant("epoch", self.epoch))
+        store("satellites", tuple(self.satellites))
+        check_size(len(self.satellites), len(self.satellites) + len(self.empty_slots_deg))
+        slots = enumerate(self.empty_slots_deg)
+        store("empty_slots_deg", tuple(checks.angle(f"empty_slots_deg[{i}]", slot) for i, slot in slots))
+        self._check_names()
+        self._check_slots()
+
+    def _check_names(self) -> None:
+        seen: set[str] = set()
+        for index, satellite in enumerate(self.satellites):
+            if satellite.name in seen:
+                raise InputError(
+                    f"satellites[{index}]: name {quoted(satellite.name)} is used twice; names must differ"
+                )
+            seen.add(satellite.name)
+
+    def _check_slots(self) -> None:
+        places = [(each.phase_deg, f"phase_deg of {quoted(each.name)}") for each in self.satellites]
+        places += [(slot, f"empty_slots_deg[{i}]") for i, slot in enumerate(self.empty_slots_deg)]
+        places.sort()
+        if len(places) < 2:
+            return
+        for (first, one), (second, other) in zip(places, places[1:] + places[:1], strict=True):
+            if separation_deg(first, second) < SAME_SLOT_DEG:
+                raise InputError(f"{one} and {other} are the same slot ({first:.10g}°); move one of them")
+
+    @property
+    def radius_km(self) -> float:
+        return EARTH_RADIUS_KM + self.altitude_km
+
+    @property
+    def speed_m_s(self) -> float:
+        return 1000 * math.sqrt(MU_KM3_S2 / self.radius_km)
+
+    @property
+    def period_s(self) -> float:
+        return 2 * math.pi * math.sqrt(self.radius_km**3 / MU_KM3_S2)
+
+    @property
+    def duration_s(self) -> float:
+        return self.duration_periods * self.period_s
+
+    @cached_property
+    def slots_deg(self) -> tuple[float, ...]:
+        """Every slot, occupied or empty, in order of phase: the paper's φ1, φ2, …"""
+        return tuple(sorted([each.phase_deg for each in self.satellites] + list(self.empty_slots_deg)))
+
+    @cached_property
+    def _by_name(self) -> dict[str, Satellite]:
+        return {each.name: each for each in self.satellites}
+
+    def satellite(self, name: str) -> Satellite:
+        return self._by_name[name]
+
+
+def check_size(satellites: int, slots: int) -> None:
+    if satellites > MAX_SATELLITES:
+        raise InputError(f"satellites: there are {satellites:,}; the limit is {MAX_SATELLITES:,}")
+    if slots > MAX_SLOTS:
+        raise InputError(f"empty_slots_deg: there are {slots:,} slots in all; the limit is {MAX_SLOTS:,}")
+
+
+def separation_deg(first: float, second: float) -> float:
+    """The angle between two phases, the short way round."""
+    return abs((first - second + 180) % 360 - 180)
+
+
+def slots_between(phases_deg: list[float], count: int = 1) -> tuple[float, ...]:
+    """`count` evenly spaced slots in each gap between neighbouring phases."""
+    ordered = sorted(phases_deg)
+    gaps = [
+        ((after - before) % 360 or 360, before)
+        for before, after in zip(ordered, ordered[1:] + ordered[:1], strict=True)
+    ]
+    return tuple(
+        sorted(
+            round(before + gap * step / (count + 1), 9) % 360
+            for gap, before in gaps
+            if gap > 4 * (count + 1) * SAME_SLOT_DEG
+            for step in range(1, count + 1)
+        )
+    )

@@ -1,0 +1,1 @@
+"""What a transfer and a maneuver cost: plain functions on arrays."""

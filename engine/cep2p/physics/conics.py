@@ -1,0 +1,90 @@
+"""Ellipses that leave the ring and rejoin it. The ring has radius 1, speed 1 and period 1.
+
+Both ends of a transfer lie on one circle, so its ellipse is symmetric about the apse line. It sweeps
+`revolutions` whole turns plus twice the angle `offset`; it leaves at true anomaly −offset; and its
+eccentricity is signed, positive when it leaves near perigee. `lead` is the turns gained on the ring:
+
+    lead = revolutions + offset/π − flight time
+
+An offset of zero is a phasing orbit. Lambert's problem is the one unknown left: the eccentricity.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class Arc(NamedTuple):
+    """A transfer's first burn and its length. The second burn is (radial, −along)."""
+
+    radial: Floats
+    along: Floats
+    flight_time: Floats
+    perigee: Floats
+
+    @property
+    def delta_v(self) -> Floats:
+        return 2 * np.hypot(self.radial, self.along)
+
+
+def phasing_axis(lead: Floats, revolutions: Floats) -> Floats:
+    """Semi-major axis of the phasing orbit: a = (t/k)^(2/3)."""
+    return np.cbrt(1 - lead / revolutions) ** 2
+
+
+def best_offset(axis: Floats, flight_time: Floats) -> Floats:
+    """The offset of least ΔV next to a phasing orbit, from ΔV² expanded to second order.
+
+    With v the speed on leaving: (ΔV/2)² ≈ (v−1)²·(1 + 2x/(3π v² a t) + x² (v+1)²/v³).
+    """
+    speed = np.sqrt(np.maximum(2 - 1 / axis, 0))
+    return -speed / (3 * np.pi * axis * flight_time * (speed + 1) ** 2)
+
+
+def solve_arc(lead: Floats, revolutions: Floats, offset: Floats) -> Arc:
+    """Newton's method on the log of Kepler's equation, from the circle outward. NaN where no ellipse fits."""
+    flight_time = revolutions + offset / np.pi - lead
+    cosine, half_tangent = np.cos(offset), np.tan(offset / 2)
+    solved = np.full(lead.shape, np.nan)
+    todo = np.flatnonzero(flight_time > 0)
+    e = np.zeros(len(todo))
+    for _ in range(40):
+        if not len(todo):
+            break
+        rectum, squeeze = 1 + e * cosine[todo], 1 - e * e
+        tangent = np.sqrt((1 - e) / (1 + e)) * half_tangent[todo]
+        secant2 = 1 + tangent * tangent
+        sine = 2 * tangent / secant2
+        mean = np.pi * revolutions[todo] + 2 * np.arctan(tangent) - e * sine
+        axis = rectum / squeeze
+        error = np.log(axis * np.sqrt(axis) * np.maximum(mean, 1e-300) / (np.pi * flight_time[todo]))
+        slope = 1.5 * (cosine[todo] / rectum + 2 * e / squeeze)
+        slope -= sine * (1 + squeeze - e * (2 / secant2 - 1)) / (squeeze * np.maximum(mean, 1e-300))
+        step = error / np.maximum(slope, 1e-12)
+        e = np.clip(e - step, (e - 1) / 2, (e + 1) / 2)
+        done = np.abs(step) < 1e-9  # convergence is quadratic, so this step ends at rounding error
+        solved[todo[done]] = e[done]
+        going = ~done & (slope > 0) & (np.abs(e) < 0.999)
+        todo, e = todo[going], e[going]
+    rectum = 1 + solved * cosine
+    speed = np.sqrt(rectum)
+    return Arc(-solved * np.sin(offset) / speed, speed - 1, flight_time, rectum / (1 + np.abs(solved)))
+
+
+def grazing_offset(lead: Floats, floor: float) -> Floats:
+    """The longest hop forward, of a fraction of a revolution, whose perigee stays above `floor`.
+
+    A shorter hop costs more but dips less. The offset is for one revolution; NaN if there is no such hop.
+    """
+    low = np.full(lead.shape, np.arccos(max(2 * floor - 1, -1)))  # half the sweep of a parabola
+    high = np.maximum(low, 1.0)  # the dip is deepest near here
+    for _ in range(24):
+        half = (low + high) / 2
+        e = np.clip((1 - floor) / np.maximum(floor - np.cos(half), 1e-12), 0, 1 - 1e-9)
+        anomaly = 2 * np.arctan(np.sqrt((1 - e) / (1 + e)) * np.tan(half / 2))
+        gains = half - (floor / (1 - e)) ** 1.5 * (anomaly - e * np.sin(anomaly)) > np.pi * lead
+        low, high = np.where(gains, half, low), np.where(gains, high, half)
+    return np.where(low > np.pi * lead, low - np.pi, np.nan)

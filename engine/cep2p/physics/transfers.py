@@ -1,0 +1,112 @@
+"""The cheapest two-impulse transfer between two slots in a given time, under either transfer model.
+
+Angles are in turns, times in periods and speeds in units of the ring's speed.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cep2p.model.earth import EARTH_RADIUS_KM
+from cep2p.model.scenario import Scenario
+from cep2p.physics.conics import Arc, Floats, best_offset, grazing_offset, phasing_axis, solve_arc
+
+# A transfer that ends on the deadline fits, whichever way the last digit rounded.
+TIME_SLACK = 1e-11
+_BLOCK = 16384  # elements priced at once, so that temporaries stay in cache
+
+
+@dataclass(frozen=True)
+class Transfers:
+    """A transfer model with its perigee floor, in ring radii."""
+
+    lambert: bool
+    floor: float
+
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Transfers":
+        floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km
+        return cls(scenario.transfer_model == "lambert", floor - 1e-12)
+
+    def delta_v(self, ahead: Floats, time: Floats | float) -> Floats:
+        """Least ΔV to reach the slot `ahead` turns on (0 ≤ ahead < 1) within `time`; inf if none does."""
+        aheads, times = (each.ravel() for each in np.broadcast_arrays(ahead, time))
+        least = np.zeros(len(aheads))
+        for start in range(0, len(aheads), _BLOCK):
+            moving = start + np.flatnonzero(aheads[start : start + _BLOCK])
+            least[moving] = self._least(aheads[moving], times[moving])
+        return least.reshape(np.broadcast_shapes(np.shape(ahead), np.shape(time)))
+
+    def arcs(self, ahead: Floats, time: Floats) -> Arc:
+        """The transfers that `delta_v` prices, for slots that can be reached."""
+        lead, time = np.concatenate([ahead, ahead - 1]), np.concatenate([time, time])
+        fitting = np.floor(time + lead + TIME_SLACK)
+        found = [phasing_arc(lead, fitting)]
+        if self.lambert:
+            allowed = np.where(found[0].perigee >= self.floor, fitting, np.nan)
+            found += [_slanted(lead, allowed, time), _slanted(lead, np.maximum(fitting, 0) + 1, time)]
+            hops = self._may_hop(lead, np.tile(self._costs(found).reshape(-1, len(ahead)).min(axis=0), 2))
+            if hops.any():
+                found.append(self._hop(np.where(hops, lead, np.nan), time))
+        cheapest = self._costs(found).reshape(-1, len(ahead)).argmin(axis=0), np.arange(len(ahead))
+        return Arc(*(np.reshape(field, (-1, len(ahead)))[cheapest] for field in zip(*found, strict=True)))
+
+    def _least(self, ahead: Floats, time: Floats) -> Floats:
+        lead = np.stack([ahead, ahead - 1])  # gain on the ring, or let it come round
+        fitting = np.floor(time + lead + TIME_SLACK)
+        revolutions = np.maximum(fitting, 1)
+        axis = phasing_axis(lead, revolutions)
+        squared_speed = np.maximum(2 - 1 / axis, 1e-9)
+        clearance = np.minimum(1, 2 * axis - 1) - self.floor
+        cost = np.where((fitting >= 1) & (clearance >= 0), 2 * np.abs(np.sqrt(squared_speed) - 1), np.inf)
+        if not self.lambert:
+            return np.minimum(cost[0], cost[1])
+
+        # Leaving slightly off the apse saves 0.14%/k². From three revolutions on a series gives that
+        # saving, shaded so that the transfer solved for the final plan never costs more than its price.
+        flight = revolutions - lead
+        saving = -best_offset(axis, flight) / (6 * np.pi * squared_speed * axis * flight)
+        by_series = (fitting > 2) & (clearance > 0.004 * np.abs(squared_speed - 1) / flight**2)
+        cost *= 1 - np.where(by_series, saving * (1 - 0.02 / revolutions), 0)
+        least: Floats = np.minimum(cost[0], cost[1])
+        unsolved = ~by_series & (cost < np.inf) & (cost < 1.05 * least)
+
+        # One more revolution, cut short to fit, can only win if little is cut or nothing else fits.
+        cut = np.pi * (time + lead - fitting - 1)
+        hurried = (cut * cut * fitting < 2.25) | ((cost == np.inf) & (cut > -1.8))
+        hurried &= (time + lead > 0) & (0.35 * np.abs(lead) < least * (time + 1))
+        extra, side, index = np.nonzero([unsolved, hurried])
+        arc = _slanted(lead[side, index], fitting[side, index] + extra, time[index])
+        np.minimum.at(least, index, self._costs([arc])[0])
+
+        index = np.flatnonzero(self._may_hop(ahead, least))
+        if len(index):
+            least[index] = np.minimum(least[index], self._costs([self._hop(ahead[index], time[index])])[0])
+        return least
+
+    def _costs(self, arcs: list[Arc]) -> Floats:
+        return np.array([np.where(arc.perigee >= self.floor, arc.delta_v, np.inf) for arc in arcs])
+
+    def _may_hop(self, lead: Floats, least: Floats) -> NDArray[np.bool_]:
+        """Where the floor bars the gentler ways forward and a hop, at over 4 per turn gained, could win."""
+        return (lead < 0.25) & (2 * lead > 1 - self.floor) & (4 * lead < least)
+
+    def _hop(self, lead: Floats, time: Floats) -> Arc:
+        offset = np.minimum(grazing_offset(lead, self.floor), np.pi * (time + lead - 1))
+        return solve_arc(lead, np.ones(len(lead)), offset)
+
+
+def phasing_arc(lead: Floats, revolutions: Floats) -> Arc:
+    """The phasing orbit of so many revolutions; its perigee is NaN if there are none."""
+    axis = phasing_axis(lead, np.maximum(revolutions, 1))
+    along = np.sqrt(np.maximum(2 - 1 / axis, 0)) - 1
+    perigee = np.where(revolutions >= 1, np.minimum(1, 2 * axis - 1), np.nan)
+    return Arc(np.zeros(len(lead)), along, revolutions - lead, perigee)
+
+
+def _slanted(lead: Floats, revolutions: Floats, time: Floats) -> Arc:
+    """The cheapest transfer of about so many revolutions that ends within `time`."""
+    ideal = best_offset(phasing_axis(lead, revolutions), revolutions - lead)
+    offset = np.minimum(np.pi * (time + lead - revolutions), ideal)
+    return solve_arc(lead, revolutions, np.where(offset > -np.pi, offset, np.nan))

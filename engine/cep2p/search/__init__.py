@@ -1,0 +1,1 @@
+"""Finding plans and proving them: runs inside the solver process."""

@@ -1,0 +1,1 @@
+"""The solver process, and the calls that supervise it."""

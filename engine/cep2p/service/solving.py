@@ -1,0 +1,88 @@
+"""`solve` and `compare`: supervise the solver process and always hold its best answer."""
+
+import queue
+import time
+from collections.abc import Callable, Sequence
+from threading import Event
+
+from cep2p.model import checks
+from cep2p.model.errors import SolverError
+from cep2p.model.plan import STRATEGIES, Method, Plan, Strategy
+from cep2p.model.request import Request
+from cep2p.model.scenario import Scenario
+from cep2p.service.process import pool
+
+_POLL_S = 0.01
+_GRACE_S = 0.3  # for a process to wind up by itself before it is killed
+
+
+def solve(
+    scenario: Scenario,
+    strategy: Strategy = "ce",
+    method: Method = "exact",
+    *,
+    time_limit_s: float | None = None,
+    gap_percent: float = 0.0,
+    on_progress: Callable[[Plan], None] | None = None,
+    cancel: Event | None = None,
+) -> Plan:
+    """Find the plan of least fuel, or the reason why there is none.
+
+    The search ends when the plan is proven optimal or within `gap_percent` of it. If `time_limit_s`
+    passes or `cancel` is set first, the best plan so far is returned within half a second.
+    `on_progress` is called, in the caller's thread, with each better plan or bound on the way.
+
+    Raises InputError for a bad argument and SolverError if the solver process fails.
+    """
+    request = Request(scenario, strategy, method, gap_percent)
+    limit_s = float("inf") if time_limit_s is None else checks.number("time_limit_s", time_limit_s, 0, 1e9)
+    stop_at, kill_at = time.monotonic() + limit_s, None
+    best = request.unanswered("The search was stopped before it found a plan. Give it more time.")
+    if cancel is not None and cancel.is_set():
+        return best
+    with pool.borrow() as process:
+        process.send(request)
+        while kill_at is None or time.monotonic() < kill_at:
+            if kill_at is None and (time.monotonic() >= stop_at or (cancel is not None and cancel.is_set())):
+                process.send(None)
+                kill_at = time.monotonic() + _GRACE_S
+            try:
+                kind, content = process.replies.get(timeout=_POLL_S)
+            except queue.Empty:
+                continue
+            if kind == "error":
+                raise SolverError(content)
+            if kind == "died":
+                raise SolverError(f"the solver process stopped unexpectedly (exit code {process.kill()})")
+            best = content
+            if kind == "done":
+                return best
+            if on_progress is not None:
+                on_progress(best)
+        process.kill()
+    return best
+
+
+def compare(
+    scenario: Scenario,
+    strategies: Sequence[Strategy] = STRATEGIES,
+    method: Method = "exact",
+    *,
+    time_limit_s: float | None = None,
+    gap_percent: float = 0.0,
+    on_progress: Callable[[Plan], None] | None = None,
+    cancel: Event | None = None,
+) -> dict[Strategy, Plan]:
+    """Solve under each strategy in turn. The options are those of `solve`, and apply to each."""
+    return {
+        strategy: solve(
+            scenario,
+            strategy,
+            method,
+            time_limit_s=time_limit_s,
+            gap_percent=gap_percent,
+            on_progress=on_progress,
+            cancel=cancel,
+        )
+        for strategy in strategies
+    }

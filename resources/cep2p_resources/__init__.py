@@ -1,0 +1,1 @@
+"""Example scenarios and icons, read with `importlib.resources`."""

@@ -1,0 +1,1 @@
+"""Fleets and independent calculations shared by the tests."""
