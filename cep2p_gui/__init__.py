@@ -1,0 +1,1 @@
+"""The desktop application. It has no public API; start it with `cep2p-gui`."""

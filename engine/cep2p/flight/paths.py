@@ -62,10 +62,10 @@ class Paths:
         return cls(plan.scenario, [each.phase_deg for each in satellites], list(burns.values()))
 
     @property
-    def perigees(self) -> Floats:
-        """[path, arc], in ring radii."""
+    def apsides(self) -> Floats:
+        """[perigee or apogee, path, arc], in ring radii."""
         _, axis, cosine, sine = self._elements
-        return np.asarray(axis * (1 - np.hypot(cosine, sine)))
+        return np.array([axis * (1 + sign * np.hypot(cosine, sine)) for sign in (-1, 1)])
 
     @property
     def top_speeds(self) -> Floats:

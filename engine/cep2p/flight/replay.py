@@ -94,7 +94,7 @@ def _motion(plan: Plan) -> Iterator[str]:
     scenario, paths = plan.scenario, Paths.of(plan)
     index = {each.name: number for number, each in enumerate(scenario.satellites)}
     floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km
-    for number in np.flatnonzero(~(paths.perigees >= floor - 1e-9).all(axis=1)):
+    for number in np.flatnonzero(~(paths.apsides[0] >= floor - 1e-9).all(axis=1)):
         yield f"{scenario.satellites[number].name} dips below the perigee floor"
     stops: list[tuple[str, int, float, float]] = []
     for maneuver in plan.maneuvers:

@@ -1,0 +1,5 @@
+import sys
+
+from cep2p_gui.launch import main
+
+sys.exit(main())

@@ -1,0 +1,58 @@
+"""Starting Qt and the window, and meeting unexpected errors."""
+
+import signal
+import sys
+import traceback
+from pathlib import Path
+from types import TracebackType
+
+from PySide6.QtCore import QSettings, QStandardPaths, QTimer
+from PySide6.QtWidgets import QApplication
+
+from cep2p.formats.scenario_json import examples
+from cep2p_gui.dialogs import prompts
+from cep2p_gui.window.main_window import MainWindow
+
+
+class ErrorDialog:
+    """For `sys.excepthook`: keep a copy of the work, say what happened, and carry on."""
+
+    def __init__(self, window: MainWindow) -> None:
+        self._window, self._showing = window, False
+
+    def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if not self._showing:
+            self._showing, details = True, "".join(traceback.format_exception(kind, error, trace))
+            QTimer.singleShot(0, self._window, lambda: self._show(f"{kind.__name__}: {error}", details))
+
+    def _show(self, summary: str, details: str) -> None:
+        self._window.workspace.playback.pause()
+        self._window.files.recovery.write()
+        advice = "Your constellation is unchanged, and you can save it as usual."
+        prompts.tell(
+            self._window, "Something unexpected went wrong.", f"{summary[:300]}\n\n{advice}", details
+        )
+        self._showing = False
+
+
+def run(source: str | None) -> int:
+    application = QApplication(sys.argv[:1])
+    application.setOrganizationName("cep2p")
+    application.setApplicationName("cep2p")
+    application.setDesktopFileName("cep2p")
+    QSettings.setDefaultFormat(QSettings.Format.IniFormat)
+    data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
+    window = MainWindow(Path(data) / "recovery")
+    sys.excepthook = ErrorDialog(window)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it; unsaved work is offered back next time
+    is_example = source is None or (source.lower() in examples() and not Path(source).is_file())
+    window.files.open_example(source.lower() if source and is_example else "c1")
+    window.show()
+
+    def begin() -> None:
+        if source and not is_example:
+            window.files.open_path(Path(source))
+        window.files.offer_recovery()
+
+    QTimer.singleShot(0, window, begin)
+    return application.exec()

@@ -1,0 +1,58 @@
+"""What the pyqtgraph charts share."""
+
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+
+from cep2p_gui.style.theme import Theme, appearance, tint
+
+
+class Chart(pg.PlotWidget):  # type: ignore[misc]
+    """Follows the application's theme unless it is given one. Subclasses implement `draw`.
+
+    pyqtgraph reads labels as HTML, so no text of the user's goes into one.
+    """
+
+    def __init__(self, name: str, theme: Theme | None = None) -> None:
+        super().__init__(enableMenu=False)
+        self._theme = theme
+        self.setAccessibleName(name)
+        self.setAntialiasing(True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.plotItem.hideButtons()
+        self.plotItem.setMouseEnabled(False, False)
+        self.plotItem.layout.setContentsMargins(6, 10, 12, 4)
+        for side in ("left", "bottom"):
+            self.getAxis(side).enableAutoSIPrefix(False)
+            self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1, tickLength=3)
+        self._style()
+        appearance.changed.connect(self._restyle)
+
+    @property
+    def theme(self) -> Theme:
+        return self._theme or appearance.theme
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def paint_on(self, painter: QPainter, area: QRectF) -> None:
+        """For exports. pyqtgraph's own SVG exporter fails on this Qt."""
+        items = [item for item in self.scene().items() if hasattr(item, "setExportMode")]
+        for item in items:
+            item.setExportMode(True, {"antialias": True, "resolutionScale": area.width() / self.width()})
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.fillRect(area, self.theme.paper)
+        self.scene().render(painter, area, self.sceneRect())
+        for item in items:
+            item.setExportMode(False)
+
+    def _style(self) -> None:
+        self.setBackground(self.theme.paper)
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(self.theme.line)
+            self.getAxis(side).setTextPen(self.theme.muted)
+        self.getAxis("left").setTickPen(tint(self.theme.line, 1))
+
+    def _restyle(self) -> None:
+        self._style()
+        self.draw()

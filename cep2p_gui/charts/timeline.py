@@ -1,0 +1,241 @@
+"""A lane for each satellite: when it coasts, when it is in transfer and when it is docked."""
+
+from typing import NamedTuple
+
+import numpy as np
+from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
+
+from cep2p.formats import words
+from cep2p_gui.models.film import Film
+from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.ring import symbols
+from cep2p_gui.style.theme import Theme, appearance, pen, tint
+from cep2p_gui.style.widgets import column, scaled, tooltip
+
+# The fuel chart under the timeline uses the same margins, so that the two share a time axis.
+LEFT_MARGIN, RIGHT_MARGIN = 58, 18
+_SCROLL_BAR = 10
+_LANE = 14
+
+
+class Span(NamedTuple):
+    kind: str  # "forward", "return" or "docked"
+    start_s: float
+    end_s: float
+
+
+class Lane(NamedTuple):
+    name: str
+    donor: bool
+    maneuver: int | None
+    spans: tuple[Span, ...] = ()
+
+
+def lanes_of(film: Film) -> list[Lane]:
+    """Partners side by side, then the satellites that take no part."""
+    lanes = []
+    for number, each in enumerate(film.plan.maneuvers):
+        trips = [
+            (leg.satellite, Span(leg.trip, leg.burns[0].time_s, leg.burns[-1].time_s)) for leg in each.legs
+        ]
+        met = max(span.end_s for _, span in trips if span.kind == "forward")
+        parted = min(span.start_s for _, span in trips if span.kind == "return")
+        for name in (each.donor, each.receiver):
+            own = (span for who, span in trips if who == name)
+            lanes.append(Lane(name, name == each.donor, number, (*own, Span("docked", met, parted))))
+    busy = {lane.name for lane in lanes}
+    return lanes + [
+        Lane(each.name, each.is_donor, None) for each in film.scenario.satellites if each.name not in busy
+    ]
+
+
+def _paint_span(painter: QPainter, theme: Theme, kind: str, donor: bool, box: QRectF) -> None:
+    """Solid going out, hollow and dashed coming back, and taller while docked."""
+    if kind == "docked":
+        painter.fillRect(
+            QRectF(
+                box.center().x() - max(3, box.width()) / 2,
+                box.top() - 3,
+                max(3, box.width()),
+                box.height() + 6,
+            ),
+            theme.docked,
+        )
+    elif kind == "forward":
+        painter.fillRect(box, theme.role(donor))
+    else:
+        painter.setPen(pen(theme.role(donor), dashed=True))
+        painter.setBrush(tint(theme.role(donor), 0.3))
+        painter.drawRect(box.adjusted(0, 0, -1, -1))
+
+
+class Lanes(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._film = workspace, workspace.live.playable
+        self.lanes: list[Lane] = []
+        self._cursor = 0
+        self.setAccessibleName("Timeline")
+        self.setFont(scaled(self.font(), 0.9))
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        workspace.live.changed.connect(self._follow_plan)
+        workspace.playback.moved.connect(self._follow_clock)
+        workspace.selection.maneuver_changed.connect(self.update)
+        appearance.changed.connect(self.update)
+
+    @property
+    def lane_height(self) -> int:
+        return int(np.clip(self.height() // max(1, len(self.lanes)), _LANE, 26))
+
+    def x_of(self, time_s: float) -> float:
+        duration_s = self._film.scenario.duration_s if self._film else 1
+        return LEFT_MARGIN + (self.width() - LEFT_MARGIN - RIGHT_MARGIN + _SCROLL_BAR) * time_s / duration_s
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            self.paint_on(painter, event.rect())
+
+    def paint_on(self, painter: QPainter, area: QRect) -> None:
+        theme, film, height = appearance.theme, self._film, self.lane_height
+        painter.fillRect(area, theme.paper)
+        if film is None:
+            return
+        picked, metrics = self._workspace.selection.maneuver_in(film.plan), self.fontMetrics()
+        start, end = self.x_of(0), self.x_of(film.scenario.duration_s)
+        rows = range(area.top() // height, min(len(self.lanes), area.bottom() // height + 1))
+        for row in rows:
+            lane, middle = self.lanes[row], row * height + height // 2
+            if lane.maneuver is not None and (lane.maneuver == picked or lane.maneuver % 2):
+                painter.fillRect(
+                    0,
+                    row * height,
+                    self.width(),
+                    height,
+                    theme.picked if lane.maneuver == picked else theme.panel,
+                )
+            if area.left() < LEFT_MARGIN:
+                painter.setPen(QColor(theme.ink))
+                name = metrics.elidedText(lane.name, Qt.TextElideMode.ElideLeft, LEFT_MARGIN - 8)
+                painter.drawText(
+                    QRect(0, row * height, LEFT_MARGIN - 5, height),
+                    Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
+                    name,
+                )
+            painter.fillRect(QRectF(start, middle, end - start, 1), theme.line)
+            for kind, from_s, to_s in lane.spans:
+                left, right = round(self.x_of(from_s)), round(self.x_of(to_s))
+                if left - 2 <= area.right() and right + 2 >= area.left():
+                    _paint_span(painter, theme, kind, lane.donor, QRectF(left, middle - 4, right - left, 8))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        visible = {self.lanes[row].name: row for row in rows}
+        for approach in film.plan.close_approaches or ():
+            x = self.x_of(approach.time_s)
+            for row in (
+                visible[name]
+                for name in approach.satellites
+                if name in visible and area.left() - 8 < x < area.right() + 8
+            ):
+                symbols.warning(painter, theme, complex(x, row * height + height / 2 + 1), 6.5)
+        painter.fillRect(
+            round(self.x_of(self._workspace.playback.moment.time_s)), 0, 1, self.height(), theme.ink
+        )
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        lane = self._lane_at(event.position())
+        if self._film:
+            taking_part = lane and lane.maneuver is not None and self._film.plan.maneuvers[lane.maneuver]
+            self._workspace.selection.select_maneuver(taking_part.receiver if taking_part else None)
+            if event.position().x() >= LEFT_MARGIN:
+                self.mouseMoveEvent(event)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self._workspace.playback.pause()
+        self._workspace.playback.seek((event.position().x() - self.x_of(0)) / (self.x_of(1) - self.x_of(0)))
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and self._film and (lane := self._lane_at(QPointF(event.pos()))):
+            scenario = self._film.scenario
+            spans = sorted(lane.spans, key=lambda span: span.start_s)
+            lines = [
+                f"{s.kind.title()}: periods {s.start_s / scenario.period_s:.2f} to "
+                f"{s.end_s / scenario.period_s:.2f}"
+                for s in spans
+            ]
+            near = [
+                words.approach_text(scenario, each)
+                for each in self._film.plan.close_approaches or ()
+                if lane.name in each.satellites
+            ]
+            QToolTip.showText(event.globalPos(), tooltip("\n".join([lane.name, *lines, *near[:10]])), self)
+            return True
+        return super().event(event)
+
+    def _lane_at(self, position: QPointF) -> Lane | None:
+        row = int(position.y() // self.lane_height)
+        return self.lanes[row] if 0 <= row < len(self.lanes) else None
+
+    def _follow_plan(self) -> None:
+        self._film = self._workspace.live.playable
+        self.lanes = lanes_of(self._film) if self._film else []
+        if self._film:
+            self.setMinimumHeight(_LANE * len(self.lanes))
+        self.update()
+
+    def _follow_clock(self) -> None:
+        old, self._cursor = self._cursor, round(self.x_of(self._workspace.playback.moment.time_s))
+        if old != self._cursor:
+            self.update(min(old, self._cursor) - 1, 0, abs(old - self._cursor) + 3, self.height())
+
+    def resizeEvent(self, event: object) -> None:
+        self._follow_clock()
+
+
+class _Key(QWidget):
+    def paintEvent(self, event: QPaintEvent) -> None:
+        theme, x, middle = appearance.theme, 8.0, self.height() // 2
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), theme.panel)
+            for kind in ("coast", "forward", "docked", "return", "close pass"):
+                if kind == "coast":
+                    painter.setPen(pen(theme.muted))
+                    painter.drawLine(QLineF(x, middle, x + 13, middle))
+                elif kind == "close pass":
+                    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                    symbols.warning(painter, theme, complex(x + 7, middle + 1), 6)
+                else:
+                    _paint_span(
+                        painter,
+                        theme,
+                        kind,
+                        True,
+                        QRectF(x + 7 * (kind == "docked"), middle - 4, 6 if kind == "docked" else 13, 8),
+                    )
+                painter.setPen(QColor(theme.muted))
+                painter.drawText(
+                    QRectF(x + 17, 0, 200, self.height()), Qt.AlignmentFlag.AlignVCenter, kind.capitalize()
+                )
+                x += 27 + self.fontMetrics().horizontalAdvance(kind.capitalize())
+
+
+class Timeline(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self.lanes, key = workspace, Lanes(workspace), _Key()
+        key.setFont(self.lanes.font())
+        key.setFixedHeight(self.fontMetrics().height() + 8)
+        self._scroll = QScrollArea(widgetResizable=True)
+        self._scroll.setFrameShape(QFrame.Shape.NoFrame)
+        self._scroll.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOn)
+        self._scroll.setWidget(self.lanes)
+        self.setLayout(column(key, self._scroll, spacing=0))
+        workspace.selection.maneuver_changed.connect(self._reveal)
+
+    def _reveal(self) -> None:
+        number, height = (
+            self._workspace.selection.maneuver_in(self._workspace.live.current),
+            self.lanes.lane_height,
+        )
+        if number is not None:
+            self._scroll.ensureVisible(0, (2 * number + 1) * height, 0, height)

@@ -1,0 +1,112 @@
+"""Fuel against one setting, a line for each strategy."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt, Signal
+from PySide6.QtGui import QHelpEvent, QMouseEvent
+from PySide6.QtWidgets import QToolTip
+
+from cep2p.formats import words
+from cep2p.model.plan import STRATEGIES, STRATEGY_NAMES
+from cep2p.model.sweep import PARAMETER_NAMES, SweepPoint
+from cep2p_gui.charts.chart import Chart
+from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.style.theme import series_number
+from cep2p_gui.style.widgets import tooltip
+
+# Strategies often tie, so each symbol is smaller than the one drawn before it.
+_SYMBOLS = (("s", 14), ("t1", 13), ("d", 15), ("o", 8))
+_REACH = 12
+
+
+class TradeChart(Chart):
+    chosen = Signal(object)
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__("Trade study")
+        self._study, self._document = workspace.study, workspace.document
+        self.setLabel("left", "Fuel used (kg)")
+        self.showGrid(x=True, y=True, alpha=0.3)
+        self.plotItem.layout.setContentsMargins(12, 16, 24, 10)
+        self._legend = self.addLegend(offset=(-10, 6))
+        self._study.changed.connect(self.draw)
+        self._document.changed.connect(self._mark_current)
+        self._current = pg.InfiniteLine(
+            label="this scenario", labelOpts={"position": 0.98, "anchors": [(0, 0), (1, 0)]}
+        )
+        self.draw()
+
+    def draw(self) -> None:
+        self.clear()
+        self._legend.setLabelTextColor(self.theme.ink)
+        self.setLabel("bottom", PARAMETER_NAMES[self._study.parameter])
+        points = self._study.points
+        for strategy in STRATEGIES:
+            if own := [point for point in points if point.plan.strategy == strategy]:
+                colour, (symbol, size) = self.theme.series(own[0].plan), _SYMBOLS[series_number(own[0].plan)]
+                fuel = [point.plan.fuel_used_kg if point.plan.found else np.nan for point in own]
+                look = {
+                    "symbol": symbol,
+                    "symbolSize": size,
+                    "symbolBrush": colour,
+                    "symbolPen": self.theme.paper,
+                }
+                x, pen = [point.value for point in own], pg.mkPen(colour, width=2)
+                self.plot(
+                    x, fuel, pen=pen, connect="finite", antialias=True, name=STRATEGY_NAMES[strategy], **look
+                )
+        if missing := sorted({point.value for point in points if not point.plan.found}):
+            look = {"symbol": "x", "symbolSize": 11, "symbolBrush": self.theme.warning, "symbolPen": None}
+            self.plot(missing, np.zeros(len(missing)), pen=None, name="No plan for some", **look)
+        self._current.setPen(pg.mkPen(self.theme.muted, style=Qt.PenStyle.DashLine))
+        self._current.label.setColor(self.theme.muted)
+        self.addItem(self._current, ignoreBounds=True)
+        self.setXRange(*self._study.span, padding=0.04)
+        self.setYRange(
+            0, 1.08 * (max((point.plan.fuel_used_kg or 0 for point in points), default=0) or 1), padding=0.03
+        )
+        self._mark_current()
+
+    def position_of(self, point: SweepPoint) -> QPointF:
+        in_scene = self.plotItem.vb.mapViewToScene(QPointF(point.value, point.plan.fuel_used_kg or 0))
+        return QPointF(self.mapFromScene(in_scene))
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        if point := self._near(event.position()):
+            self.chosen.emit(point)
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.setCursor(
+            Qt.CursorShape.PointingHandCursor if self._near(event.position()) else Qt.CursorShape.ArrowCursor
+        )
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        pass
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and (point := self._near(QPointF(event.pos()))):
+            plan = point.plan
+            result = (
+                f"{words.amount(plan.fuel_used_kg)} kg, {words.standing(plan)}"
+                if plan.found
+                else words.standing(plan)
+            )
+            QToolTip.showText(
+                event.globalPos(),
+                tooltip(f"{words.plan_name(plan)} at {point.value:g}: {result}\nClick to apply"),
+                self,
+            )
+            return True
+        return bool(super().viewportEvent(event))
+
+    def _near(self, position: QPointF) -> SweepPoint | None:
+        gaps = [
+            (self.position_of(point) - position).manhattanLength() for point in reversed(self._study.points)
+        ]
+        return self._study.points[-1 - int(np.argmin(gaps))] if gaps and min(gaps) <= _REACH else None
+
+    def _mark_current(self) -> None:
+        scenario, parameter = self._document.scenario, self._study.parameter
+        slots = len(scenario.empty_slots_deg) / max(1, len(scenario.satellites))
+        self._current.setValue(slots if parameter == "slots_between" else getattr(scenario, parameter))
+        self._current.setVisible(bool(self._study.points))

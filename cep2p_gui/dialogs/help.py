@@ -1,0 +1,84 @@
+"""The strategies, the symbols and the gestures, in a screenful."""
+
+from importlib import metadata
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
+
+from cep2p_gui.style.theme import appearance
+from cep2p_gui.style.widgets import column, label, row
+
+_STRATEGIES = {
+    "P2P": "One partner stays put. The other visits it and goes home.",
+    "C-P2P": "Cooperative: the pair meets in any slot, and both go home.",
+    "E-P2P": "Egalitarian: one stays put; the other visits, then takes any vacated slot.",
+    "CE-P2P": "Both: meet anywhere, return to any vacated slots. Never dearer than the rest.",
+}
+_GESTURES = {
+    "Drag a satellite": "Move it to a slot; onto another, swap. Shift frees it.",
+    "Drag or scroll a gauge": "Set its fuel",
+    "Double-click": "Add a satellite; with Shift, an empty slot",
+    "Drag a box, Ctrl+click": "Select several",
+    "← →  and  ↑ ↓": "Nudge the phase, and the fuel. Shift is finer.",
+    "Scroll, Ctrl+drag": "Zoom and pan; Ctrl+0 fits",
+    "Click an arrow": "Highlight its maneuver everywhere",
+    "Space  and  , .": "Play or pause, and step between events",
+}
+
+
+def _symbols() -> dict[str, str]:
+    theme = appearance.theme
+    return {
+        f'<font color="{theme.donor}">●</font> Donor': "Has its minimum fuel or more; serves one receiver.",
+        f'<font color="{theme.receiver}">◆</font> Receiver': "Has less. A gauge's mark is the minimum.",
+        "★ Active": "Moves in this plan. Arrows have their traveller's colour.",
+        "── Forward": "The trip to the rendezvous",
+        "╌╌ Return": "The trip from it, to the satellite's final slot",
+        f'<font color="{theme.docked}">◯</font> φ4': "A rendezvous, here in the fourth slot from 0°",
+        f'<font color="{theme.warning}">▲</font> Warning': "A close approach, or a satellite at fault",
+        "(s1, s3) → φ4 → (s2, s3)": "Donor s1 meets receiver s3 in φ4; they end in the slots of s2 and s3.",
+        "Bound, η": "The paper's lower bound on fuel, and how far above it the plan is",
+        "Proven optimal": "No plan under this strategy burns less, to within 0.01%.",
+    }
+
+
+def _section(title: str, entries: dict[str, str]) -> QLabel:
+    rows = "".join(
+        f'<tr><td style="white-space: pre"><b>{term}</b></td><td>{text}</td></tr>'
+        for term, text in entries.items()
+    )
+    made = QLabel(f'<h3>{title}</h3><table cellspacing="0" cellpadding="3">{rows}</table>', wordWrap=True)
+    made.setAlignment(Qt.AlignmentFlag.AlignTop)
+    return made
+
+
+class Help(QDialog):
+    def __init__(self, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("cep2p help")
+        self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        purpose = "Satellites that are low on fuel meet satellites that have some to spare. The planner finds who meets whom, where and when, for the least fuel burned."
+        credit = (
+            f"cep2p {metadata.version('cep2p')}. After Atri Dutta and Panagiotis Tsiotras, “A "
+            "Cooperative Egalitarian Peer-to-Peer Strategy for Refueling Satellites in Circular "
+            "Constellations”."
+        )
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
+        buttons.rejected.connect(self.reject)
+        left = column(
+            _section("Strategies", _STRATEGIES), _section("On the orbit", _GESTURES), None, spacing=12
+        )
+        body = row(left, _section("Symbols", _symbols()), spacing=24)
+        body.setStretch(0, 1)
+        body.setStretch(1, 1)
+        self.setLayout(
+            column(
+                label(purpose, wrap=True),
+                body,
+                label(credit, "muted", wrap=True),
+                buttons,
+                margin=18,
+                spacing=12,
+            )
+        )
+        self.resize(1060, 460)

@@ -1,0 +1,151 @@
+"""Importing a fleet table or orbital elements, with a preview."""
+
+import re
+from pathlib import Path
+from threading import Event
+
+from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QPushButton, QSpinBox, QTableView, QWidget
+
+from cep2p.formats.words import counted
+from cep2p.importing.fleet import Fleet
+from cep2p.importing.rings import Survey
+from cep2p.importing.sources import DEFAULT_PERIODS, Choices, build, read_source
+from cep2p.model.errors import InputError
+from cep2p.model.scenario import BODY_RANGES, Scenario
+from cep2p_gui.dialogs import prompts
+from cep2p_gui.dialogs.preview import PreviewDialog
+from cep2p_gui.models import edits, entry
+from cep2p_gui.models.document import Document
+from cep2p_gui.models.jobs import Report, Runner
+from cep2p_gui.panels.satellite_table import SatelliteTable
+from cep2p_gui.style.widgets import column, holding, row, say
+
+TABLES = "Fleet tables (*.csv *.tsv *.txt *.xlsx)"
+IMPORTABLE = (
+    "Fleet tables and orbital elements (*.csv *.tsv *.txt *.xlsx *.tle *.3le *.json *.xml *.kvn *.omm)"
+)
+_DECIMALS = {"": "Automatic", "point": "Point", "comma": "Comma"}
+_ENCODINGS = {
+    "": "Automatic",
+    "cp1252": "Western",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp932": "Japanese",
+    "gbk": "Chinese",
+    "cp949": "Korean",
+    "mac_roman": "Mac Roman",
+}
+_OPTIONS = re.compile(r" \(--[^)]*\)|with --[\w-]+|give --space-evenly")
+Source = Fleet | Survey
+
+
+class ImportDialog(PreviewDialog):
+    def __init__(self, parent: QWidget, path: Path) -> None:
+        super().__init__(parent, f"Import {path.name}", "Import")
+        self._path = path
+        self._fleet_path: Path | None = None
+        self._source: Source | None = None
+        self._fleet: Source | None = None
+        self.reader, self._preview = Runner(self), Document(self)
+        self.reader.done.connect(self._loaded)
+        self.reader.failed.connect(self._unreadable)
+        self.finished.connect(self.reader.close)
+
+        form = self.form
+        self.plane = form.add_choice("Ring", {}, lambda _: self.refresh())
+        self.fuel_table = QPushButton("Join a table…", autoDefault=False)
+        self.fuel_table.clicked.connect(self._choose_fleet)
+        form.add("Fuel data", self.fuel_table, hint="Masses and fuel for the ring, matched by name")
+        self.add_number("altitude_km")
+        self.add_number("duration_periods", entry.shown(DEFAULT_PERIODS))
+        self.between = QSpinBox(minimum=0, maximum=20, value=1)
+        self.between.valueChanged.connect(self.refresh)
+        form.add("Slots between", self.between)
+        form.add_heading("Where the file gives none")
+        for field in (field for field in entry.TABLE_FIELDS if field in BODY_RANGES):
+            self.add_number(field, hint="Marked as assumed, and shown in italics")
+        self.evenly = QCheckBox("Space evenly")
+        self.evenly.toggled.connect(self.refresh)
+        form.add("Phase", self.evenly)
+        form.add_heading("If the file is ambiguous")
+        self.decimal = form.add_choice("Decimal mark", _DECIMALS, lambda _: self._read())
+        self.encoding = form.add_choice("Encoding", _ENCODINGS, lambda _: self._read())
+
+        self.table, self.notes = SatelliteTable(self._preview), QPlainTextEdit(readOnly=True)
+        self.table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
+        self.table.setMinimumWidth(400)
+        self.notes.setMaximumHeight(150)
+        settings = holding(column(form, None))
+        settings.setFixedWidth(300)
+        shown = column(row(self.ring, self.table, spacing=8), self.notes, spacing=8)
+        self.setLayout(column(row(settings, shown, spacing=14), self.buttons, margin=14, spacing=10))
+        self.resize(1160, 600)
+        self._read()
+
+    def make(self) -> Scenario:
+        self._preview.open(edits.empty())
+        if self._source is None:
+            raise InputError("reading the file…")
+        self.notes.setPlainText("\n".join(self._source.notes) if isinstance(self._source, Fleet) else "")
+        is_ring = isinstance(self._source, Survey)
+        choices = Choices(
+            altitude_km=None if is_ring else self.number("altitude_km"),
+            duration_periods=self.number("duration_periods"),
+            defaults={field: value for field in BODY_RANGES if (value := self.number(field)) is not None},
+            space_evenly=self.evenly.isChecked(),
+            slots_between=self.between.value(),
+            plane=self.plane.currentIndex() + 1 if is_ring else None,
+        )
+        imported = build(self._path, self._source, choices, self._fleet)
+        self.notes.setPlainText("\n".join(imported.notes))
+        self._preview.open(imported.scenario)
+        return imported.scenario
+
+    def explain(self, error: InputError | str) -> str:
+        """With the dialog's fields in place of the command line's options."""
+        text = str(error).removeprefix(f"{self._path}: ")
+        swaps = {"with": "above", "give": "tick Space evenly"}
+        return entry.in_plain_words(_OPTIONS.sub(lambda found: swaps.get(found[0][:4], ""), text))
+
+    def _read(self) -> None:
+        paths, options = (
+            (self._path, self._fleet_path),
+            (self.encoding.currentData() or None, self.decimal.currentData() or None),
+        )
+
+        def work(report: Report, cancel: Event) -> list[Source | None]:
+            return [read_source(path, *options) if path else None for path in paths]
+
+        self._source = None
+        self.refresh()
+        self.reader.submit(work)
+
+    def _loaded(self, sources: list[Source | None]) -> None:
+        self._source, self._fleet = sources
+        rings, chosen = (
+            self._source.rings if isinstance(self._source, Survey) else (),
+            max(0, self.plane.currentIndex()),
+        )
+        self.plane.clear()
+        for number, ring in enumerate(rings, 1):
+            self.plane.addItem(
+                f"{number}: {counted(len(ring.phases_deg), 'object')}, {ring.altitude_km:,.0f} km, "
+                f"{ring.plane.inclination_deg:.1f}°"
+            )
+        self.plane.setCurrentIndex(chosen)
+        for widget in (self.plane, self.fuel_table):
+            self.form.show_row(widget, bool(rings))
+        for other in (self.form.fields["altitude_km"], self.evenly):
+            self.form.show_row(other, not isinstance(self._source, Survey))
+        self.refresh()
+
+    def _unreadable(self, message: str) -> None:
+        say(self.form.complaint, self.explain(message))
+
+    def _choose_fleet(self) -> None:
+        if path := prompts.file_to_open(self, "Fuel data", [TABLES]):
+            self._fleet_path = path
+            self.fuel_table.setText(path.name[:30].replace("&", "&&"))
+            self._read()

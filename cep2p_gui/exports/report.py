@@ -1,0 +1,145 @@
+"""The PDF report: the ring, the comparison, the burns and the assumptions."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from PySide6.QtCore import QBuffer
+from PySide6.QtGui import QPageSize, QPainter
+from PySide6.QtWidgets import QApplication
+
+from cep2p.formats import words
+from cep2p.formats.files import write_atomically
+from cep2p.formats.plan_text import COMPARISON_HEADINGS, comparison_row
+from cep2p.formats.words import amount
+from cep2p.model.plan import STRATEGIES, Plan
+from cep2p.service.solving import compare
+from cep2p_gui.charts.bars import StrategyBars
+from cep2p_gui.dialogs.prompts import Steps
+from cep2p_gui.exports.background import in_thread
+from cep2p_gui.exports.paper import TEXT_WIDTH, Pages
+from cep2p_gui.exports.pictures import pdf_writer
+from cep2p_gui.models.entry import TABLE_FIELDS, heading
+from cep2p_gui.models.film import Film, Moment
+from cep2p_gui.ring.figure import Figure
+from cep2p_gui.ring.scene import Scene, notice_for
+from cep2p_gui.style.theme import LIGHT
+
+_OTHER_PLANS_LIMIT_S = 30
+_BURN_HEADINGS = (
+    "Satellite",
+    "Maneuver",
+    "Event",
+    "Time (s)",
+    "Radial (m/s)",
+    "Along (m/s)",
+    "Before (kg)",
+    "After (kg)",
+)
+
+
+def save_report(path: Path, film: Film, title: str) -> Steps:
+    plan, scenario = film.plan, film.scenario
+    others = [each for each in STRATEGIES if each != plan.strategy]
+    solved = yield from in_thread(
+        lambda cancel: compare(scenario, others, time_limit_s=_OTHER_PLANS_LIMIT_S, cancel=cancel)
+    )
+    plans = [solved.get(each, plan) for each in STRATEGIES]
+    buffer = QBuffer()
+    buffer.open(QBuffer.OpenModeFlag.WriteOnly)
+    writer = pdf_writer(buffer, QPageSize(QPageSize.PageSizeId.A4))
+    writer.setTitle(title)
+    with QPainter(writer) as painter:
+        yield from _contents(Pages(writer, painter), film, plans, title)
+    write_atomically(path, bytes(buffer.data().data()))
+
+
+def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterator[None]:
+    plan, scenario = film.plan, film.scenario
+    pages.text(f"Refueling plan: {title}", 21, bold=True)
+    pages.text(words.mission_text(scenario), colour=LIGHT.muted)
+    pages.text(
+        f"{words.plan_name(plan)}: {amount(plan.fuel_used_kg, 3)} kg of fuel, ΔV "
+        f"{amount(plan.delta_v_m_s)} m/s, {words.standing(plan)}.",
+        14,
+    )
+    Figure(
+        Scene(scenario, film, notice=notice_for(scenario, film)), pages.take(520), QApplication.font(), LIGHT
+    ).paint(pages.painter, Moment())
+
+    pages.heading("Comparison of strategies")
+    bars = StrategyBars(LIGHT)
+    bars.resize(TEXT_WIDTH, 190)
+    bars.show_plans(plans)
+    bars.grab()  # lays the chart out without showing it
+    bars.paint_on(pages.painter, pages.take(190))
+    bars.deleteLater()
+    yield from pages.table([COMPARISON_HEADINGS, *(comparison_row(each, plans) for each in plans)])
+    for each in (each for each in plans if each.reason):
+        pages.text(f"{words.plan_name(each)}: {each.reason}")
+
+    pages.heading("Maneuvers")
+    maneuvers = (
+        [
+            f"{number}. {words.notation(scenario, m)}",
+            amount(m.exchange_kg, 3),
+            amount(m.delta_v_m_s),
+            amount(m.fuel_kg, 3),
+        ]
+        for number, m in enumerate(plan.maneuvers, 1)
+    )
+    yield from pages.table(
+        [
+            ("(Donor, receiver) → rendezvous → (final slots)", "Exchange (kg)", "ΔV (m/s)", "Fuel (kg)"),
+            *maneuvers,
+        ],
+        0.55,
+    )
+    pages.heading("Burns and exchanges")
+    yield from pages.table([_BURN_HEADINGS, *_burn_rows(film)])
+    pages.heading("Close approaches")
+    approaches = [words.approach_text(scenario, each) for each in plan.close_approaches or ()]
+    for line in approaches or ["Not screened." if plan.close_approaches is None else "None."]:
+        pages.text(line)
+    pages.heading("Assumptions")
+    for line in _assumptions(plan):
+        pages.text(line)
+    headings = [heading(field) for field in TABLE_FIELDS]
+    fleet = (
+        [
+            each.name,
+            *(f"{getattr(each, field):.6g}{'*' * (field in each.assumed)}" for field in TABLE_FIELDS[1:]),
+        ]
+        for each in scenario.satellites
+    )
+    yield from pages.table([headings, *fleet])
+
+
+def _burn_rows(film: Film) -> Iterator[list[str]]:
+    for entry in film.entries:
+        parts = (entry.burn.radial_m_s, entry.burn.along_track_m_s) if entry.burn else (None, None)
+        numbers = (
+            amount(entry.start_s, 1),
+            *(amount(each, 3) for each in (*parts, entry.before_kg, entry.after_kg)),
+        )
+        yield [
+            entry.satellite,
+            str(entry.maneuver + 1),
+            entry.leg.trip if entry.leg else "exchange",
+            *numbers,
+        ]
+
+
+def _assumptions(plan: Plan) -> list[str]:
+    scenario, assumed = plan.scenario, words.assumed_text(plan.scenario)
+    lines = [
+        "Two-body motion about a spherical Earth, one circular orbit, impulsive burns, and one donor "
+        "for each receiver.",
+        f"Transfers: {scenario.transfer_model}, never below {scenario.min_perigee_km:g} km. Time "
+        f"split: {scenario.time_split}. Time docked: at least "
+        f"{words.counted(scenario.exchange_periods, 'period')}.",
+        scenario.epoch and f"Times count from {scenario.epoch:%Y-%m-%d %H:%M:%S} UTC.",
+        words.keep_out_text(plan),
+        assumed and f"{assumed} They are starred below.",
+        *scenario.description[:3000].splitlines(),
+    ]
+    return [line for line in lines if line]

@@ -1,0 +1,166 @@
+"""Edits as functions from scenario to scenario. Each raises InputError rather than return a bad one."""
+
+import random
+from bisect import bisect
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from itertools import count
+from typing import Any
+
+from cep2p.importing.sources import ASSUMED_BODY
+from cep2p.model.scenario import Satellite, Scenario, separation_deg, slots_between
+
+FUEL_PATTERNS = ("Alternating", "One block", "Scattered", "None")
+_SAME_PLACE_DEG = 1e-4
+_LOW_SHARE = 0.5  # of its minimum, that a new receiver holds
+
+
+def empty() -> Scenario:
+    return Scenario(35786, 20, (), time_split="best")
+
+
+def constellation(size: int, altitude_km: float, periods: float, pattern: str, between: int) -> Scenario:
+    """Evenly spaced copies of the paper's satellite."""
+    lows = (
+        range(1, size, 2),
+        range(size - size // 2, size),
+        random.Random(size).sample(range(size), size * 2 // 5),
+        (),
+    )
+    low, phases = set(lows[FUEL_PATTERNS.index(pattern)]), [round(360 * i / size, 9) for i in range(size)]
+    satellites = [_standard(f"s{index + 1}", phase) for index, phase in enumerate(phases)]
+    for index in low:
+        satellites[index] = drained(satellites[index])
+    slots = slots_between(phases, between)
+    return replace(
+        empty(),
+        altitude_km=altitude_km,
+        duration_periods=periods,
+        satellites=tuple(satellites),
+        empty_slots_deg=slots,
+    )
+
+
+def changed(satellite: Satellite, **values: Any) -> Satellite:
+    """A value that the user has set is no longer assumed."""
+    assumed = tuple(field for field in satellite.assumed if field not in values)
+    return replace(satellite, **{"assumed": assumed, **values})
+
+
+def drained(satellite: Satellite) -> Satellite:
+    return changed(satellite, fuel_kg=round(_LOW_SHARE * satellite.min_fuel_kg, 6))
+
+
+def filled(satellite: Satellite) -> Satellite:
+    return changed(satellite, fuel_kg=satellite.capacity_kg)
+
+
+def with_satellites(scenario: Scenario, replacements: Mapping[int, Satellite]) -> Scenario:
+    return replace(
+        scenario, satellites=tuple(replacements.get(i, each) for i, each in enumerate(scenario.satellites))
+    )
+
+
+def with_field(scenario: Scenario, indices: Iterable[int], field: str, value: Any) -> Scenario:
+    if field == "phase_deg":
+        return moved(scenario, {scenario.satellites[index].phase_deg: value for index in indices})
+    return with_satellites(scenario, {i: changed(scenario.satellites[i], **{field: value}) for i in indices})
+
+
+def moved(scenario: Scenario, moves: Mapping[float, float]) -> Scenario:
+    """Move slots, with whatever is in them. A slot that is landed on takes a place that was left."""
+    targets = {old: _existing(scenario, new % 360) for old, new in moves.items()}
+    landed = set(targets.values())
+    displaced = sorted(landed.intersection(scenario.slots_deg) - targets.keys())
+    targets.update(zip(displaced, sorted(targets.keys() - landed), strict=False))
+    satellites = tuple(
+        each
+        if targets.get(each.phase_deg, each.phase_deg) == each.phase_deg
+        else changed(each, phase_deg=targets[each.phase_deg])
+        for each in scenario.satellites
+    )
+    slots = tuple(targets.get(slot, slot) for slot in scenario.empty_slots_deg)
+    return replace(scenario, satellites=satellites, empty_slots_deg=slots)
+
+
+def with_new_satellite(scenario: Scenario, phase_deg: float) -> Scenario:
+    """A copy of the last satellite: low on fuel if a donor is free, so that there is a plan to see."""
+    taken = {each.name for each in scenario.satellites}
+    name = next(f"s{number}" for number in count(len(taken) + 1) if f"s{number}" not in taken)
+    new = (
+        replace(scenario.satellites[-1], name=name, phase_deg=phase_deg)
+        if taken
+        else _standard(name, phase_deg)
+    )
+    donors = sum(each.is_donor for each in scenario.satellites)
+    return with_fleet(
+        scenario, [*scenario.satellites, drained(new) if 2 * donors > len(taken) else filled(new)]
+    )
+
+
+def with_fleet(scenario: Scenario, satellites: Sequence[Satellite]) -> Scenario:
+    """Empty slots give way to the satellites that are now in them."""
+    phases = {round(each.phase_deg, 5) for each in satellites}
+    slots = tuple(slot for slot in scenario.empty_slots_deg if round(slot, 5) not in phases)
+    return replace(scenario, satellites=tuple(satellites), empty_slots_deg=slots)
+
+
+def with_new_slot(scenario: Scenario, phase_deg: float) -> Scenario:
+    return replace(scenario, empty_slots_deg=(*scenario.empty_slots_deg, phase_deg))
+
+
+def without(scenario: Scenario, satellites: frozenset[int], slots: frozenset[int]) -> Scenario:
+    return replace(
+        scenario,
+        satellites=tuple(each for index, each in enumerate(scenario.satellites) if index not in satellites),
+        empty_slots_deg=tuple(
+            each for index, each in enumerate(scenario.empty_slots_deg) if index not in slots
+        ),
+    )
+
+
+def spaced_evenly(scenario: Scenario) -> Scenario:
+    """Satellites keep their order, and the empty slots in each gap are spread evenly across it."""
+    phases = sorted(each.phase_deg for each in scenario.satellites)
+    moves = {}
+    for index, phase in enumerate(phases):
+        gap = (phases[(index + 1) % len(phases)] - phase) % 360 or 360
+        inside = sorted(
+            ((slot - phase) % 360, slot) for slot in scenario.empty_slots_deg if (slot - phase) % 360 < gap
+        )
+        for step, old in enumerate([phase, *(slot for _, slot in inside)]):
+            moves[old] = round(phases[0] + 360 * (index + step / (len(inside) + 1)) / len(phases), 9)
+    return moved(scenario, moves)
+
+
+def with_midway_slots(scenario: Scenario) -> Scenario:
+    midway = slots_between([each.phase_deg for each in scenario.satellites])
+    slots = dict.fromkeys([*scenario.empty_slots_deg, *(_existing(scenario, slot) for slot in midway)])
+    return with_fleet(replace(scenario, satellites=(), empty_slots_deg=tuple(slots)), scenario.satellites)
+
+
+def widest_gap(scenario: Scenario) -> float:
+    """The phase farthest from any satellite."""
+    phases = [each.phase_deg for each in scenario.satellites]
+    places = slots_between(phases) or (0.0,)
+    return _existing(
+        scenario,
+        max(places, key=lambda at: round(min((separation_deg(at, each) for each in phases), default=0), 6)),
+    )
+
+
+def nearest_slot(scenario: Scenario, phase_deg: float, within_deg: float) -> float | None:
+    slots = scenario.slots_deg
+    after = bisect(slots, phase_deg % 360)
+    neighbours = (slots[after - 1], slots[after % len(slots)]) if slots else ()
+    nearest = min(neighbours, key=lambda slot: separation_deg(slot, phase_deg), default=None)
+    return nearest if nearest is not None and separation_deg(nearest, phase_deg) <= within_deg else None
+
+
+def _existing(scenario: Scenario, phase_deg: float) -> float:
+    slot = nearest_slot(scenario, phase_deg, _SAME_PLACE_DEG)
+    return round(phase_deg, 9) % 360 if slot is None else slot
+
+
+def _standard(name: str, phase_deg: float) -> Satellite:
+    return Satellite(name, phase_deg, **ASSUMED_BODY, assumed=())

@@ -1,0 +1,131 @@
+"""Text that the user types or pastes, and the names that fields go by on screen."""
+
+import re
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLocale
+
+from cep2p.formats.spreadsheet import delimited, unguarded
+from cep2p.formats.tables import FLEET_COLUMNS
+from cep2p.importing.fleet import completed, header_of, quantity, read_fleet
+from cep2p.importing.grids import text_readings
+from cep2p.importing.numbers import parse_number
+from cep2p.model.errors import InputError, quoted
+from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
+from cep2p_gui.models import edits
+
+FIELDS = {
+    "name": ("Name", ""),
+    "phase_deg": ("Phase", "°"),
+    "fuel_kg": ("Fuel", "kg"),
+    "min_fuel_kg": ("Minimum", "kg"),
+    "capacity_kg": ("Capacity", "kg"),
+    "dry_mass_kg": ("Dry mass", "kg"),
+    "isp_s": ("Isp", "s"),
+    "altitude_km": ("Altitude", "km"),
+    "duration_periods": ("Duration", "periods"),
+    "exchange_periods": ("Time docked", "periods"),
+    "min_perigee_km": ("Lowest perigee", "km"),
+    "keep_out_km": ("Keep-out", "km"),
+    "inclination_deg": ("Inclination", "°"),
+    "raan_deg": ("Ascending node", "°"),
+}
+TABLE_FIELDS = tuple(field for field in FIELDS if field in FLEET_COLUMNS)
+_KEY = re.compile(
+    rf"(?<!\w)'[^']*'|satellites\[\d+\]: |empty_slots_deg(?:\[\d+\])?|\b(?:{'|'.join(FIELDS)})\b"
+)
+
+
+def heading(field: str) -> str:
+    name, unit = FIELDS[field]
+    return f"{name} ({unit})" if unit else name
+
+
+def in_plain_words(message: object) -> str:
+    """An engine message with the screen's names in place of the file's keys."""
+
+    def plain(match: re.Match[str]) -> str:
+        key = match[0]
+        if key.startswith("empty_slots_deg"):
+            return "an empty slot" if key.endswith("]") else "slots"
+        return FIELDS[key][0].lower() if key in FIELDS else key if key.startswith("'") else ""
+
+    return sentence(_KEY.sub(plain, str(message)))
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith((".", "?")) else ".")
+
+
+def typed(text: str, field: str = "") -> float:
+    """A point is always a decimal point. So is a comma, unless the locale leaves 1,234 in doubt."""
+    mark = "." if "." in text else "," if QLocale().decimalPoint() == "," else None
+    try:
+        if field in FLEET_COLUMNS:
+            return quantity(field, text, mark)
+        value, unit = parse_number(text, mark)
+    except InputError as error:
+        raise InputError(
+            re.sub("say which decimal mark.*", "type it without the comma", str(error))
+        ) from None
+    if unit and unit != FIELDS.get(field, ("", ""))[1]:
+        raise InputError(f"{quoted(text)} is not a plain number")
+    return value
+
+
+def shown(value: float, digits: int = 10) -> str:
+    """As it is typed here, and as the user's spreadsheet reads it."""
+    return f"{value:.{digits}g}".replace(".", QLocale().decimalPoint())
+
+
+def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> str:
+    """Tab-separated cells; whole rows come under a header, so that they can be pasted back anywhere."""
+    header = [[heading(field) for field in fields]] * (len(fields) == len(TABLE_FIELDS))
+    values = ([getattr(scenario.satellites[row], field) for field in fields] for row in rows)
+    cells = [[each if isinstance(each, str) else shown(each, 15) for each in row] for row in values]
+    return delimited(header + cells, "\t")
+
+
+def pasted(scenario: Scenario, text: str, rows: Sequence[int], first_field: str) -> Scenario:
+    """Cells go in from the first of `rows` on, and one cell fills them all. Rows under a header
+    update the satellites of the same names. Either way, further rows become new satellites."""
+    grids = text_readings(text)
+    if not grids[0].rows:
+        raise InputError("the clipboard holds no table")
+    check_size(len(grids[0].rows) - 1, 0)
+    start = rows[0] if rows else len(scenario.satellites)
+    if max(len(header_of(grid)[1]) for grid in grids) >= 2:
+        mark = QLocale().decimalPoint()
+        records = list(read_fleet(grids, mark if mark in text else None).rows.values())
+        numbers = {each.name: index for index, each in enumerate(scenario.satellites)}
+        places = [
+            numbers.setdefault(r["name"], len(numbers)) if "name" in r else start + i
+            for i, r in enumerate(records)
+        ]
+    else:
+        fields = TABLE_FIELDS[TABLE_FIELDS.index(first_field) :]
+        cells = list(next((grid for grid in grids if grid.delimiter == "\t"), grids[0]).rows.values())
+        if max(map(len, cells)) > len(fields):
+            raise InputError(
+                f"the clipboard has {max(map(len, cells))} columns, but only {len(fields)} fit from here"
+            )
+        records = [
+            {
+                f: unguarded(str(c)) if f == "name" else typed(str(c), f)
+                for f, c in zip(fields, row, strict=False)
+                if c != ""
+            }
+            for row in cells
+        ]
+        records *= max(1, len(rows)) if len(records) == len(records[0]) == 1 else 1
+        places = list(rows) if len(rows) == len(records) else list(range(start, start + len(records)))
+    fleet: list[Satellite] = list(scenario.satellites)
+    defaults = {field: getattr(fleet[-1], field) for field in BODY_RANGES} if fleet else {}
+    for place, record in zip(places, records, strict=True):
+        if place < len(fleet):
+            fleet[place] = edits.changed(fleet[place], **record)
+        elif missing := [FIELDS[f][0].lower() for f in TABLE_FIELDS if f not in record and f not in defaults]:
+            raise InputError(f"a pasted row would be a new satellite, but it has no {', '.join(missing)}")
+        else:
+            fleet.append(completed(record, defaults))
+    return edits.with_fleet(scenario, fleet)

@@ -1,0 +1,118 @@
+"""A plan prepared for playing: where each satellite is, and what it holds, at any moment."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from cep2p.flight.ledger import Entry, ledger
+from cep2p.flight.paths import Floats, Paths
+from cep2p.model.plan import Leg, Plan
+
+
+class Moment(NamedTuple):
+    """`flow` is how far through an instantaneous exchange at `time_s` the picture is."""
+
+    time_s: float = 0.0
+    flow: float = 1.0
+
+
+class Trip(NamedTuple):
+    maneuver: int
+    satellite: int
+    by_donor: bool
+    leg: Leg
+
+
+class Film:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self.scenario = plan, plan.scenario
+        self.index = {each.name: number for number, each in enumerate(plan.scenario.satellites)}
+        self.trips = [
+            Trip(number, self.index[leg.satellite], leg.satellite == each.donor, leg)
+            for number, each in enumerate(plan.maneuvers)
+            for leg in each.legs
+        ]
+        self.pairs = np.array(
+            [(self.index[m.donor], self.index[m.receiver]) for m in plan.maneuvers], int
+        ).reshape(-1, 2)
+        # [trip, 2]: when each leaves and arrives.
+        self.spans = np.array([(t.leg.burns[0].time_s, t.leg.burns[-1].time_s) for t in self.trips]).reshape(
+            -1, 2
+        )
+        self._docked = np.array([(m.exchange_start_s, m.exchange_end_s) for m in plan.maneuvers]).reshape(
+            -1, 2
+        )
+
+    @cached_property
+    def paths(self) -> Paths:
+        return Paths.of(self.plan)
+
+    @cached_property
+    def entries(self) -> list[Entry]:
+        return ledger(self.plan)
+
+    @cached_property
+    def sweeps(self) -> Floats:
+        """[trip]: radians gained on the ring, negative for a trip that lets the ring come round."""
+        phase = self.paths.at(
+            self.spans, np.array([trip.satellite for trip in self.trips], int)[:, None]
+        ).phase
+        return phase[:, 1] - phase[:, 0]
+
+    @property
+    def event_times(self) -> list[float]:
+        approaches = [each.time_s for each in self.plan.close_approaches or ()]
+        return [*self.spans.ravel().tolist(), *self._docked.ravel().tolist(), *approaches]
+
+    @property
+    def instant_exchanges(self) -> list[float]:
+        return [start for start, end in self._docked.tolist() if start == end]
+
+    def progress(self, moment: Moment) -> Floats:
+        """[trip]: the share of its flight time that has passed."""
+        return np.clip((moment.time_s - self.spans[:, 0]) / (self.spans[:, 1] - self.spans[:, 0]), 0, 1)
+
+    def exchanged(self, moment: Moment) -> Floats:
+        """[maneuver]: the share of its exchange that has flowed."""
+        start, end = self._docked.T
+        gradual = np.clip((moment.time_s - start) / np.maximum(end - start, 1e-9), 0, 1)
+        return np.where((start == end) & (start == moment.time_s), moment.flow, gradual)
+
+    def fuel(self, moment: Moment) -> Floats:
+        """[satellite]. At time zero nothing has been burned yet."""
+        satellite, maneuver, time_s, change, kind = self._changes
+        exchanged = self.exchanged(moment)[maneuver.astype(int)]
+        burned = (time_s <= moment.time_s) & (moment.time_s > 0) & ((kind == 0) | (exchanged == 1))
+        share = np.where(kind == 1, exchanged, burned)
+        start = np.array([each.fuel_kg for each in self.scenario.satellites])
+        return start + np.bincount(satellite.astype(int), share * change, len(start))
+
+    def history(self, satellite: int) -> Floats:
+        """[corner, (time, fuel)]: one tank from start to finish."""
+        corners = [(0.0, self.scenario.satellites[satellite].fuel_kg)]
+        for entry in self._by_satellite.get(satellite, ()):
+            corners += [(entry.start_s, entry.before_kg), (entry.end_s, entry.after_kg)]
+        return np.array([*corners, (self.scenario.duration_s, corners[-1][1])])
+
+    @cached_property
+    def _by_satellite(self) -> dict[int, list[Entry]]:
+        grouped: dict[int, list[Entry]] = {}
+        for entry in self.entries:
+            grouped.setdefault(self.index[entry.satellite], []).append(entry)
+        return grouped
+
+    @cached_property
+    def _changes(self) -> Floats:
+        kinds = {"forward": 0, "return": 2}
+        rows = [
+            (
+                self.index[e.satellite],
+                e.maneuver,
+                e.start_s,
+                e.after_kg - e.before_kg,
+                kinds[e.leg.trip] if e.leg else 1,
+            )
+            for e in self.entries
+        ]
+        return np.array(rows, float).reshape(-1, 5).T

@@ -1,0 +1,145 @@
+"""Work that solves many plans: the comparison, the paper's examples and the trade study."""
+
+from collections.abc import Sequence
+from threading import Event
+
+from PySide6.QtCore import QObject, Signal
+
+from cep2p.formats.scenario_json import PAPER_EXAMPLES, example
+from cep2p.model.errors import InputError
+from cep2p.model.plan import STRATEGIES, Plan, Strategy
+from cep2p.model.request import Request
+from cep2p.model.scenario import Scenario
+from cep2p.model.sweep import Parameter, SweepPoint, varied
+from cep2p.service.solving import solve
+from cep2p.service.sweeping import sweep
+from cep2p_gui.models.film import Film
+from cep2p_gui.models.jobs import Report, Runner
+
+
+class Batch(QObject):
+    """Answers a list of requests in turn. `films[i]` is the best so far for `requests[i]`."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.requests: list[Request] = []
+        self.films: list[Film | None] = []
+        self.failure: str | None = None
+        self._finished: set[int] = set()
+        self.runner = Runner(self)
+        self.runner.reported.connect(self._receive)
+        self.runner.failed.connect(self._fail)
+
+    @property
+    def plans(self) -> list[Plan]:
+        return [film.plan for film in self.films if film]
+
+    @property
+    def finished(self) -> int:
+        return len(self._finished)
+
+    def ask(self, requests: list[Request]) -> None:
+        """Answers already finished for the same requests are kept."""
+        working = self.runner.busy and not self.runner.cancelled
+        if requests == self.requests and (working or self.finished == len(requests)):
+            return
+        kept = {i for i in self._finished if requests[i : i + 1] == [self.requests[i]]}
+        self.films = [self.films[index] if index in kept else None for index in range(len(requests))]
+        self.requests, self._finished, self.failure = requests, set(kept), None
+
+        def work(report: Report, cancel: Event) -> None:
+            for index, each in enumerate(requests):
+                if index not in kept and not cancel.is_set():
+
+                    def progress(plan: Plan, index: int = index) -> None:
+                        report((requests, index, plan, False))
+
+                    plan = solve(
+                        each.scenario, each.strategy, each.method, on_progress=progress, cancel=cancel
+                    )
+                    report((requests, index, plan, not cancel.is_set()))
+
+        self.runner.submit(work)
+        self.changed.emit()
+
+    def _receive(self, news: tuple[list[Request], int, Plan, bool]) -> None:
+        requests, index, plan, final = news
+        if requests is self.requests and (final or plan.found):
+            self.films[index] = Film(plan)
+            if final:
+                self._finished.add(index)
+            self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        self.failure = message
+        self.changed.emit()
+
+
+def comparison_of(scenario: Scenario, *, with_flow: bool = False) -> list[Request]:
+    flow = [Request(scenario, "ce", "flow")] if with_flow else []
+    return [*(Request(scenario, strategy) for strategy in STRATEGIES), *flow]
+
+
+def paper_examples(*, with_flow: bool = False) -> list[Request]:
+    return [each for name in PAPER_EXAMPLES for each in comparison_of(example(name), with_flow=with_flow)]
+
+
+class TradeStudy(QObject):
+    changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.parameter: Parameter = "duration_periods"
+        self.points: list[SweepPoint] = []
+        self.expected, self.span = 0, (0.0, 1.0)
+        self.failure: str | None = None
+        self._base: Scenario | None = None
+        self.runner = Runner(self)
+        self.runner.reported.connect(self._receive)
+        self.runner.failed.connect(self._fail)
+
+    def run(
+        self,
+        scenario: Scenario,
+        parameter: Parameter,
+        values: Sequence[float],
+        strategies: Sequence[Strategy],
+    ) -> None:
+        """Raises InputError, and keeps the last study, if either end of the range is impossible."""
+        for value in (values[0], values[-1]):
+            varied(scenario, parameter, value)
+        self.parameter, self.points, self.expected, self.failure = (
+            parameter,
+            [],
+            len(values) * len(strategies),
+            None,
+        )
+        self._base, self.span = scenario, (min(values), max(values))
+        self.runner.submit(
+            lambda report, cancel: sweep(
+                scenario, parameter, values, strategies, on_point=report, cancel=cancel
+            )
+        )
+        self.changed.emit()
+
+    def describes(self, scenario: Scenario) -> bool:
+        """Whether the scenario differs from the one studied in nothing but the parameter."""
+        if self._base is None or not self.points:
+            return True
+        value = self.points[0].value
+        try:
+            return varied(scenario, self.parameter, value) == varied(self._base, self.parameter, value)
+        except InputError:
+            return False
+
+    def _receive(self, point: SweepPoint) -> None:
+        if not self.runner.superseded:
+            self.points.append(point)
+            self.points.sort(key=lambda each: (each.value, STRATEGIES.index(each.plan.strategy)))
+            self.changed.emit()
+
+    def _fail(self, message: str) -> None:
+        self.failure = message
+        self.changed.emit()

@@ -1,0 +1,41 @@
+"""All the models of one window."""
+
+from PySide6.QtCore import QObject
+
+from cep2p_gui.models.document import Document
+from cep2p_gui.models.live_plan import LivePlan
+from cep2p_gui.models.playback import Playback
+from cep2p_gui.models.selection import Selection
+from cep2p_gui.models.studies import Batch, TradeStudy
+
+
+class Workspace(QObject):
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.document = Document(self)
+        # The order matters: views must find the selection and the plan already up to date with the document.
+        self.selection = Selection(self.document)
+        self.live = LivePlan(self.document)
+        self.playback = Playback(self)
+        self.comparison, self.examples, self.study = Batch(self), Batch(self), TradeStudy(self)
+        self.runners = [each.runner for each in (self.live, self.comparison, self.examples, self.study)]
+        self._comparing = False
+        self.live.changed.connect(self._load_clock)
+        self.comparison.changed.connect(self._load_clock)
+        self.document.changed.connect(self.playback.rewind)
+
+    def play_comparison(self, comparing: bool) -> None:
+        """Choose whether the clock plays the comparison's plans or the live plan."""
+        self._comparing = comparing
+        self._load_clock()
+
+    def close(self) -> None:
+        self.playback.pause()
+        for runner in self.runners:
+            runner.cancel()
+        for runner in self.runners:
+            runner.close()
+
+    def _load_clock(self) -> None:
+        films = self.comparison.films if self._comparing else [self.live.playable]
+        self.playback.load([film for film in films if film and film.trips])

@@ -1,0 +1,1 @@
+"""The three pages: plan, compare and trade study."""

@@ -1,0 +1,111 @@
+"""The trade study: choose what to vary, watch it fill in, click a point to apply it."""
+
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton, QSpinBox, QWidget
+
+from cep2p.model.errors import InputError
+from cep2p.model.plan import STRATEGY_NAMES
+from cep2p.model.sweep import (
+    MAX_SWEEP_VALUES,
+    PARAMETER_NAMES,
+    SweepPoint,
+    spaced_values,
+    usual_range,
+    varied,
+)
+from cep2p_gui.charts.trade import TradeChart
+from cep2p_gui.models import entry
+from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.style.widgets import column, label, row, say
+
+
+class TradePage(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._study = workspace, workspace.study
+        self.parameter, self.first, self.last = QComboBox(), QLineEdit(), QLineEdit()
+        for key, name in PARAMETER_NAMES.items():
+            self.parameter.addItem(name, key)
+        self.count = QSpinBox(minimum=2, maximum=MAX_SWEEP_VALUES, value=21)
+        self.strategies = {key: QCheckBox(name) for key, name in STRATEGY_NAMES.items()}
+        for box in self.strategies.values():
+            box.setChecked(True)
+        self.run = QPushButton("Run")
+        self.chart, self.note, self.complaint = (
+            TradeChart(workspace),
+            label(tone="muted", wrap=True),
+            label(tone="warning", wrap=True),
+        )
+        for name, field in (("From", self.first), ("To", self.last)):
+            field.setAccessibleName(name)
+            field.setFixedWidth(80)
+            field.returnPressed.connect(self._start)
+        controls = [
+            label("Vary"),
+            self.parameter,
+            label("from"),
+            self.first,
+            label("to"),
+            self.last,
+            label("in"),
+            self.count,
+        ]
+        top = row(*controls, label("points"), None, *self.strategies.values(), None, self.run, margin=8)
+        self.setLayout(column(top, self.chart, column(self.complaint, self.note, margin=8), spacing=0))
+        self.parameter.activated.connect(self._suggest_range)
+        self.run.clicked.connect(self._toggle)
+        self.chart.chosen.connect(self._apply)
+        workspace.document.replaced.connect(self._suggest_range)
+        for signal in (self._study.changed, self._study.runner.busy_changed, workspace.document.changed):
+            signal.connect(self._show)
+        self._suggest_range()
+        self._show()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        """An empty chart explains nothing, so the first visit to a small fleet starts a study."""
+        if not self._study.expected and 0 < len(self._workspace.document.scenario.satellites) <= 32:
+            self._start()
+
+    def _suggest_range(self) -> None:
+        first, last = usual_range(self._workspace.document.scenario, self.parameter.currentData())
+        self.first.setText(entry.shown(first, 6))
+        self.last.setText(entry.shown(last, 6))
+
+    def _toggle(self) -> None:
+        if self._study.runner.busy:
+            self._study.runner.cancel()
+        else:
+            self._start()
+
+    def _start(self) -> None:
+        parameter, strategies = (
+            self.parameter.currentData(),
+            [key for key, box in self.strategies.items() if box.isChecked()],
+        )
+        try:
+            if not strategies:
+                raise InputError("tick at least one strategy")
+            values = spaced_values(
+                parameter, entry.typed(self.first.text()), entry.typed(self.last.text()), self.count.value()
+            )
+            self._study.run(self._workspace.document.scenario, parameter, values, strategies)
+        except InputError as error:
+            say(self.complaint, entry.in_plain_words(error))
+
+    def _apply(self, point: SweepPoint) -> None:
+        if self._workspace.document.attempt(
+            "apply study point", lambda now: varied(now, point.parameter, point.value)
+        ):
+            self._workspace.live.set_strategy(point.plan.strategy)
+            self.note.setText(
+                f"Applied {point.value:g} with {STRATEGY_NAMES[point.plan.strategy]}. The Plan page shows it."
+            )
+
+    def _show(self) -> None:
+        study, busy = self._study, self._study.runner.busy
+        self.run.setText("Cancel" if busy else "Run")
+        outdated = not study.describes(self._workspace.document.scenario)
+        warning = "The constellation has changed since this study; run it again." if outdated else None
+        say(self.complaint, entry.sentence(study.failure) if study.failure else warning)
+        done = f"{len(study.points)} of {study.expected} plans. Click a point to apply it."
+        self.note.setText(done if study.expected else "Choose a setting and a range, then press Run.")

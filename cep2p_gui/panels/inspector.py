@@ -1,0 +1,62 @@
+"""The selection's values. With several satellites selected, an edit applies to all of them."""
+
+from functools import partial
+
+from cep2p.formats.words import counted, slot_name
+from cep2p_gui.models import edits, entry
+from cep2p_gui.models.document import Document
+from cep2p_gui.models.selection import Selection
+from cep2p_gui.panels.form import Form
+from cep2p_gui.style.widgets import label, tooltip
+
+_HINTS = {
+    "phase_deg": "Place on the ring, growing in the direction of motion",
+    "min_fuel_kg": "A satellite with less than this is a receiver",
+    "isp_s": "The engine's specific impulse",
+}
+
+
+class Inspector(Form):
+    def __init__(self, document: Document, selection: Selection) -> None:
+        super().__init__()
+        self._document, self._selection = document, selection
+        self.heading = label(tone="heading", wrap=True)
+        self.add_wide(self.heading)
+        for field in entry.TABLE_FIELDS:
+            self.add_field(field, partial(self._apply, field), _HINTS.get(field, ""))
+        document.changed.connect(self._show)
+        selection.changed.connect(self._show)
+        self._show()
+
+    def _apply(self, field: str, text: str) -> None:
+        scenario, value = (
+            self._document.scenario,
+            text.strip() if field == "name" else entry.typed(text, field),
+        )
+        if isinstance(value, float) and field == "phase_deg":
+            changed = edits.moved(scenario, {self._selection.phases_deg[0]: value})
+        else:
+            changed = edits.with_field(scenario, self._selection.satellites, field, value)
+        self._document.edit(f"set {entry.FIELDS[field][0].lower()}", changed)
+
+    def _show(self) -> None:
+        scenario, phases = self._document.scenario, self._selection.phases_deg
+        bodies = [scenario.satellites[index] for index in self._selection.satellites]
+        if len(phases) == 1:
+            kind = "Empty slot" if not bodies else "Donor in" if bodies[0].is_donor else "Receiver in"
+            self.heading.setText(f"{kind} {slot_name(scenario, phases[0])}")
+        else:
+            many = counted(len(bodies), "satellite") if bodies else counted(len(phases), "empty slot")
+            self.heading.setText(many if phases else "Select a satellite to edit it")
+        for name, field in self.fields.items():
+            values = set(phases) if name == "phase_deg" else {getattr(each, name) for each in bodies}
+            one = values.pop() if len(values) == 1 else ""
+            field.show_value(one if isinstance(one, str) else entry.shown(one))
+            field.setPlaceholderText("various" if values else "")
+            field.setEnabled(
+                bool(values or one != "") and (len(phases) == 1 or name not in ("name", "phase_deg"))
+            )
+            assumed, font = any(name in each.assumed for each in bodies), field.font()
+            font.setItalic(assumed)
+            field.setFont(font)
+            field.setToolTip(tooltip("Assumed, not measured" if assumed else _HINTS.get(name, "")))

@@ -1,0 +1,112 @@
+"""The maneuvers in the paper's notation, each opening into its burns."""
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+
+from cep2p.flight.ledger import Entry
+from cep2p.formats import words
+from cep2p.formats.words import amount
+from cep2p_gui.models.film import Film
+from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.style.widgets import tooltip
+
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_TIME = Qt.ItemDataRole.UserRole
+
+
+class ManeuverTable(QTreeWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._selection = workspace, workspace.selection
+        self._film: Film | None = None
+        self.setAccessibleName("Maneuvers")
+        self.setHeaderLabels(["Maneuver", "Period", "m/s", "kg"])
+        for column, hint in enumerate(
+            ("(donor, receiver) → rendezvous → (whose slots they end in)", "When", "ΔV", "Fuel burned")
+        ):
+            self.headerItem().setToolTip(column, hint)
+            if column:
+                self.headerItem().setTextAlignment(column, _RIGHT)
+                self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("000.00") + 9)
+        self.header().setStretchLastSection(False)
+        self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.setUniformRowHeights(True)
+        self.setIndentation(14)
+        self.itemExpanded.connect(self._fill)
+        self.itemSelectionChanged.connect(self._lead)
+        workspace.live.changed.connect(self._show)
+        self._selection.maneuver_changed.connect(self._follow)
+
+    def _show(self) -> None:
+        live = self._workspace.live
+        self.setEnabled(not live.stale)
+        previous, self._film = self._film, live.film
+        if previous and self._film and previous.plan.maneuvers == self._film.plan.maneuvers:
+            return
+        self.blockSignals(True)
+        self.clear()
+        if self._film:
+            scenario = self._film.scenario
+            for each in self._film.plan.maneuvers:
+                numbers = each.exchange_start_s / scenario.period_s, each.delta_v_m_s, each.fuel_kg
+                item = _item(words.notation(scenario, each), *numbers)
+                item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+                self.addTopLevelItem(item)
+        self.blockSignals(False)
+        self._follow()
+
+    def _fill(self, item: QTreeWidgetItem) -> None:
+        film, number = self._film, self.indexOfTopLevelItem(item)
+        if film and not item.childCount():
+            donor = film.plan.maneuvers[number].donor
+            entries = (
+                each
+                for each in film.entries
+                if each.maneuver == number and (each.burn or each.satellite == donor)
+            )
+            item.addChildren([_event(film, each) for each in entries])
+
+    def _lead(self) -> None:
+        for item in self.selectedItems() if self._film else ():
+            assert self._film is not None
+            number = self.indexOfTopLevelItem(item.parent() or item)
+            self._selection.select_maneuver(self._film.plan.maneuvers[number].receiver)
+            if item.parent():
+                self._workspace.playback.seek(item.data(0, _TIME))
+
+    def _follow(self) -> None:
+        number = self._selection.maneuver_in(self._film.plan if self._film else None)
+        item = None if number is None else self.topLevelItem(number)
+        if item is None:
+            self.clearSelection()
+        elif not any(item in (each, each.parent()) for each in self.selectedItems()):
+            self.setCurrentItem(item)
+
+
+def _event(film: Film, entry: Entry) -> QTreeWidgetItem:
+    periods, change = entry.start_s / film.scenario.period_s, entry.before_kg - entry.after_kg
+    if entry.leg and entry.burn:
+        verb, phase = (
+            ("leaves", entry.leg.from_deg)
+            if entry.burn is entry.leg.burns[0]
+            else ("reaches", entry.leg.to_deg)
+        )
+        text = f"{entry.satellite} {verb} {words.slot_name(film.scenario, phase)}"
+        item = _item(text, periods, entry.burn.delta_v_m_s, change)
+        item.setToolTip(
+            2, f"Radial {entry.burn.radial_m_s:+.3f} m/s, along track {entry.burn.along_track_m_s:+.3f} m/s"
+        )
+    else:
+        item = _item(f"{entry.satellite} gives {entry.partner} {amount(change)} kg", periods, None, None)
+    item.setData(0, _TIME, entry.start_s)
+    return item
+
+
+def _item(text: str, periods: float, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
+    item = QTreeWidgetItem(
+        [text, f"{periods:.{2 if periods < 1000 else 0}f}", amount(delta_v, 1), amount(fuel)]
+    )
+    item.setToolTip(0, tooltip(text))
+    for column in (1, 2, 3):
+        item.setTextAlignment(column, _RIGHT)
+    return item

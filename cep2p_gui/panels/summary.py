@@ -1,0 +1,110 @@
+"""The plan's headline: its fuel, what is proven, and any warning."""
+
+from dataclasses import replace
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QPushButton, QWidget
+
+from cep2p.flight.approaches import LISTED_WITHIN_KM
+from cep2p.formats import words
+from cep2p.formats.words import amount, counted
+from cep2p.model.plan import Plan
+from cep2p_gui.models.entry import sentence
+from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.style.widgets import column, label, row, say, scaled, tooltip
+
+_KEEP_OUT_KM = 1.0
+
+
+class Summary(QWidget):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._workspace, self._live = workspace, workspace.live
+        self.fuel, self.standing = label(), label(wrap=True)
+        self.fuel.setFont(scaled(self.font(), 1.9, bold=True))
+        self.figures, self.warning = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
+        self.keep_apart, self.again = QPushButton(), QPushButton("Solve again")
+        self._distance_km = _KEEP_OUT_KM
+        self.keep_apart.clicked.connect(self._keep_apart)
+        self.again.clicked.connect(self._live.solve)
+        headline, caution = (
+            row(self.fuel, self.standing, self.again, spacing=10),
+            row(self.warning, self.keep_apart),
+        )
+        headline.setStretch(1, 1)
+        caution.setStretch(0, 1)
+        self.setLayout(column(headline, self.figures, caution, margin=10, spacing=4))
+        # Shown a moment later, so that a quick solve does not make the panel flicker.
+        self._soon = QTimer(self, singleShot=True, interval=120)
+        self._soon.timeout.connect(self._show)
+        self._live.changed.connect(self._changed)
+        self._live.runner.busy_changed.connect(self._changed)
+        self._show()
+
+    def _changed(self) -> None:
+        if not self._live.runner.busy:
+            self._show()
+            return
+        self.fuel.setEnabled(not self._live.stale)
+        self.keep_apart.setEnabled(not self._live.stale)
+        if not self._soon.isActive():
+            self._soon.start()
+
+    def _show(self) -> None:
+        live, busy = self._live, self._live.runner.busy
+        plan = live.film.plan if live.film else None
+        self.fuel.setText(
+            f"{amount(plan.fuel_used_kg)} kg"
+            if plan and plan.found
+            else "–"
+            if busy or not plan
+            else "No plan"
+        )
+        self.fuel.setEnabled(not live.stale)
+        if live.failure:
+            standing = sentence(live.failure)
+        elif plan is None or live.stale:
+            standing = "Solving…" if busy else "Out of date"
+        else:
+            standing = f"{words.plan_name(plan)}, {words.standing(plan)}" + "…" * busy
+        self.standing.setText(standing)
+        unfinished = live.current is None or live.current.status == "unknown" or live.runner.cancelled
+        self.again.setVisible(not busy and (unfinished or bool(live.failure)))
+        self.figures.setText(_figures(plan) if plan else "")
+        self.figures.setEnabled(not live.stale)
+        self._show_approaches(plan)
+
+    def _show_approaches(self, plan: Plan | None) -> None:
+        approaches = plan.close_approaches or () if plan else ()
+        if plan is None or not approaches:
+            unscreened = plan and plan.found and plan.close_approaches is None and not self._live.runner.busy
+            say(self.warning, "Not screened for close approaches" if unscreened else None)
+            self.keep_apart.hide()
+            return
+        nearest = min(approaches, key=lambda each: each.distance_km)
+        more = f" (+{len(approaches) - 1} more)" if len(approaches) > 1 else ""
+        passing = f"{' and '.join(nearest.satellites)} pass within {nearest.distance_km:.2f} km{more}"
+        say(self.warning, f"▲ {passing}")
+        self.warning.setToolTip(
+            tooltip("\n".join(words.approach_text(plan.scenario, each) for each in approaches[:20]))
+        )
+        self._distance_km = _KEEP_OUT_KM if nearest.distance_km < _KEEP_OUT_KM else LISTED_WITHIN_KM
+        self.keep_apart.setText(f"Keep {self._distance_km:g} km apart")
+        self.keep_apart.setVisible(not plan.scenario.keep_out_km)
+        self.keep_apart.setEnabled(not self._live.stale)
+
+    def _keep_apart(self) -> None:
+        self._workspace.document.attempt(
+            "keep apart", lambda scenario: replace(scenario, keep_out_km=self._distance_km)
+        )
+
+
+def _figures(plan: Plan) -> str:
+    if not plan.maneuvers:
+        return words.NOTHING_TO_DO if plan.found else plan.reason or ""
+    lines = [f"ΔV {amount(plan.delta_v_m_s, 1)} m/s · {counted(len(plan.active), 'satellite')} moved"]
+    if plan.eta_percent is not None:
+        lines.append(f"The paper's bound {amount(plan.assignment_bound_kg)} kg · η {plan.eta_percent:.1f}%")
+    return "\n".join(
+        [*lines, *filter(None, [words.keep_out_text(plan), plan.reason, words.assumed_text(plan.scenario)])]
+    )

@@ -1,0 +1,1 @@
+"""The orbit: drawing it, and editing on it."""

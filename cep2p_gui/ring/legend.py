@@ -1,0 +1,64 @@
+"""The key under the ring."""
+
+import numpy as np
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
+
+from cep2p_gui.ring import symbols
+from cep2p_gui.ring.geometry import STAR
+from cep2p_gui.style.theme import Theme, pen
+
+_ENTRIES = ("Donor", "Receiver", "Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
+_SYMBOL, _GAP = 26, 12
+
+
+class Legend:
+    def __init__(self, font: QFont, width: float) -> None:
+        self._font = QFont(font)
+        self._font.setPixelSize(int(np.clip(width / 75, 11, 14)))
+        self._metrics = QFontMetricsF(self._font)
+        self._rows = [_ENTRIES] if self._width(_ENTRIES) < width else [_ENTRIES[:4], _ENTRIES[4:]]
+        self._row_height = self._metrics.height() + 3
+        self.height = self._row_height * len(self._rows) + 6
+
+    def _width(self, entries: tuple[str, ...]) -> float:
+        return sum(_SYMBOL + self._metrics.horizontalAdvance(each) + _GAP for each in entries)
+
+    def paint(self, painter: QPainter, area: QRectF, theme: Theme) -> None:
+        """Along the bottom of `area`."""
+        top = area.bottom() - self.height
+        painter.fillRect(QRectF(area.left(), top, area.width(), self.height), QColor(theme.paper))
+        painter.setFont(self._font)
+        for number, entries in enumerate(self._rows):
+            x, y = area.center().x() - (self._width(entries) - _GAP) / 2, top + 2 + number * self._row_height
+            for entry in entries:
+                _symbol(painter, theme, entry, complex(x + _SYMBOL / 2 - 1, y + self._row_height / 2))
+                painter.setPen(QColor(theme.muted))
+                painter.drawText(
+                    QRectF(x + _SYMBOL, y, 200, self._row_height), Qt.AlignmentFlag.AlignVCenter, entry
+                )
+                x += self._width((entry,))
+
+
+def _symbol(painter: QPainter, theme: Theme, entry: str, at: complex) -> None:
+    def line(start: complex, end: complex, colour: str, width: float, dashed: bool = False) -> None:
+        symbols.lines(
+            painter, pen(colour, width, dashed=dashed), np.array([at + start]), np.array([at + end])
+        )
+
+    if entry in ("Donor", "Receiver"):
+        symbols.satellites(painter, theme.role(entry == "Donor"), entry == "Donor", [at + 3], 5)
+    elif entry in ("Forward", "Return"):
+        line(-12, 3, theme.ink, 1.5, entry == "Return")
+        symbols.polygons(painter, theme.ink, [symbols.arrowhead(at + 9, 1, 6.5)])
+    elif entry == "Rendezvous":
+        symbols.circles(painter, pen(theme.docked, 2), None, [at + 3], 5.5)
+    elif entry == "Empty slot":
+        symbols.circles(painter, pen(theme.muted, 1.2), None, [at + 3], 3)
+    elif entry == "Moves":
+        painter.setPen(QColor(theme.ink))
+        painter.drawText(QRectF(at.real - 7, at.imag - 10, 20, 20), Qt.AlignmentFlag.AlignCenter, STAR)
+    else:
+        line(-11, 9, theme.line, 7)
+        line(-11, 3, theme.donor, 7)
+        line(-3 - 5.5j, -3 + 5.5j, theme.ink, 1.5)

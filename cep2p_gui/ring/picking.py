@@ -1,0 +1,84 @@
+"""What lies under the pointer, and what to say about it."""
+
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cep2p.formats import words
+from cep2p.formats.words import amount
+from cep2p_gui.models.entry import FIELDS
+from cep2p_gui.models.film import Moment
+from cep2p_gui.ring.figure import Figure
+from cep2p_gui.ring.geometry import Points, outward
+
+
+class Hit(NamedTuple):
+    kind: Literal["satellite", "gauge", "slot", "approach", "trip"]
+    number: int
+
+
+def pick(figure: Figure, moment: Moment, point: complex) -> Hit | None:
+    geometry, scene = figure.geometry, figure.scene
+    pose = geometry.pose(moment)
+
+    def nearest(points: Points, within: float) -> tuple[float, int]:
+        gaps = np.abs(points - point)
+        return (float(gaps.min()), int(gaps.argmin())) if len(gaps) and gaps.min() <= within else (np.inf, -1)
+
+    slots = geometry.at(np.radians(scene.scenario.empty_slots_deg) + pose.turned)
+    (to_marker, satellite), (to_slot, slot) = nearest(pose.marker, geometry.marker + 4), nearest(slots, 8)
+    if min(to_marker, to_slot) < np.inf:
+        return (
+            Hit("satellite", satellite) if to_marker <= max(to_slot, geometry.marker) else Hit("slot", slot)
+        )
+    if len(pose.callout):
+        local = (point - geometry.centre) / outward(pose.callout) - geometry.rim
+        index = int(np.where(local.real > -4, np.abs(local.imag), np.inf).argmin())
+        along, across = local[index].real - geometry.gauge_length, abs(local[index].imag)
+        if -geometry.gauge_length - 4 < along <= 3 and across <= geometry.gauge_width / 2 + 3:
+            return Hit("gauge", index)
+        reach = geometry.label_size.real * geometry.named
+        if (
+            0 < along <= reach
+            and across <= (geometry.label_size.imag if geometry.upright else geometry.line_height) / 2 + 3
+        ):
+            return Hit("satellite", index)
+    if (approach := nearest(figure.approach_points(pose), 8)[1]) >= 0:
+        return Hit("approach", approach)
+    trip = figure.trails.nearest(point, 5) if figure.trails and not scene.stale else None
+    return None if trip is None else Hit("trip", trip)
+
+
+def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
+    scenario, film = figure.scene.scenario, figure.scene.current
+    if hit is None:
+        return ""
+    if hit.kind == "slot":
+        phase = scenario.empty_slots_deg[hit.number]
+        return f"Empty slot {words.slot_name(scenario, phase)} at {phase:.6g}°"
+    if film and hit.kind == "approach":
+        return (
+            f"Close approach\n{words.approach_text(scenario, (film.plan.close_approaches or ())[hit.number])}"
+        )
+    if film and hit.kind == "trip":
+        number, _, _, leg = film.trips[hit.number]
+        return (
+            f"{words.notation(scenario, film.plan.maneuvers[number])}\n"
+            f"{leg.satellite}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
+            f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
+        )
+    body = scenario.satellites[hit.number]
+    lines = [
+        f"{body.name}: {'donor' if body.is_donor else 'receiver'} from "
+        f"{words.slot_name(scenario, body.phase_deg)}, {body.phase_deg:.6g}°",
+        f"Fuel {amount(figure.geometry.pose(moment).fuel_kg[hit.number])} kg of {body.capacity_kg:g}, "
+        f"minimum {body.min_fuel_kg:g}",
+        f"Dry mass {body.dry_mass_kg:g} kg, Isp {body.isp_s:.5g} s",
+    ]
+    if body.assumed:
+        lines.append("Assumed: " + ", ".join(FIELDS[field][0].lower() for field in body.assumed))
+    maneuvers = film.plan.maneuvers if film else ()
+    lines += [
+        words.notation(scenario, each) for each in maneuvers if body.name in (each.donor, each.receiver)
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,53 @@
+"""Keeping things on a circle out of each other's way."""
+
+import numpy as np
+
+from cep2p.flight.paths import Floats
+
+TURN = 2 * np.pi
+
+
+def spread(angles: Floats, spacing: float) -> Floats:
+    """The nearest angles, in the same order round the circle, that are at least `spacing` apart."""
+    count = len(angles)
+    if count < 2:
+        return angles
+    spacing = min(spacing, TURN / count)
+    order = np.argsort(angles % TURN, kind="stable")
+    # Less the spacing they need, the angles must only not decrease: pool neighbours that do.
+    lowered = angles[order] % TURN - spacing * np.arange(count)
+    pools: list[list[float]] = []  # [sum, size]
+    for value in lowered.tolist():
+        _pool(pools, [value, 1])
+    slack, start = TURN - spacing * count, 0
+    while len(pools) > 1 and pools[0][0] / pools[0][1] + slack < pools[-1][0] / pools[-1][1]:
+        total, size = pools.pop(0)  # the last pool runs into the first, across zero
+        start += int(size)
+        _pool(pools, [total + size * slack, size])
+    places = np.arange(start, start + count)
+    result = np.empty(count)
+    result[order[places % count]] = (
+        np.repeat([t / n for t, n in pools], [int(n) for _, n in pools]) + spacing * places
+    )
+    return result
+
+
+def _pool(pools: list[list[float]], new: list[float]) -> None:
+    while pools and pools[-1][0] / pools[-1][1] > new[0] / new[1]:
+        total, size = pools.pop()
+        new = [new[0] + total, new[1] + size]
+    pools.append(new)
+
+
+def lanes(starts: Floats, sweeps: Floats) -> list[int]:
+    """A lane for each arc, so that arcs in one lane never overlap. Short arcs get the first lanes."""
+    cells, taken, result = 1440, [], [0] * len(starts)
+    first = (np.minimum(starts, starts + sweeps) % TURN / TURN * cells + 0.75).astype(int).tolist()
+    width = np.clip(np.abs(sweeps) / TURN * cells - 1, 1, cells).astype(int).tolist()
+    for index in sorted(range(len(starts)), key=width.__getitem__):
+        mask = ((1 << width[index]) - 1) << first[index]
+        mask = (mask | mask >> cells) & ((1 << cells) - 1)
+        taken.append(0)
+        result[index] = next(lane for lane, used in enumerate(taken) if not used & mask)
+        taken[result[index]] |= mask
+    return result

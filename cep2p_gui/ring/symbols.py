@@ -1,0 +1,72 @@
+"""The symbols, drawn the same way on the ring, in its legend and on the timeline."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
+from PySide6.QtCore import QLineF, QPointF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
+
+from cep2p_gui.ring.geometry import Points, qt
+from cep2p_gui.style.theme import Theme, pen
+
+_DIAMOND = (1.25, 1.25j, -1.25, -1.25j)
+
+
+def polyline(points: Points) -> QPolygonF:
+    polygon = create_qpolygonf(len(points))
+    ndarray_from_qpolygonf(polygon)[:] = np.ascontiguousarray(points).view(float).reshape(-1, 2)
+    return polygon
+
+
+def lines(painter: QPainter, with_pen: QPen, starts: Points, ends: Points) -> None:
+    if len(starts):
+        painter.setPen(with_pen)
+        painter.drawLines(
+            [
+                QLineF(a.real, a.imag, b.real, b.imag)
+                for a, b in zip(starts.tolist(), ends.tolist(), strict=True)
+            ]
+        )
+
+
+def circles(
+    painter: QPainter,
+    outline: QPen | None,
+    fill: str | QColor | None,
+    centres: Iterable[complex],
+    radius: float,
+) -> None:
+    painter.setPen(outline or Qt.PenStyle.NoPen)
+    painter.setBrush(Qt.BrushStyle.NoBrush if fill is None else QColor(fill))
+    for centre in centres:
+        painter.drawEllipse(QPointF(centre.real, centre.imag), radius, radius)
+
+
+def polygons(painter: QPainter, fill: str | QColor, shapes: Iterable[Iterable[complex]]) -> None:
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(QColor(fill))
+    for corners in shapes:
+        painter.drawConvexPolygon([QPointF(each.real, each.imag) for each in corners])
+
+
+def satellites(
+    painter: QPainter, fill: str | QColor, donor: bool, centres: Iterable[complex], size: float
+) -> None:
+    """Donors are discs and receivers diamonds."""
+    if donor:
+        circles(painter, None, fill, centres, size)
+    else:
+        polygons(painter, fill, ([centre + size * corner for corner in _DIAMOND] for centre in centres))
+
+
+def arrowhead(tip: complex, heading: complex, size: float) -> list[complex]:
+    back = size * heading / (abs(heading) or 1)
+    return [tip, tip - back * (1 + 0.42j), tip - back * (1 - 0.42j)]
+
+
+def warning(painter: QPainter, theme: Theme, centre: complex, size: float) -> None:
+    polygons(painter, theme.warning, [[centre + size * corner for corner in (-1.05j, 1 + 0.75j, -1 + 0.75j)]])
+    painter.setPen(pen(theme.paper, size * 0.22))
+    for start, end in ((-0.45j, 0.2j), (0.35j, 0.56j)):
+        painter.drawLine(qt(centre + size * start), qt(centre + size * end))

@@ -1,0 +1,94 @@
+"""The widget that shows a scene, plays it and answers hovering."""
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
+
+from cep2p_gui.models.film import Moment
+from cep2p_gui.models.playback import Playback
+from cep2p_gui.models.selection import Selection
+from cep2p_gui.ring.figure import Figure
+from cep2p_gui.ring.picking import Hit, details, pick
+from cep2p_gui.ring.scene import Scene
+from cep2p_gui.style.theme import appearance
+from cep2p_gui.style.widgets import tooltip
+
+
+def point_of(position: QPointF) -> complex:
+    return complex(position.x(), position.y())
+
+
+class RingView(QWidget):
+    def __init__(
+        self, scene: Scene, playback: Playback | None = None, selection: Selection | None = None
+    ) -> None:
+        super().__init__()
+        self.scene, self._playback, self._selection = scene, playback, selection
+        self.zoom, self.pan = 1.0, 0j
+        self._figure: Figure | None = None
+        self._backdrop: tuple[tuple[bool, float], QPixmap] | None = None
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.setMinimumSize(150, 150)
+        self.setAccessibleName("Orbit")
+        appearance.changed.connect(self.redraw)
+        if playback:
+            playback.moved.connect(self.update)
+
+    @property
+    def moment(self) -> Moment:
+        return self._playback.moment if self._playback and self.scene.current else Moment()
+
+    @property
+    def figure(self) -> Figure:
+        if self._figure is None:
+            self._figure = Figure(
+                self.scene, QRectF(self.rect()), self.font(), appearance.theme, self.zoom, self.pan
+            )
+        return self._figure
+
+    def show_scene(self, scene: Scene) -> None:
+        if scene != self.scene:
+            self.scene = scene
+            self.redraw()
+
+    def redraw(self) -> None:
+        self._figure = self._backdrop = None
+        self.update()
+
+    def hit(self, position: QPointF) -> Hit | None:
+        return pick(self.figure, self.moment, point_of(position))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        key = playing, ratio = self.moment.time_s > 0, self.devicePixelRatioF()
+        if self._backdrop is None or self._backdrop[0] != key:
+            pixmap = QPixmap(self.size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            pixmap.fill(appearance.theme.paper)
+            with QPainter(pixmap) as painter:
+                self.figure.paint_backdrop(painter, playing=playing)
+            self._backdrop = key, pixmap
+        with QPainter(self) as painter:
+            painter.drawPixmap(0, 0, self._backdrop[1])
+            self.figure.paint_motion(painter, self.moment)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self.redraw()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.select_maneuver_at(self.hit(event.position()))
+
+    def select_maneuver_at(self, hit: Hit | None) -> None:
+        film = self.scene.current
+        if self._selection:
+            trip = film.trips[hit.number] if film and hit and hit.kind == "trip" else None
+            self._selection.select_maneuver(
+                film.plan.maneuvers[trip.maneuver].receiver if film and trip else None
+            )
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            text = details(self.figure, self.moment, self.hit(QPointF(event.pos())))
+            QToolTip.showText(event.globalPos(), tooltip(text) or self.toolTip(), self)
+            return True
+        return super().event(event)
