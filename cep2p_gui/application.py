@@ -1,11 +1,13 @@
 """Starting Qt and the window, and meeting unexpected errors."""
 
+import gc
 import signal
 import sys
 import traceback
 from pathlib import Path
 from types import TracebackType
 
+from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication
 
@@ -42,12 +44,14 @@ def run(source: str | None) -> int:
     application.setDesktopFileName("cep2p")
     QSettings.setDefaultFormat(QSettings.Format.IniFormat)
     data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.AppLocalDataLocation)
+    _collector = GarbageCollector()  # collects in this thread only; Qt objects must not die in another
     window = MainWindow(Path(data) / "recovery")
     sys.excepthook = ErrorDialog(window)
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it; unsaved work is offered back next time
     is_example = source is None or (source.lower() in examples() and not Path(source).is_file())
     window.files.open_example(source.lower() if source and is_example else "c1")
     window.show()
+    gc.freeze()  # or each full collection would walk everything that Qt has loaded, and drop frames
 
     def begin() -> None:
         if source and not is_example:

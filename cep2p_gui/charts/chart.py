@@ -3,6 +3,7 @@
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QGraphicsScene
 
 from cep2p_gui.style.theme import Theme, appearance, tint
 
@@ -17,6 +18,8 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         super().__init__(enableMenu=False)
         self._theme = theme
         self.setAccessibleName(name)
+        # pyqtgraph's items change their bounds unannounced, which leaves freed items in Qt's index.
+        self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.setAntialiasing(True)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.plotItem.hideButtons()

@@ -7,7 +7,7 @@ from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
 from cep2p.formats import words
-from cep2p.model.plan import STRATEGIES, STRATEGY_NAMES
+from cep2p.model.plan import STRATEGIES
 from cep2p.model.sweep import PARAMETER_NAMES, SweepPoint
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.models.workspace import Workspace
@@ -42,19 +42,7 @@ class TradeChart(Chart):
         self.setLabel("bottom", PARAMETER_NAMES[self._study.parameter])
         points = self._study.points
         for strategy in STRATEGIES:
-            if own := [point for point in points if point.plan.strategy == strategy]:
-                colour, (symbol, size) = self.theme.series(own[0].plan), _SYMBOLS[series_number(own[0].plan)]
-                fuel = [point.plan.fuel_used_kg if point.plan.found else np.nan for point in own]
-                look = {
-                    "symbol": symbol,
-                    "symbolSize": size,
-                    "symbolBrush": colour,
-                    "symbolPen": self.theme.paper,
-                }
-                x, pen = [point.value for point in own], pg.mkPen(colour, width=2)
-                self.plot(
-                    x, fuel, pen=pen, connect="finite", antialias=True, name=STRATEGY_NAMES[strategy], **look
-                )
+            self._add_line([point for point in points if point.plan.strategy == strategy])
         if missing := sorted({point.value for point in points if not point.plan.found}):
             look = {"symbol": "x", "symbolSize": 11, "symbolBrush": self.theme.warning, "symbolPen": None}
             self.plot(missing, np.zeros(len(missing)), pen=None, name="No plan for some", **look)
@@ -66,6 +54,18 @@ class TradeChart(Chart):
             0, 1.08 * (max((point.plan.fuel_used_kg or 0 for point in points), default=0) or 1), padding=0.03
         )
         self._mark_current()
+
+    def _add_line(self, points: list[SweepPoint]) -> None:
+        """The line is broken where there is no plan."""
+        found = np.array([point.plan.found for point in points])
+        if not found.any():
+            return
+        plan = points[0].plan
+        colour, (symbol, size) = self.theme.series(plan), _SYMBOLS[series_number(plan)]
+        x, fuel = np.array([(each.value, each.plan.fuel_used_kg) for each in points if each.plan.found]).T
+        look = {"symbol": symbol, "symbolSize": size, "symbolBrush": colour, "symbolPen": self.theme.paper}
+        joined, pen = np.append(found[1:], False)[found], pg.mkPen(colour, width=2)
+        self.plot(x, fuel, pen=pen, connect=joined, antialias=True, name=words.plan_name(plan), **look)
 
     def position_of(self, point: SweepPoint) -> QPointF:
         in_scene = self.plotItem.vb.mapViewToScene(QPointF(point.value, point.plan.fuel_used_kg or 0))

@@ -57,7 +57,11 @@ class Help(QDialog):
         super().__init__(parent)
         self.setWindowTitle("cep2p help")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        purpose = "Satellites that are low on fuel meet satellites that have some to spare. The planner finds who meets whom, where and when, for the least fuel burned."
+        purpose = (
+            "Satellites that are low on fuel meet satellites that have some to spare. "
+            "The planner finds who meets whom, where and when, for the least fuel "
+            "burned."
+        )
         credit = (
             f"cep2p {metadata.version('cep2p')}. After Atri Dutta and Panagiotis Tsiotras, “A "
             "Cooperative Egalitarian Peer-to-Peer Strategy for Refueling Satellites in Circular "

@@ -32,6 +32,7 @@ class NewConstellation(PreviewDialog):
         settings = holding(column(self.form, None))
         settings.setFixedWidth(290)
         self.setLayout(column(row(settings, self.ring, spacing=14), self.buttons, margin=14, spacing=12))
+        self.count.selectAll()
         self.refresh()
 
     def make(self) -> Scenario:

@@ -1,6 +1,7 @@
 """A plan prepared for playing: where each satellite is, and what it holds, at any moment."""
 
 from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,14 @@ class Film:
         self._docked = np.array([(m.exchange_start_s, m.exchange_end_s) for m in plan.maneuvers]).reshape(
             -1, 2
         )
+
+    def revised(self, plan: Plan) -> "Film":
+        """The film for a newer plan: this very one, if nothing that is drawn has changed."""
+        drawn = attrgetter("scenario", "maneuvers", "close_approaches", "at_fault", "reason")
+        if drawn(plan) != drawn(self.plan):
+            return Film(plan)
+        self.plan = plan
+        return self
 
     @cached_property
     def paths(self) -> Paths:

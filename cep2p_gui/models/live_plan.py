@@ -60,7 +60,7 @@ class LivePlan(QObject):
 
     def _receive(self, plan: Plan) -> None:
         if self._answers(plan) or (plan.found and self.film and self.stale):
-            self._show(Film(plan))
+            self._show(self.film.revised(plan) if self.film else Film(plan))
 
     def _answers(self, plan: Plan) -> bool:
         return plan.strategy == self.strategy and plan.scenario == self._document.scenario

@@ -67,7 +67,8 @@ class Batch(QObject):
     def _receive(self, news: tuple[list[Request], int, Plan, bool]) -> None:
         requests, index, plan, final = news
         if requests is self.requests and (final or plan.found):
-            self.films[index] = Film(plan)
+            film = self.films[index]
+            self.films[index] = film.revised(plan) if film else Film(plan)
             if final:
                 self._finished.add(index)
             self.changed.emit()

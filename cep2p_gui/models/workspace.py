@@ -3,6 +3,7 @@
 from PySide6.QtCore import QObject
 
 from cep2p_gui.models.document import Document
+from cep2p_gui.models.film import Film
 from cep2p_gui.models.live_plan import LivePlan
 from cep2p_gui.models.playback import Playback
 from cep2p_gui.models.selection import Selection
@@ -20,6 +21,7 @@ class Workspace(QObject):
         self.comparison, self.examples, self.study = Batch(self), Batch(self), TradeStudy(self)
         self.runners = [each.runner for each in (self.live, self.comparison, self.examples, self.study)]
         self._comparing = False
+        self._playing: list[Film] = []
         self.live.changed.connect(self._load_clock)
         self.comparison.changed.connect(self._load_clock)
         self.document.changed.connect(self.playback.rewind)
@@ -31,6 +33,7 @@ class Workspace(QObject):
 
     def close(self) -> None:
         self.playback.pause()
+        self.document.history.blockSignals(True)  # its destructor signals to views that are already gone
         for runner in self.runners:
             runner.cancel()
         for runner in self.runners:
@@ -38,4 +41,7 @@ class Workspace(QObject):
 
     def _load_clock(self) -> None:
         films = self.comparison.films if self._comparing else [self.live.playable]
-        self.playback.load([film for film in films if film and film.trips])
+        playable = [film for film in films if film and film.trips]
+        if playable != self._playing:
+            self._playing = playable
+            self.playback.load(playable)

@@ -97,6 +97,7 @@ class ComparePage(QWidget):
         self.table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.table.setShowGrid(False)
+        self.table.setStyleSheet("QTableView { padding-right: 8px }")
         self.reasons = label(tone="warning", wrap=True)
         self.reasons.setMargin(8)
         rings = column(row(*self.panels, spacing=1), self.transport, spacing=0)

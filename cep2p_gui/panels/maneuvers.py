@@ -8,7 +8,7 @@ from cep2p.formats import words
 from cep2p.formats.words import amount
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
-from cep2p_gui.style.widgets import tooltip
+from cep2p_gui.style.widgets import shortly_after, tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _TIME = Qt.ItemDataRole.UserRole
@@ -34,14 +34,16 @@ class ManeuverTable(QTreeWidget):
         self.setIndentation(14)
         self.itemExpanded.connect(self._fill)
         self.itemSelectionChanged.connect(self._lead)
-        workspace.live.changed.connect(self._show)
+        shortly_after(workspace.live.changed, 25, self, self._show)
         self._selection.maneuver_changed.connect(self._follow)
 
     def _show(self) -> None:
         live = self._workspace.live
         self.setEnabled(not live.stale)
         previous, self._film = self._film, live.film
-        if previous and self._film and previous.plan.maneuvers == self._film.plan.maneuvers:
+        if previous is self._film or (
+            previous and self._film and previous.plan.maneuvers == self._film.plan.maneuvers
+        ):
             return
         self.blockSignals(True)
         self.clear()

@@ -209,7 +209,7 @@ class RingEditor(RingView):
             self._select(hit, toggle=False)
 
     def _click_plan(self, point: complex) -> None:
-        film, hit = self.scene.current, self.hit(qt(point))
+        film, hit = self.figure.scene.current, self.hit(qt(point))
         if film and hit and hit.kind == "approach":
             self._workspace.playback.seek((film.plan.close_approaches or ())[hit.number].time_s)
         self.select_maneuver_at(hit)

@@ -66,7 +66,7 @@ class Figure:
         if pose.turned:
             self._paint_slots(painter, pose.turned)
         self._callouts.paint(painter, pose, moment)
-        for point in self.approach_points(pose).tolist():
+        for point in self.approach_points(pose)[self._badged].tolist():
             symbols.warning(painter, self._theme, point, self.geometry.marker * 0.45 + 3)
         painter.restore()
 
@@ -75,6 +75,16 @@ class Figure:
         geometry, size = self.geometry, self.geometry.marker
         badge = geometry.radius + size + 2 + 1j * (size * 1.3 + 5)
         return geometry.centre + badge * outward(self._approach_phases + pose.turned)
+
+    @cached_property
+    def _badged(self) -> list[int]:
+        """One approach for each place, since several may happen close together."""
+        badged: list[int] = []
+        along = self._approach_phases % (2 * np.pi) * self.geometry.radius
+        for index in np.argsort(along).tolist():
+            if not badged or along[index] - along[badged[-1]] > self.geometry.marker + 12:
+                badged.append(index)
+        return badged
 
     @cached_property
     def _approach_phases(self) -> np.typing.NDArray[np.float64]:
@@ -164,7 +174,7 @@ class Figure:
             return
         self._legend.paint(painter, self.area, self._theme)
         captions = {
-            "rotating": f"Rotating frame\nHeight exaggerated\n×{self.geometry.exaggeration:,.0f}",
+            "rotating": f"Rotating frame\nHeight exaggerated\n×{self.geometry.exaggeration:,.6g}",
             "inertial": "Inertial frame\nTo scale",
         }
         caption = "Plan out of date" if self.scene.stale else captions.get(self.scene.view, "")

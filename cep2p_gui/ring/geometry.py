@@ -95,7 +95,7 @@ class Geometry:
             self.radius = self.stretch = room / (1 + height)
         else:
             factor = max(_TRUE_PATH_BAND / height, 1.0)
-            power = 10 ** np.floor(np.log10(factor))
+            power = 10 ** np.floor(np.log10(factor)) / 2
             self.radius = room / (1 + max(_TRUE_PATH_BAND, height))
             self.stretch = self.radius * float(factor // power * power)
 

@@ -37,17 +37,3 @@ def _pool(pools: list[list[float]], new: list[float]) -> None:
         total, size = pools.pop()
         new = [new[0] + total, new[1] + size]
     pools.append(new)
-
-
-def lanes(starts: Floats, sweeps: Floats) -> list[int]:
-    """A lane for each arc, so that arcs in one lane never overlap. Short arcs get the first lanes."""
-    cells, taken, result = 1440, [], [0] * len(starts)
-    first = (np.minimum(starts, starts + sweeps) % TURN / TURN * cells + 0.75).astype(int).tolist()
-    width = np.clip(np.abs(sweeps) / TURN * cells - 1, 1, cells).astype(int).tolist()
-    for index in sorted(range(len(starts)), key=width.__getitem__):
-        mask = ((1 << width[index]) - 1) << first[index]
-        mask = (mask | mask >> cells) & ((1 << cells) - 1)
-        taken.append(0)
-        result[index] = next(lane for lane, used in enumerate(taken) if not used & mask)
-        taken[result[index]] |= mask
-    return result

@@ -43,11 +43,11 @@ def circles(
         painter.drawEllipse(QPointF(centre.real, centre.imag), radius, radius)
 
 
-def polygons(painter: QPainter, fill: str | QColor, shapes: Iterable[Iterable[complex]]) -> None:
+def polygons(painter: QPainter, fill: str | QColor, shapes: Iterable[list[complex]]) -> None:
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(QColor(fill))
     for corners in shapes:
-        painter.drawConvexPolygon([QPointF(each.real, each.imag) for each in corners])
+        painter.drawConvexPolygon(polyline(np.array(corners)))
 
 
 def satellites(

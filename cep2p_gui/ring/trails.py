@@ -1,85 +1,41 @@
 """The lines that stand for trips: routed arrows, or true paths."""
 
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainter, QPen
 
-from cep2p.flight.paths import Floats
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring import symbols
-from cep2p_gui.ring.geometry import Geometry, Points, outward
-from cep2p_gui.ring.spreading import lanes
+from cep2p_gui.ring.geometry import Geometry, Points
+from cep2p_gui.ring.routes import bows
 from cep2p_gui.style.theme import Theme, pen, tint
 
 _MOST_PATH_POINTS = 40_000
+_NO_PEN = Qt.PenStyle.NoPen
 
 
 class Trails:
     def __init__(self, geometry: Geometry, film: Film, theme: Theme) -> None:
         self._geometry, self._film, self._theme, self._scene = geometry, film, theme, geometry.scene
         self._routed = self._scene.view == "diagram" or self._scene.stale
-        self._lanes = np.array(lanes(self._starts, film.sweeps))
-        room = 0.8 * geometry.radius - geometry.marker
-        self._lane_gap = min(room / (self._lanes.max() + 2), max(2.0 * geometry.marker, 10))
-        self._width = (
-            float(np.clip(min(self._lane_gap * 0.22, geometry.marker * 0.3), 0.9, 2.4))
-            if self._routed
-            else 1.0
-        )
-
-    @cached_property
-    def _starts(self) -> Floats:
-        return np.radians([trip.leg.from_deg for trip in self._film.trips])
-
-    @cached_property
-    def lines(self) -> list[Points]:
-        return self._arrows() if self._routed else self._true_paths()
-
-    def _arrows(self) -> list[Points]:
-        """Each dips into its own lane inside the ring and runs the way the satellite really goes."""
-        geometry, sweep = self._geometry, self._film.sweeps[:, None]
-        edge = geometry.radius - geometry.marker * 1.2 - 1
-        depth = (self._lanes[:, None] + 1.3) * self._lane_gap
-        # Arrows that share a slot fan out from it: deep ones nearest to its centre.
-        aside = geometry.marker * np.maximum(1.9 - 0.75 * self._lanes[:, None], 0.35) / edge
-        aside = np.minimum(aside, np.abs(sweep) / 4)
-        span = np.abs(sweep) - 2 * aside
-        ramp = np.minimum(span / 2, 1.15 * depth / edge)
-        bend = np.linspace(0.22, np.pi / 2, 13)  # part of a quarter ellipse, so the ends slant
-        across, down = 1 - np.cos(bend), np.sin(bend)
-        across, down = ((each - each[0]) / (1 - each[0]) for each in (across, down))
-        steps = int(np.clip(np.abs(sweep).max() * np.sqrt(geometry.radius) * 0.8, 2, 160))
-        rise = ramp * across
-        along = np.hstack(
-            [rise, ramp + (span - 2 * ramp) * np.linspace(0, 1, steps + 2)[1:-1], span - rise[:, ::-1]]
-        )
-        dip = np.concatenate([down, np.ones(steps), down[::-1]])
-        angle = self._starts[:, None] + np.sign(sweep) * (aside + along)
-        points = geometry.centre + (edge - depth * dip) * outward(angle)
-        flat = np.r_[13 : 13 + steps]
-        return [
-            line if length > 1e-9 else np.delete(line, flat)
-            for line, length in zip(points, (span - 2 * ramp)[:, 0], strict=True)
-        ]
+        routes, gap = bows(geometry, np.radians([trip.leg.from_deg for trip in film.trips]), film.sweeps)
+        width = min(gap * 0.3, geometry.marker * 0.3, 60 / len(film.trips))  # thin lines also draw faster
+        self._width = float(np.clip(width, 0.9, 2.4) if self._routed else np.clip(width * 0.7, 1, 1.6))
+        self.lines = routes if self._routed else self._true_paths()
+        self._strokes = self._make_strokes()
 
     def _true_paths(self) -> list[Points]:
         film, period = self._film, self._scene.scenario.period_s
         flights = film.spans[:, 1] - film.spans[:, 0]
         if self._scene.view == "inertial":
             flights = np.minimum(flights, 2 * period)  # the ellipse only repeats itself
-        count = int(min(60 + 48 * flights.max() / period, max(60, _MOST_PATH_POINTS / len(flights))))
+        count = int(min(60 + 24 * flights.max() / period, max(60, _MOST_PATH_POINTS / len(flights))))
         times = film.spans[:, :1] + flights[:, None] * np.linspace(0, 1, count)
         state = film.paths.at(times, np.array([trip.satellite for trip in film.trips])[:, None])
         turned = film.paths.rate * times if self._scene.view == "inertial" else 0
         return list(self._geometry.at(state.phase + turned, state.radius - 1))
-
-    @cached_property
-    def _distances(self) -> list[Floats]:
-        """How far along each line its points are: by length for an arrow, by time for a true path."""
-        if not self._routed:
-            return [np.arange(len(line), dtype=float) for line in self.lines]
-        return [np.concatenate([[0], np.cumsum(np.abs(np.diff(line)))]) for line in self.lines]
 
     def nearest(self, point: complex, within: float) -> int | None:
         """The trip whose line passes nearest to the point."""
@@ -94,25 +50,21 @@ class Trails:
 
     def paint_whole(self, painter: QPainter, *, faint: bool) -> None:
         """The inertial view has no lasting lines once it plays: its ellipses come and go."""
-        if not (faint and self._scene.view == "inertial"):
-            for index in self._order:
-                self._paint(painter, index, self.lines[index], 0.22 if faint else 1.0, head=True)
+        if faint and self._scene.view == "inertial":
+            return
+        painter.setOpacity(0.22 if faint else 1)
+        for index in self._order:
+            self._strokes[index].paint(painter)
+        painter.setOpacity(1)
 
     def paint_progress(self, painter: QPainter, moment: Moment) -> None:
         """What has been flown by `moment`."""
-        progress = self._film.progress(moment)
-        for index in (index for index in self._order if progress[index] > 0):
-            line, distance = self.lines[index], self._distances[index]
-            if self._scene.view == "inertial":
-                if progress[index] < 1:
-                    self._paint(painter, index, line, 0.7, head=False)
-                continue
-            reached = progress[index] * distance[-1]
-            tip = np.interp(reached, distance, line)
-            flown = np.append(line[: np.searchsorted(distance, reached)], tip)
-            self._paint(
-                painter, index, line if progress[index] == 1 else flown, 1.0, head=progress[index] == 1
-            )
+        progress, inertial = self._film.progress(moment).tolist(), self._scene.view == "inertial"
+        for index in self._order:
+            if 0 < progress[index] < 1:
+                self._strokes[index].paint(painter, 1 if inertial else progress[index])
+            elif progress[index] == 1 and not inertial:
+                self._strokes[index].paint(painter)
 
     @cached_property
     def _order(self) -> list[int]:
@@ -120,19 +72,47 @@ class Trails:
         trips = self._film.trips
         return sorted(range(len(trips)), key=lambda index: trips[index].maneuver == self._scene.maneuver)
 
-    def _paint(self, painter: QPainter, index: int, line: Points, opacity: float, *, head: bool) -> None:
-        trip, scene, width = self._film.trips[index], self._scene, self._width
-        colour: QColor = tint(self._theme.muted, 0.3)
-        if not scene.stale:
-            picked = trip.maneuver == scene.maneuver
-            width += 1.2 * picked
-            dimmed = scene.maneuver is not None and not picked
-            colour = tint(self._theme.role(trip.by_donor), opacity * (0.25 if dimmed else 1))
-        if head and self._routed:
-            distance = self._distances[index]
-            size = min(3 + 3.2 * width, 0.45 * distance[-1])
-            neck = np.interp(distance[-1] - 0.85 * size, distance, line)
-            symbols.polygons(painter, colour, [symbols.arrowhead(line[-1], line[-1] - neck, size)])
-            line = np.append(line[: np.searchsorted(distance, distance[-1] - 0.85 * size)], neck)
-        painter.setPen(pen(colour, width, dashed=trip.leg.trip == "return"))
-        painter.drawPolyline(symbols.polyline(line))
+    def _make_strokes(self) -> list["_Stroke"]:
+        @cache
+        def pen_for(by_donor: bool, returning: bool, picked: bool) -> QPen:
+            dimmed = self._scene.maneuver is not None and not picked
+            colour = tint(self._theme.role(by_donor), 0.25 if dimmed else 1)
+            grey = tint(self._theme.muted, 0.3)
+            return pen(grey if self._scene.stale else colour, self._width + 1.2 * picked, dashed=returning)
+
+        looks = (
+            (each.by_donor, each.leg.trip == "return", each.maneuver == self._scene.maneuver)
+            for each in self._film.trips
+        )
+        return [
+            _Stroke(line, pen_for(*look), self._routed) for line, look in zip(self.lines, looks, strict=True)
+        ]
+
+
+class _Stroke:
+    """A line whose points are evenly spread over its trip, ready to be drawn whole or in part."""
+
+    def __init__(self, line: Points, with_pen: QPen, headed: bool) -> None:
+        self._line, self._pen, self._head = line, with_pen, None
+        if headed:
+            length = abs(line[1] - line[0]) * (len(line) - 1)
+            size = min(3 + 3.2 * with_pen.widthF(), 0.35 * length)
+            line = self._upto(1 - 0.85 * size / (length or 1))
+            self._head = symbols.polyline(
+                np.array(symbols.arrowhead(self._line[-1], self._line[-1] - line[-1], size))
+            )
+        self._whole = symbols.polyline(line)
+
+    def paint(self, painter: QPainter, share: float = 1) -> None:
+        painter.setPen(self._pen)
+        painter.drawPolyline(self._whole if share == 1 else symbols.polyline(self._upto(share)))
+        if share == 1 and self._head:
+            painter.setPen(_NO_PEN)
+            painter.setBrush(self._pen.brush())
+            painter.drawConvexPolygon(self._head)
+
+    def _upto(self, share: float) -> Points:
+        whole, part = divmod(share * (len(self._line) - 1), 1)
+        points = self._line[: int(whole) + 2].copy()
+        points[-1] += (1 - part) * (points[-2] - points[-1]) * (len(points) == whole + 2)
+        return points

@@ -1,6 +1,8 @@
 """The widget that shows a scene, plays it and answers hovering."""
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from collections.abc import Iterator
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
@@ -12,6 +14,8 @@ from cep2p_gui.ring.picking import Hit, details, pick
 from cep2p_gui.ring.scene import Scene
 from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import tooltip
+
+_LARGE_PLAN = 40  # trips
 
 
 def point_of(position: QPointF) -> complex:
@@ -27,6 +31,9 @@ class RingView(QWidget):
         self.zoom, self.pan = 1.0, 0j
         self._figure: Figure | None = None
         self._backdrop: tuple[tuple[bool, float], QPixmap] | None = None
+        self._rebuilding: Iterator[None] = iter(())
+        self._stage = QTimer(self, interval=12)
+        self._stage.timeout.connect(lambda: next(self._rebuilding, None))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(150, 150)
@@ -41,18 +48,23 @@ class RingView(QWidget):
 
     @property
     def figure(self) -> Figure:
-        if self._figure is None:
-            self._figure = Figure(
-                self.scene, QRectF(self.rect()), self.font(), appearance.theme, self.zoom, self.pan
-            )
+        """What is on the screen, which may be a few frames behind `scene` for a large plan."""
+        self._figure = self._figure or self._new_figure()
         return self._figure
 
     def show_scene(self, scene: Scene) -> None:
-        if scene != self.scene:
-            self.scene = scene
+        if scene == self.scene:
+            return
+        old, self.scene = self.scene, scene
+        large = scene.film is not old.film and scene.film and len(scene.film.trips) > _LARGE_PLAN
+        if large and self._figure and scene.scenario == old.scenario:
+            self._rebuilding = self._rebuild()
+            self._stage.start()
+        else:
             self.redraw()
 
     def redraw(self) -> None:
+        self._stage.stop()
         self._figure = self._backdrop = None
         self.update()
 
@@ -60,17 +72,36 @@ class RingView(QWidget):
         return pick(self.figure, self.moment, point_of(position))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        key = playing, ratio = self.moment.time_s > 0, self.devicePixelRatioF()
-        if self._backdrop is None or self._backdrop[0] != key:
-            pixmap = QPixmap(self.size() * ratio)
-            pixmap.setDevicePixelRatio(ratio)
-            pixmap.fill(appearance.theme.paper)
-            with QPainter(pixmap) as painter:
-                self.figure.paint_backdrop(painter, playing=playing)
-            self._backdrop = key, pixmap
+        if self._backdrop is None or self._backdrop[0] != self._backdrop_key:
+            self._backdrop = self._new_backdrop(self.figure)
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._backdrop[1])
             self.figure.paint_motion(painter, self.moment)
+
+    def _rebuild(self) -> Iterator[None]:
+        """A large plan is prepared in stages between frames, while the old picture stays up."""
+        figure = self._new_figure()
+        yield
+        backdrop = self._new_backdrop(figure)
+        yield
+        self.redraw()
+        self._figure, self._backdrop = figure, backdrop
+
+    @property
+    def _backdrop_key(self) -> tuple[bool, float]:
+        return self.moment.time_s > 0, self.devicePixelRatioF()
+
+    def _new_figure(self) -> Figure:
+        return Figure(self.scene, QRectF(self.rect()), self.font(), appearance.theme, self.zoom, self.pan)
+
+    def _new_backdrop(self, figure: Figure) -> tuple[tuple[bool, float], QPixmap]:
+        key = playing, ratio = self._backdrop_key
+        pixmap = QPixmap(self.size() * ratio)
+        pixmap.setDevicePixelRatio(ratio)
+        pixmap.fill(appearance.theme.paper)
+        with QPainter(pixmap) as painter:
+            figure.paint_backdrop(painter, playing=playing)
+        return key, pixmap
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self.redraw()
@@ -79,7 +110,7 @@ class RingView(QWidget):
         self.select_maneuver_at(self.hit(event.position()))
 
     def select_maneuver_at(self, hit: Hit | None) -> None:
-        film = self.scene.current
+        film = self.figure.scene.current
         if self._selection:
             trip = film.trips[hit.number] if film and hit and hit.kind == "trip" else None
             self._selection.select_maneuver(

@@ -149,6 +149,7 @@ def _style_sheet(t: Theme) -> str:
     QLineEdit:disabled {{ background: {t.panel}; }}
     QLineEdit[invalid="true"] {{ border: 2px solid {t.warning}; padding: 1px 2px; }}
     QTableView, QTreeView {{ border: none; gridline-color: {t.faint}; }}
+    QTreeView {{ outline: 0; }}
     QTreeView::item {{ padding: 2px 0; }}
     QTreeView::item:selected {{ background: {t.picked}; color: {t.ink}; }}
     QToolButton::menu-indicator {{ image: none; }}
@@ -171,6 +172,9 @@ def _style_sheet(t: Theme) -> str:
     QSlider::handle:disabled {{ background: {t.line}; }}
     QProgressBar {{ border: none; background: {t.line}; max-height: 5px; }}
     QProgressBar::chunk {{ background: {t.donor}; }}
+    QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
+    QCheckBox::indicator {{ width: 9px; height: 9px; border: 2px solid {t.muted}; border-radius: 3px; }}
+    QCheckBox::indicator:checked {{ background: {t.donor}; border-color: {t.donor}; }}
     QToolTip {{ background: {t.paper}; color: {t.ink}; border: 1px solid {t.line}; padding: 4px; }}
     QLabel[tone="muted"] {{ color: {t.muted}; }}
     QLabel[tone="warning"] {{ color: {t.warning}; }}

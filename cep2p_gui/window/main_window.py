@@ -127,7 +127,9 @@ class MainWindow(QMainWindow):
         self.setWindowTitle(f"{document.title.replace('[*]', '[*][*]')}[*] – cep2p")
         self.setWindowModified(document.unsaved)
         self.commands[self.workspace.live.strategy].setChecked(True)
-        self.commands["play"].setIcon(icon("pause" if playback.playing else "play"))
+        play, shown = self.commands["play"], icon("pause" if playback.playing else "play")
+        if play.icon().cacheKey() != shown.cacheKey():
+            play.setIcon(shown)
         self.commands.enable("play previous next rewind", playback.clock.duration_s)
 
     def _restore_layout(self) -> None:

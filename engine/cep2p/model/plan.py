@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, get_args
 
 from cep2p.model.scenario import Scenario
@@ -104,7 +105,7 @@ class Plan:
     def found(self) -> bool:
         return self.status in ("optimal", "feasible")
 
-    @property
+    @cached_property
     def fuel_used_kg(self) -> float | None:
         return math.fsum(each.fuel_kg for each in self.maneuvers) if self.found else None
 

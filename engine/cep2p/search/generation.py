@@ -1,11 +1,13 @@
 """Column generation: solves the linear relaxation over all maneuvers while holding only a few."""
 
+import contextlib
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.search.estimates import Prices
-from cep2p.search.master import Duals, Relaxation
+from cep2p.search.master import Duals, NoSolution, Relaxation
 from cep2p.search.pricing import Pricer
 from cep2p.search.problem import Columns, cheapest_of_each
 from cep2p.search.quick import rehomed
@@ -16,6 +18,8 @@ _RESERVE = 0.02  # reduced cost, in the same unit, up to which a complete search
 _DEEP_RESERVE = 0.2
 _MOST_IN_RESERVE = 200_000
 _MOST_EXAMINED = 20_000_000
+_WORTH_A_DIVE = 1.1
+_KEPT = 5  # columns per satellite that survive thinning
 _PARTNERS = 2  # promising partners priced for each satellite in each round
 
 
@@ -51,6 +55,7 @@ class Generation:
                 if not self.relaxation.leans_on_box or self._width_kg > self.unit_kg:
                     break
                 self._move_box(2)
+            self._thin_out()
             self.duals = self.relaxation.solve()
 
     def converge(self) -> None:
@@ -73,13 +78,13 @@ class Generation:
     def tighten(self, rounds: int) -> None:
         """Cut off fractional solutions, pricing from a deeper reserve alone, and then converge again."""
         self._reserve = self.within(_DEEP_RESERVE * self.unit_kg, 150 * self.problem.receivers)[0]
-        for _ in range(rounds):
+        if self.record.fuel_kg > _WORTH_A_DIVE * self.record.bound_kg:
+            self._dive()
+        for _ in range(0 if self.record.settled else rounds):
             self.pricer.pulse()
             if not self.relaxation.tighten(10 + self.problem.receivers // 2):
                 break
-            self.duals = self.relaxation.solve()
-            while self._draw_on_reserve():
-                self.duals = self.relaxation.solve()
+            self._solve_with_reserve()
             if self.relaxation.leans_on_box:
                 self._move_box(1.5)
                 self.duals = self.relaxation.solve()
@@ -106,6 +111,34 @@ class Generation:
         reduced_kg = float(np.partition(reduced, most)[most])
         return columns.take(reduced < reduced_kg), reduced_kg
 
+    def _solve_with_reserve(self) -> None:
+        self.duals = self.relaxation.solve()
+        while self._draw_on_reserve():
+            self.duals = self.relaxation.solve()
+
+    def _dive(self) -> None:
+        """Look for a plan by forcing in the most used fractional maneuver, again and again."""
+        held: list[int] = []
+        box = self._centre, self._width_kg
+        with contextlib.suppress(NoSolution):  # the forced maneuvers may leave a donor with nothing it can do
+            for _ in range(self.problem.receivers):
+                self.pricer.pulse()
+                values = self.relaxation.values()
+                values[values > 1 - 1e-6] = 0
+                if values.max() < 1e-6:
+                    break
+                held.append(int(values.argmax()))
+                self.relaxation.hold(held[-1:], 1)
+                self._solve_with_reserve()
+                while self.relaxation.leans_on_box and self._width_kg < self.unit_kg:
+                    self._move_box(2)
+                    self._solve_with_reserve()
+            self._offer_solution()
+        self._centre, self._width_kg = box
+        self.relaxation.set_box(*box)
+        self.relaxation.hold(held, 0)
+        self.duals = self.relaxation.solve()
+
     def _guess(self, prices: Prices) -> Columns:
         """Match on estimates under these prices. Their value ranks the prices, and may bound the fuel."""
         problem = self.problem
@@ -126,6 +159,15 @@ class Generation:
             net = table.lowest - np.minimum(table.lowest.min(axis=1 - axis, keepdims=True), 0)
             np.put_along_axis(pairs, np.argpartition(net, count, axis).take(range(count), axis), True, axis)
         return self.pricer.guess(prices, table, pairs)
+
+    def _thin_out(self) -> None:
+        """A pivot takes time in proportion to the columns, so the least promising go once there are many."""
+        columns, keep = self.relaxation.columns, _KEPT * self.problem.size
+        if columns.size > 2 * keep + 500:
+            reduced = self.duals.reduced(columns)
+            unwanted = reduced > max(np.partition(reduced, keep)[keep], 1e-4 * self.unit_kg)
+            unwanted[: self.problem.receivers] = False  # the first matching
+            self.relaxation.drop(unwanted)
 
     def _refocus(self, prices: Prices) -> None:
         if self._focus is not self.pricer.estimator:

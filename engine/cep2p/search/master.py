@@ -5,6 +5,7 @@ arrival or its donor idles; a slot hosts at most one rendezvous, and none if its
 """
 
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import mip
@@ -17,6 +18,10 @@ from cep2p.search.estimates import Prices
 from cep2p.search.problem import Columns, Ints, Problem
 
 _ZERO = 1e-6
+
+
+class NoSolution(SolverError):
+    """A linear relaxation has no solution, which is a fault unless columns are being held."""
 
 
 def new_model() -> mip.Model:
@@ -161,9 +166,19 @@ class Relaxation(_Model):
         self._model.lp_reopt_method = mip.LP_Method.PRIMAL
         return len(fresh)
 
+    def drop(self, unwanted: Flags) -> None:
+        """Forget these columns, which must not be in the basis. They can be added again."""
+        for key in self.columns.key[unwanted].tolist():
+            self._cheapest.pop(key, None)
+        self._model.remove(list(compress(self._variables, unwanted)))
+        self._variables, self.columns = (
+            list(compress(self._variables, ~unwanted)),
+            self.columns.take(~unwanted),
+        )
+
     def solve(self) -> Duals:
         if self._model.optimize(relax=True) != mip.OptimizationStatus.OPTIMAL:
-            raise SolverError(f"CBC could not solve a linear relaxation ({self._model.status.name})")
+            raise NoSolution(f"CBC could not solve a linear relaxation ({self._model.status.name})")
         duals = np.array([row.pi for row in self._constraints]) * self.unit_kg
         problem = self.rows.problem
         duals[2 * problem.size :] = np.minimum(duals[2 * problem.size :], 0)
@@ -177,6 +192,12 @@ class Relaxation(_Model):
     @property
     def leans_on_box(self) -> bool:
         return any(slack.x > _ZERO for slack in self._slacks)
+
+    def hold(self, held: list[int], at_least: float) -> None:
+        """Set the lower bound of these columns: 1 to force them into the solution, 0 to free them."""
+        for index in held:
+            self._variables[index].lb = at_least
+        self._model.lp_reopt_method = mip.LP_Method.DUAL
 
     def tighten(self, most: int) -> int:
         """Add cuts that the present solution breaks, and count them."""

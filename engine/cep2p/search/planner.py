@@ -186,7 +186,7 @@ class Planner:
             self._shown = record.best
             maneuvers = Itinerary.cheapest(self._problem, record.best).maneuvers()
             plan = _checked(replace(plan, status="feasible", maneuvers=maneuvers, close_approaches=None))
-        if record.bound_kg:
+        if record.bound_kg or plan.found:
             plan = replace(plan, lower_bound_kg=min(record.bound_kg, plan.fuel_used_kg or np.inf))
         self._plan = self._judged(plan)
 

@@ -30,9 +30,11 @@ def rehomed(problem: Problem, pairs: Columns) -> Columns | None:
 
 def _rehomed(problem: Problem, pairs: Columns) -> Columns | None:
     count = pairs.size
-    to_donor = problem.fuel_to(pairs.receiver, pairs.donor, pairs.split)
-    to_receiver = problem.fuel_to(pairs.donor, pairs.receiver, pairs.split)
-    donor_stays = (pairs.slot == pairs.donor) | ((pairs.slot != pairs.receiver) & (to_donor < to_receiver))
+    donor_kg, receiver_kg = (
+        problem.fuel_to(each, pairs.slot, pairs.split) for each in (pairs.donor, pairs.receiver)
+    )
+    can_travel = np.isfinite(problem.fuel_to(pairs.receiver, pairs.donor, pairs.split))
+    donor_stays = (donor_kg < receiver_kg) & can_travel  # the one nearer to the rendezvous
     host = np.where(donor_stays, pairs.donor, pairs.receiver)
     vacated = np.where(donor_stays, pairs.receiver, pairs.donor)
     pair, choice = np.divmod(np.arange(count * count), count)

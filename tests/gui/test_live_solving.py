@@ -1,0 +1,104 @@
+import random
+
+import pytest
+from PySide6.QtTest import QTest
+
+import cep2p
+from support.fleets import OPTIMA, fleet
+from support.processes import solver_processes
+from support.user import CTRL, LEFT, PLAIN, SHIFT
+
+
+def test_a_stale_plan_looks_stale_and_cannot_be_exported(user):
+    user.drag(user.at(0), user.at(108))
+    assert (user.ring.scene.stale, user.live.current) == (True, None)
+    assert not any(
+        user.window.commands[name].isEnabled()
+        for name in ("export_csv", "export_report", "export_oem", "play")
+    )
+    user.settle()
+    assert not user.ring.scene.stale
+    assert user.window.commands["export_csv"].isEnabled()
+
+
+def test_the_strategy_switch(user):
+    user.choose("e")
+    assert user.settle().fuel_used_kg == pytest.approx(OPTIMA["c1"]["phasing"]["e"], rel=1e-4)
+
+
+def test_cancel_keeps_the_best_plan_so_far(user):
+    user.document.open(fleet("block256"))
+    user.wait(lambda: user.live.current and user.window.status.cancel.isVisible())
+    user.click(user.window.status.cancel)
+    assert user.settle().status == "feasible"
+    assert "optimal" not in user.page.summary.standing.text()
+    assert user.page.summary.again.isVisible()
+
+
+def test_a_killed_solver_is_reported_and_replaced(user):
+    user.document.open(fleet("block256"))
+    user.wait(lambda: user.live.current)
+    for process in solver_processes():
+        process.kill()
+    user.settle()
+    assert "stopped unexpectedly" in user.page.summary.standing.text()
+    assert user.open(fleet("c3")).status == "optimal"
+
+
+def test_hundreds_of_random_edits_end_with_plan_and_document_in_agreement(user):
+    draw = random.Random(7)
+
+    def somewhere():
+        return user.at(draw.choice([*user.scenario.slots_deg, draw.uniform(0, 360)]))
+
+    def gauge(share):
+        return (
+            user.gauge(draw.randrange(len(user.scenario.satellites)), share)
+            if user.scenario.satellites
+            else somewhere()
+        )
+
+    def interrupted_drag():
+        user.drag(somewhere(), somewhere(), release=False)
+        user.press(draw.choice(["Esc", "Ctrl+Z", "Del"]))
+        user.move(somewhere())
+        QTest.mouseRelease(user.ring, LEFT, pos=somewhere())
+
+    keys = [
+        "Ctrl+Z",
+        "Ctrl+Z",
+        "Ctrl+Y",
+        "Ctrl+.",
+        "Del",
+        "Left",
+        "Up",
+        "Down",
+        "Space",
+        ".",
+        "F6",
+        "F7",
+        "F8",
+        "Ins",
+    ]
+    moves = [
+        lambda: user.drag(somewhere(), somewhere(), draw.choice([PLAIN, SHIFT])),
+        lambda: user.click(user.ring, somewhere(), draw.choice([PLAIN, CTRL])),
+        lambda: QTest.mouseDClick(user.ring, LEFT, pos=somewhere()),
+        lambda: user.scroll(gauge(0.5), draw.choice([-9, -2, 3, 9])),
+        lambda: user.choose(draw.choice(["p2p", "c", "e", "ce"])),
+        lambda: QTest.qWait(draw.randrange(40)),
+        interrupted_drag,
+        *[lambda: user.press(draw.choice(keys))] * 4,
+    ]
+    for _ in range(500):
+        draw.choice(moves)()
+        assert user.live.current is None or user.live.current.scenario == user.scenario
+    assert user.document.history.count() > 20
+    user.choose("midway")
+    user.press("Ins")
+    assert user.settle() == cep2p.solve(user.scenario, user.live.strategy)
+    assert user.ring.scene.scenario == user.document.committed
+    assert user.page.table.model().rowCount() == len(user.scenario.satellites)
+    while user.document.history.canUndo():
+        user.press("Ctrl+Z")
+    assert user.settle().scenario == fleet("c1")
