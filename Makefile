@@ -24,7 +24,8 @@ bench: $(VENV)/ready-test system
 screenshots: $(VENV)/ready-app system
 	$(BIN)/python docs/screenshots.py
 
-wheel-check: $(VENV)/ready-app system
+wheel-check: $(VENV)/ready-app
+	@sh packaging/system-libraries.sh virtual-screen
 	$(BIN)/python packaging/check_install.py wheel
 
 bundle: $(VENV)/ready-bundle

@@ -14,7 +14,7 @@ case "$1" in
   venv) wanted="python3-venv" ;;
   offscreen) wanted=$offscreen ;;
   window) wanted=$window ;;
-  virtual-screen) wanted="$window xvfb xauth x11-utils" ;;
+  virtual-screen) wanted="$window xvfb xauth xdotool" ;;
   *) echo "usage: $0 venv|offscreen|window|virtual-screen" >&2; exit 2 ;;
 esac
 

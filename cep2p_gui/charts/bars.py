@@ -31,8 +31,9 @@ class StrategyBars(Chart):
         self.setLabel("left", "Fuel used (kg)")
         self.showGrid(y=True, alpha=0.3)
         self._legend = pg.LegendItem(colCount=6, horSpacing=4, offset=(8, -1))
-        self._legend.setParentItem(self.plotItem.vb)
-        self._legend.anchor((0.5, 0), (0.5, 0), (0, -8))
+        self._legend.setParentItem(self.plotItem)
+        self._legend.anchor((0.5, 0), (0.5, 0), (20, -4))
+        self.plotItem.layout.setContentsMargins(6, 32, 12, 4)
 
     def show_plans(self, plans: Sequence[Plan], *, grouped: bool = False) -> None:
         self.plans, self.grouped = plans, grouped
@@ -69,7 +70,7 @@ class StrategyBars(Chart):
         self.getAxis("bottom").setTicks([ticks])
         self.setXRange(-0.7, max(1, len(groups)) * pitch - 1.3, padding=0)
         self.setYRange(
-            0, (max((plan.fuel_used_kg or 0 for plan in self.plans), default=0) or 1) * 1.26, padding=0
+            0, (max((plan.fuel_used_kg or 0 for plan in self.plans), default=0) or 1) * 1.18, padding=0
         )
 
     def _add_bar(self, x: float, plan: Plan) -> pg.BarGraphItem:

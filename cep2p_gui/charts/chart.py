@@ -5,7 +5,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsScene
 
-from cep2p_gui.style.theme import Theme, appearance, tint
+from cep2p_gui.style.theme import Theme, appearance
 
 
 class Chart(pg.PlotWidget):  # type: ignore[misc]
@@ -28,6 +28,7 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         for side in ("left", "bottom"):
             self.getAxis(side).enableAutoSIPrefix(False)
             self.getAxis(side).setStyle(maxTickLevel=1, maxTextLevel=1, tickLength=3)
+            self.getAxis(side).setTickDensity(0.7)
         self._style()
         appearance.changed.connect(self._restyle)
 
@@ -39,22 +40,25 @@ class Chart(pg.PlotWidget):  # type: ignore[misc]
         raise NotImplementedError
 
     def paint_on(self, painter: QPainter, area: QRectF) -> None:
-        """For exports. pyqtgraph's own SVG exporter fails on this Qt."""
+        """For exports, laid out for the area's size. pyqtgraph's own SVG exporter fails on this Qt."""
+        size = self.size()
+        self.resize(area.size().toSize())
+        self.grab()  # lays it out, even if it is not showing
         items = [item for item in self.scene().items() if hasattr(item, "setExportMode")]
         for item in items:
-            item.setExportMode(True, {"antialias": True, "resolutionScale": area.width() / self.width()})
+            item.setExportMode(True, {"antialias": True, "resolutionScale": 1})
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.fillRect(area, self.theme.paper)
         self.scene().render(painter, area, self.sceneRect())
         for item in items:
             item.setExportMode(False)
+        self.resize(size)
 
     def _style(self) -> None:
         self.setBackground(self.theme.paper)
         for side in ("left", "bottom"):
             self.getAxis(side).setPen(self.theme.line)
             self.getAxis(side).setTextPen(self.theme.muted)
-        self.getAxis("left").setTickPen(tint(self.theme.line, 1))
 
     def _restyle(self) -> None:
         self._style()

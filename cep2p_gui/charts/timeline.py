@@ -57,9 +57,9 @@ def _paint_span(painter: QPainter, theme: Theme, kind: str, donor: bool, box: QR
         painter.fillRect(
             QRectF(
                 box.center().x() - max(3, box.width()) / 2,
-                box.top() - 3,
+                box.top() - 2,
                 max(3, box.width()),
-                box.height() + 6,
+                box.height() + 4,
             ),
             theme.docked,
         )

@@ -12,7 +12,7 @@ _STRATEGIES = {
     "P2P": "One partner stays put. The other visits it and goes home.",
     "C-P2P": "Cooperative: the pair meets in any slot, and both go home.",
     "E-P2P": "Egalitarian: one stays put; the other visits, then takes any vacated slot.",
-    "CE-P2P": "Both: meet anywhere, return to any vacated slots. Never dearer than the rest.",
+    "CE-P2P": "Both: meet anywhere, return to any vacated slots. The cheapest.",
 }
 _GESTURES = {
     "Drag a satellite": "Move it to a slot; onto another, swap. Shift frees it.",
@@ -44,7 +44,7 @@ def _symbols() -> dict[str, str]:
 
 def _section(title: str, entries: dict[str, str]) -> QLabel:
     rows = "".join(
-        f'<tr><td style="white-space: pre"><b>{term}</b></td><td>{text}</td></tr>'
+        f'<tr><td style="white-space: pre; padding-right: 12px"><b>{term}</b></td><td>{text}</td></tr>'
         for term, text in entries.items()
     )
     made = QLabel(f'<h3>{title}</h3><table cellspacing="0" cellpadding="3">{rows}</table>', wordWrap=True)

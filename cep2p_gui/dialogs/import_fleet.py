@@ -99,7 +99,7 @@ class ImportDialog(PreviewDialog):
             plane=self.plane.currentIndex() + 1 if is_ring else None,
         )
         imported = build(self._path, self._source, choices, self._fleet)
-        self.notes.setPlainText("\n".join(imported.notes))
+        self.notes.setPlainText("\n".join(map(entry.in_plain_words, imported.notes)))
         self._preview.open(imported.scenario)
         return imported.scenario
 

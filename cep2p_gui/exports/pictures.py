@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from cep2p.formats.files import write_atomically
 from cep2p.model.errors import InputError
+from cep2p_gui.exports.svg import flattened
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.scene import Scene
@@ -30,7 +31,7 @@ class Rings:
         self._font.setPixelSize(max(13, side // 42))
         self._head = 2 * self._font.pixelSize()
         self.size = QSize(side * len(scenes), side + self._head)
-        boxes = (QRectF(number * side, self._head, side, side) for number in range(len(scenes)))
+        boxes = (QRectF(number * side + 10, self._head, side - 20, side - 6) for number in range(len(scenes)))
         self._figures = [
             Figure(scene, box, self._font, theme) for (_, scene), box in zip(scenes, boxes, strict=True)
         ]
@@ -45,7 +46,9 @@ class Rings:
                 title + suffix, Qt.TextElideMode.ElideLeft, self._side - 12
             )
             painter.drawText(
-                QRectF(figure.area.left(), 0, self._side, self._head), Qt.AlignmentFlag.AlignCenter, text
+                QRectF(figure.area.left(), 0, figure.area.width(), self._head),
+                Qt.AlignmentFlag.AlignCenter,
+                text,
             )
 
 
@@ -80,7 +83,8 @@ def save_picture(path: Path, size: QSize, paint: Painting) -> None:
         paint(painter, area)
     if isinstance(device, QImage):
         device.save(buffer, "PNG")  # type: ignore[call-overload]
-    write_atomically(path, bytes(buffer.data().data()))
+    content = bytes(buffer.data().data())
+    write_atomically(path, flattened(content) if kind == ".svg" else content)
 
 
 def pdf_writer(buffer: QBuffer, page: QPageSize) -> QPdfWriter:

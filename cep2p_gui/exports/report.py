@@ -16,7 +16,7 @@ from cep2p.service.solving import compare
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.dialogs.prompts import Steps
 from cep2p_gui.exports.background import in_thread
-from cep2p_gui.exports.paper import TEXT_WIDTH, Pages
+from cep2p_gui.exports.paper import Pages
 from cep2p_gui.exports.pictures import pdf_writer
 from cep2p_gui.models.entry import TABLE_FIELDS, heading
 from cep2p_gui.models.film import Film, Moment
@@ -68,9 +68,7 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
 
     pages.heading("Comparison of strategies")
     bars = StrategyBars(LIGHT)
-    bars.resize(TEXT_WIDTH, 190)
     bars.show_plans(plans)
-    bars.grab()  # lays the chart out without showing it
     bars.paint_on(pages.painter, pages.take(190))
     bars.deleteLater()
     yield from pages.table([COMPARISON_HEADINGS, *(comparison_row(each, plans) for each in plans)])

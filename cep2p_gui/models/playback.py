@@ -13,6 +13,11 @@ _ALL_EXCHANGES_S = 4.0
 _ONE_EXCHANGE_S = 1.2
 
 
+def calm_speed(periods: float) -> float:
+    """The fastest speed at which an orbit of the Earth still takes two seconds to watch."""
+    return max((each for each in SPEEDS if each <= min(1, PLAY_SECONDS / (2 * periods))), default=SPEEDS[0])
+
+
 class Clock:
     """Mission time against playing time. It dwells on an instant exchange, to show the fuel flow."""
 
@@ -60,6 +65,10 @@ class Playback(QObject):
         self.clock = Clock(films)
         if not films:
             self.rewind()
+        self.state_changed.emit()
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
         self.state_changed.emit()
 
     def toggle(self) -> None:

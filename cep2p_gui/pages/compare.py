@@ -20,6 +20,7 @@ from cep2p_gui.ring.scene import Scene, notice_for
 from cep2p_gui.ring.view import RingView
 from cep2p_gui.style.widgets import column, holding, label, row, say, splitter, tooltip
 
+_CHART_TEXTS = ("Chart the paper's seven examples", "Chart this constellation")
 _RULES = {
     "p2p": "One visits, then goes home",
     "c": "Meet anywhere, both go home",
@@ -79,7 +80,7 @@ class ComparePage(QWidget):
         self.transport, self.bars = Transport(workspace, actions), StrategyBars()
         self.flow, self.examples = (
             QCheckBox("Add the paper's flow method"),
-            QPushButton("Chart the paper's seven examples"),
+            QPushButton(_CHART_TEXTS[False]),
         )
         self.examples.setCheckable(True)
         self.again = QPushButton("Solve again")
@@ -148,6 +149,7 @@ class ComparePage(QWidget):
             panel.show_answer(request, film, batch.runner.busy)
         if (charted.plans, self.examples.isChecked()) != (self.bars.plans, self.bars.grouped):
             self.bars.show_plans(charted.plans, grouped=self.examples.isChecked())
+        self.examples.setText(_CHART_TEXTS[self.examples.isChecked()])
         self._fill_table(batch.plans)
         failure = batch.failure or charted.failure
         reason = next(

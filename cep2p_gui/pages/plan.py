@@ -53,12 +53,13 @@ class PlanPage(QWidget):
         parts = (self.maneuvers, 150, 1), (self.timeline, 200, 1), (self.fuel_chart, 160, 1)
         results = column(self.summary, splitter("results", Qt.Orientation.Vertical, *parts), spacing=0)
         results.setStretch(1, 1)
+        em = self.fontMetrics().height()
         sides = splitter(
             "plan",
             Qt.Orientation.Horizontal,
-            (self.tabs, 270, 1),
-            (centre, 630, 6),
-            (holding(results), 380, 2),
+            (self.tabs, 19 * em + 4, 0),
+            (centre, 600, 1),
+            (holding(results), 27 * em, 0),
         )
         sides.setCollapsible(1, False)
         self.setLayout(column(sides))

@@ -61,7 +61,9 @@ class Summary(QWidget):
             else "No plan"
         )
         self.fuel.setEnabled(not live.stale)
-        if live.failure:
+        if plan and not plan.scenario.satellites:
+            standing = "No satellites yet"
+        elif live.failure:
             standing = sentence(live.failure)
         elif plan is None or live.stale:
             standing = "Solving…" if busy else "Out of date"
@@ -101,7 +103,7 @@ class Summary(QWidget):
 
 def _figures(plan: Plan) -> str:
     if not plan.maneuvers:
-        return words.NOTHING_TO_DO if plan.found else plan.reason or ""
+        return plan.reason or (words.NOTHING_TO_DO if plan.scenario.satellites else "")
     lines = [f"ΔV {amount(plan.delta_v_m_s, 1)} m/s · {counted(len(plan.active), 'satellite')} moved"]
     if plan.eta_percent is not None:
         lines.append(f"The paper's bound {amount(plan.assignment_bound_kg)} kg · η {plan.eta_percent:.1f}%")

@@ -51,8 +51,7 @@ class Transport(QWidget):
         self._playback.seek(value / _STEPS * self._playback.clock.duration_s)
 
     def _set_speed(self, index: int) -> None:
-        self._playback.speed = SPEEDS[index]
-        self._playback.state_changed.emit()
+        self._playback.set_speed(SPEEDS[index])
 
     def _show(self) -> None:
         time_s, duration_s = self._playback.moment.time_s, self._playback.clock.duration_s

@@ -9,6 +9,7 @@ from PySide6.QtGui import QAction, QContextMenuEvent, QFocusEvent, QKeyEvent, QM
 from PySide6.QtWidgets import QApplication, QMenu
 
 from cep2p_gui.models import edits
+from cep2p_gui.models.playback import calm_speed
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring import gestures
 from cep2p_gui.ring.geometry import qt
@@ -43,6 +44,9 @@ class RingEditor(RingView):
         self._refresh()
 
     def set_view(self, view: View) -> None:
+        if (view == "inertial") != (self._view == "inertial"):
+            periods = self._document.scenario.duration_periods
+            self._workspace.playback.set_speed(calm_speed(periods) if view == "inertial" else 1.0)
         self._view = view
         self._refresh()
 

@@ -138,7 +138,13 @@ class Figure:
         geometry, theme = self.geometry, self._theme
         if self.scene.notice:
             self._paint_notice(painter, *self.scene.notice)
-        elif self.scene.view != "inertial":  # the direction of motion
+        elif self.scene.view == "inertial":
+            painter.setFont(geometry.font)
+            painter.setPen(QColor(theme.muted))
+            painter.drawText(
+                QRectF(geometry.centre.real - 50, geometry.centre.imag - 20, 100, 40), _CENTRED, "Earth"
+            )
+        else:  # the direction of motion
             size = min(geometry.radius * 0.08, 22)
             arc = geometry.centre + size * outward(np.linspace(0.6, 5.4, 30))
             painter.setPen(pen(theme.line, 1.5))

@@ -9,7 +9,7 @@ from cep2p_gui.ring.geometry import STAR
 from cep2p_gui.style.theme import Theme, pen
 
 _ENTRIES = ("Donor", "Receiver", "Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
-_SYMBOL, _GAP = 26, 12
+_SYMBOL, _GAP = 26, 15
 
 
 class Legend:

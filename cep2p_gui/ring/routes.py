@@ -1,6 +1,7 @@
 """Routing the diagram's arrows inside the ring, each the way that its satellite really goes."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cep2p.flight.paths import Floats
 from cep2p_gui.ring.geometry import Geometry, Points, outward
@@ -22,12 +23,21 @@ def bows(geometry: Geometry, starts: Floats, sweeps: Floats) -> tuple[list[Point
         edge * outward(at) for at in (start + np.sign(sweep) * aside, start + sweep - np.sign(sweep) * aside)
     )
     middle = (edge - by_length - gap * (lane + 0.7)) * outward(start + sweep / 2)
-    # A Möbius map gives the circle through three points, and is not upset if they are in line.
-    share = np.linspace(0, 1, 49)
-    early, late = (1 - share) * (last - middle), share * (middle - first)
-    points = geometry.centre + (early * first + late * last) / (early + late)
-    strides = np.select([np.abs(sweeps) * edge < limit for limit in (40, 150, 500)], [6, 3, 2], 1)
+    points = geometry.centre + _arcs(first, middle, last, np.abs(sweep) < np.pi / 2)
+    lengths = np.abs(np.diff(points)).sum(axis=1)
+    strides = np.select([lengths < limit for limit in (30, 80, 400)], [4, 3, 2], 1)
     return [line[::stride] for line, stride in zip(points, strides, strict=True)], gap
+
+
+def _arcs(first: Points, middle: Points, last: Points, short: NDArray[np.bool_]) -> Points:
+    """Arcs of circles through three points. A short one is stretched rather than bulge past its ends."""
+    centre, half = (first + last) / 2, (last - first) / 2
+    half = np.where(np.abs(half) < 1e-6, 1e-6, half)
+    rise = ((middle - centre) / half).imag
+    angle = np.maximum(2 * np.arctan(np.where(short, np.minimum(np.abs(rise), 0.9), np.abs(rise))), 1e-3)
+    turn = angle * np.linspace(-1, 1, 49)
+    height = (np.cos(turn) - np.cos(angle)) / (1 - np.cos(angle))
+    return centre + half * (np.sin(turn) / np.sin(angle) + 1j * rise * height)
 
 
 def _lanes(starts: Floats, sweeps: Floats) -> list[int]:

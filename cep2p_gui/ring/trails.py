@@ -95,8 +95,8 @@ class _Stroke:
     def __init__(self, line: Points, with_pen: QPen, headed: bool) -> None:
         self._line, self._pen, self._head = line, with_pen, None
         if headed:
-            length = abs(line[1] - line[0]) * (len(line) - 1)
-            size = min(3 + 3.2 * with_pen.widthF(), 0.35 * length)
+            length = abs(line[-1] - line[-2]) * (len(line) - 1)
+            size = min(3 + 3.2 * with_pen.widthF(), 0.3 * length)
             line = self._upto(1 - 0.85 * size / (length or 1))
             self._head = symbols.polyline(
                 np.array(symbols.arrowhead(self._line[-1], self._line[-1] - line[-1], size))

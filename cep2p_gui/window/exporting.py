@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QSize, Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from cep2p.formats import ccsds, tables, words
@@ -33,6 +33,7 @@ from cep2p_gui.window.files import finish_typing
 
 _CSV = ("CSV (*.csv)",)
 _FLEET = (*_CSV, "Tab-separated (*.tsv)", "Excel workbook (*.xlsx)")
+_CHART_SIZE = QSize(900, 480)
 Writer = Callable[[Path], prompts.Steps | None]
 
 
@@ -150,7 +151,7 @@ class Exporting(QObject):
     def _chart(self, path: Path) -> None:
         charts: list[Chart] = [self._plan_page.fuel_chart, self._compare_page.bars, self._trade_page.chart]
         chart = charts[self._stack.currentIndex()]
-        pictures.save_picture(path, chart.size(), chart.paint_on)
+        pictures.save_picture(path, _CHART_SIZE, chart.paint_on)
 
     def _enable(self) -> None:
         workspace, actions, page = self._workspace, self._actions, self._stack.currentIndex()

@@ -62,7 +62,12 @@ class Files(QObject):
         if not self._document.unsaved:
             return True
         question = f"Save the changes to {self._document.title}?", "They will be lost otherwise."
-        answer = prompts.ask(self._window, *question, (Button.Save, Button.Discard, Button.Cancel))
+        answer = prompts.ask(
+            self._window,
+            *question,
+            (Button.Save, Button.Discard, Button.Cancel),
+            ("&Save", "&Discard", "Cancel"),
+        )
         return answer == Button.Discard or (answer == Button.Save and self.save())
 
     def open_example(self, name: str) -> None:

@@ -25,6 +25,7 @@ from cep2p_gui.window.exporting import Exporting
 from cep2p_gui.window.files import Files
 from cep2p_gui.window.status import Status
 
+_FIRST_SIZE = QSize(1440, 860)
 _PAGES = ("plan", "compare", "trade")
 
 
@@ -133,7 +134,10 @@ class MainWindow(QMainWindow):
         self.commands.enable("play previous next rewind", playback.clock.duration_s)
 
     def _restore_layout(self) -> None:
-        self.resize(QSize(1440, 860).boundedTo(self.screen().availableSize()))
+        room = self.screen().availableSize() - QSize(40, 60)
+        self.resize(_FIRST_SIZE.boundedTo(room))
+        if self.size() != _FIRST_SIZE:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
         restorers = {
             "window": self.restoreGeometry,
             **{each.objectName(): each.restoreState for each in self.findChildren(QSplitter)},

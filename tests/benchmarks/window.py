@@ -72,8 +72,7 @@ def main(folder):
     ceiling, window = empty_window_rate(), MainWindow(folder)
     document, live, playback = window.workspace.document, window.workspace.live, window.workspace.playback
     ring = window.plan_page.ring
-    window.resize(1280, 720)
-    window.show()
+    window.showNormal()
     gc.freeze()  # as the application does
 
     def solved(scenario):
@@ -81,7 +80,6 @@ def main(folder):
         wait(lambda: not live.runner.busy)
 
     print(line("Measure", "Result", "Peer", "Result ÷ peer"), line("---", "---:", "---:", "---:"), sep="\n")
-    playback.speed = 4
     for width, height, name, view in (
         (1280, 720, "block64", "diagram"),
         (1280, 720, "mixed64", "diagram"),
@@ -92,6 +90,7 @@ def main(folder):
         window.resize(width, height)
         solved(load(name))
         ring.set_view(view)
+        playback.set_speed(4)
         playback.rewind()
         playback.toggle()
         rate = frame_rate(ring, lambda: not playback.playing)

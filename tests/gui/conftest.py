@@ -2,7 +2,7 @@ import gc
 
 import pytest
 from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtCore import QCoreApplication, QEvent, QLocale, QSettings
+from PySide6.QtCore import QCoreApplication, QEvent, QLocale, QSettings, Qt
 
 from cep2p_gui.window.main_window import MainWindow
 from support.user import User
@@ -28,6 +28,7 @@ def new_user(qapp, qtbot, tmp_path):
     def start(size=(1280, 720)):
         window = MainWindow(tmp_path / "recovery")
         if size:
+            window.setWindowState(Qt.WindowState.WindowNoState)
             window.resize(*size)
         window.files.open_example("c1")
         with qtbot.waitActive(window):

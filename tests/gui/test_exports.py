@@ -38,6 +38,7 @@ def test_rings_and_charts_as_png_svg_and_pdf(user, tmp_path, page):
         with Image.open(export(user, what, tmp_path / f"{what}.png")) as image:
             assert len(image.getcolors(100_000)) > 50
         drawing = ElementTree.parse(export(user, what, tmp_path / f"{what}.svg")).getroot()
+        assert all(each.get("vector-effect") != "non-scaling-stroke" for each in drawing.iter())
         assert ("<a&b>" if what == "ring" else "Fuel") in "".join(drawing.itertext())
         assert export(user, what, tmp_path / f"{what}.pdf").read_bytes().rstrip().endswith(b"%%EOF")
 
