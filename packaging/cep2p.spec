@@ -13,7 +13,8 @@ cbc_files = [
     (str(Path("cbcbox") / file.relative_to(cbc)), str(file), "DATA")
     for build in ("cbc_dist", "cbc_dist_avx2")
     for file in (cbc / build).glob("*/*")
-    if ".so" in file.suffixes or file.suffix in (".dylib", ".dll")
+    # Each library is there under three names; the loader asks for one, and mip for libCbc.so.
+    if file.match("*.so.[0-9]") or file.name == "libCbc.so" or file.suffix in (".dylib", ".dll")
 ]
 
 parts = []

@@ -52,7 +52,10 @@ def wait_for(what: str, attempt: Callable[[], object]) -> None:
 def check_window(commands: Path, place: Path, environment: dict[str, str]) -> None:
     def xdotool(*words: str) -> str:
         return subprocess.run(
-            ["xdotool", *words], env=os.environ | environment, capture_output=True, text=True
+            ["xdotool", *words],
+            env={**os.environ, "DISPLAY": environment["DISPLAY"]},
+            capture_output=True,
+            text=True,
         ).stdout
 
     def focus(title: str) -> bool:
@@ -90,7 +93,7 @@ def main(kind: str) -> None:
             "HOME": folder,
             "LANG": os.environ.get("LANG", "C.UTF-8"),
         }
-        arguments = [commands / "cep2p", "solve", "c1", "--json", "--csv", "plan.csv"]
+        arguments = [str(commands / "cep2p"), "solve", "c1", "--json", "--csv", "plan.csv"]
         plan = json.loads(
             subprocess.run(arguments, env=environment, cwd=place, stdout=subprocess.PIPE, check=True).stdout
         )
@@ -98,7 +101,7 @@ def main(kind: str) -> None:
             sys.exit(f"FAILED: c1 gave {plan['status']}, {plan['fuel_used_kg']} kg")
         print("ok: the command line solves c1")
         with subprocess.Popen(
-            ["Xvfb", "-displayfd", "1", "-screen", "0", "1600x1000x24"], stdout=subprocess.PIPE
+            ["Xvfb", "-noreset", "-displayfd", "1", "-screen", "0", "1600x1000x24"], stdout=subprocess.PIPE
         ) as screen:
             try:
                 assert screen.stdout is not None

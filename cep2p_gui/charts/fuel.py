@@ -9,7 +9,7 @@ from cep2p_gui.charts.chart import Chart
 from cep2p_gui.charts.timeline import LEFT_MARGIN, RIGHT_MARGIN
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.models.workspace import Workspace
-from cep2p_gui.style.theme import tint
+from cep2p_gui.style.theme import STALE_OPACITY, tint
 from cep2p_gui.style.widgets import shortly_after
 
 
@@ -18,7 +18,7 @@ class FuelChart(Chart):
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Fuel against time")
-        self._workspace, self._film = workspace, workspace.live.playable
+        self._workspace, self._film = workspace, workspace.live.charted
         self.cursor_line = pg.InfiniteLine()
         self.setLabel("left", "Fuel (kg)")
         self.setLabel("bottom", "Time (periods)")
@@ -91,7 +91,8 @@ class FuelChart(Chart):
         return self.plotItem.vb.mapSceneToView(self.mapToScene(position.toPoint()))
 
     def _follow_plan(self) -> None:
-        previous, self._film = self._film, self._workspace.live.playable
+        self.plotItem.vb.setOpacity(STALE_OPACITY if self._workspace.live.stale else 1)
+        previous, self._film = self._film, self._workspace.live.charted
         if (
             not (previous and self._film and previous.plan.maneuvers == self._film.plan.maneuvers)
             and previous is not self._film

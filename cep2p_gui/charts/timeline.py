@@ -11,7 +11,7 @@ from cep2p.formats import words
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring import symbols
-from cep2p_gui.style.theme import Theme, appearance, pen, tint
+from cep2p_gui.style.theme import STALE_OPACITY, Theme, appearance, pen, tint
 from cep2p_gui.style.widgets import column, scaled, shortly_after, tooltip
 
 # The fuel chart under the timeline uses the same margins, so that the two share a time axis.
@@ -74,7 +74,7 @@ def _paint_span(painter: QPainter, theme: Theme, kind: str, donor: bool, box: QR
 class Lanes(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self._film = workspace, workspace.live.playable
+        self._workspace, self._film = workspace, workspace.live.charted
         self.lanes: list[Lane] = []
         self._cursor = 0
         self.setAccessibleName("Timeline")
@@ -102,6 +102,7 @@ class Lanes(QWidget):
         painter.fillRect(area, theme.paper)
         if film is None:
             return
+        painter.setOpacity(STALE_OPACITY if self._workspace.live.stale else 1)
         picked, metrics = self._workspace.selection.maneuver_in(film.plan), self.fontMetrics()
         start, end = self.x_of(0), self.x_of(film.scenario.duration_s)
         rows = range(area.top() // height, min(len(self.lanes), area.bottom() // height + 1))
@@ -177,13 +178,13 @@ class Lanes(QWidget):
         return self.lanes[row] if 0 <= row < len(self.lanes) else None
 
     def _follow_plan(self) -> None:
-        if self._film is self._workspace.live.playable:
+        self.update()
+        if self._film is self._workspace.live.charted:
             return
-        self._film = self._workspace.live.playable
+        self._film = self._workspace.live.charted
         self.lanes = lanes_of(self._film) if self._film else []
         if self._film:
             self.setMinimumHeight(_LANE * len(self.lanes))
-        self.update()
 
     def _follow_clock(self) -> None:
         old, self._cursor = self._cursor, round(self.x_of(self._workspace.playback.moment.time_s))

@@ -39,8 +39,13 @@ class LivePlan(QObject):
         return self.film.plan if self.film and not self.stale else None
 
     @property
+    def charted(self) -> Film | None:
+        """The latest film with any trips in it, stale or not."""
+        return self.film if self.film and self.film.trips else None
+
+    @property
     def playable(self) -> Film | None:
-        return self.film if self.current and self.current.maneuvers else None
+        return None if self.stale else self.charted
 
     def set_strategy(self, strategy: Strategy) -> None:
         if strategy != self.strategy:

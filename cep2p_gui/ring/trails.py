@@ -10,7 +10,7 @@ from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring import symbols
 from cep2p_gui.ring.geometry import Geometry, Points
 from cep2p_gui.ring.routes import bows
-from cep2p_gui.style.theme import Theme, pen, tint
+from cep2p_gui.style.theme import STALE_OPACITY, Theme, pen, tint
 
 _MOST_PATH_POINTS = 40_000
 _NO_PEN = Qt.PenStyle.NoPen
@@ -77,7 +77,7 @@ class Trails:
         def pen_for(by_donor: bool, returning: bool, picked: bool) -> QPen:
             dimmed = self._scene.maneuver is not None and not picked
             colour = tint(self._theme.role(by_donor), 0.25 if dimmed else 1)
-            grey = tint(self._theme.muted, 0.3)
+            grey = tint(self._theme.muted, STALE_OPACITY)
             return pen(grey if self._scene.stale else colour, self._width + 1.2 * picked, dashed=returning)
 
         looks = (

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QApplication
 from cep2p.model.plan import Plan
 from cep2p.model.request import Request
 
+STALE_OPACITY = 0.3
 MODES = ("System", "Light", "Dark")
 
 

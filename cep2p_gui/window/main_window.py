@@ -110,6 +110,8 @@ class MainWindow(QMainWindow):
 
     def _turn_to(self, page: int) -> None:
         self.stack.setCurrentIndex(page)
+        if page:
+            self.workspace.selection.select()  # or Delete would remove what cannot be seen
         self._strategies.setVisible(page == 0)
         self.status.hint.setVisible(page == 0)
         (self.plan_page.ring if page == 0 else self.stack).setFocus()

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 from cep2p.formats import words
 from cep2p.model.plan import Plan
+from cep2p.service.solving import wait_until_warm
 
 _LOG_EVERY_S = 2.0
 _ASCII = str.maketrans({"→": "->", "φ": "phi", "Δ": "d", "η": "eta", "°": " deg", "–": "-"})
@@ -75,6 +76,7 @@ def working() -> Iterator[Progress]:
     progress = Progress()
     previous = signal.signal(signal.SIGINT, lambda *_: progress.cancel.set())
     try:
+        wait_until_warm()
         yield progress
     finally:
         signal.signal(signal.SIGINT, previous)

@@ -18,6 +18,7 @@ from cep2p.physics.conics import Floats
 from cep2p.search.problem import Columns, Ints, Problem
 
 Singles = NDArray[np.float32]
+_CELLS = 32_768  # elements worked on at once, so that they stay in cache
 NEVER = 1e15  # stands for infinity where 0 × ∞ would otherwise appear
 
 
@@ -49,14 +50,21 @@ class Estimates:
     other: Singles
     rounding: float  # single precision may be off by this much
 
-    def with_best_partner(self, donors: int) -> tuple[Singles, Singles]:
-        """[venue, donor] and [venue, receiver]: the bound if each could have any partner."""
-        sides = [(self.free[:, side], self.other[:, side]) for side in (np.s_[:donors], np.s_[donors:])]
-        first, second = (
-            np.minimum(free + their_other.min(axis=1)[:, None], other + their_free.min(axis=1)[:, None])
-            for (free, other), (their_free, their_other) in (sides, sides[::-1])
+    def lowest(self, donors: int) -> Singles:
+        """[venue]: the bound for the best pair."""
+        free, other = (np.minimum.reduceat(each, [0, donors], axis=1) for each in (self.free, self.other))
+        return np.minimum(free[:, 0] + other[:, 1], other[:, 0] + free[:, 1])
+
+    def with_best_partner(self, donors: int, rows: Ints | slice) -> Singles:
+        """[venue, satellite], for these venues: the bound if each could have any partner."""
+        free, other, sizes = self.free[rows], self.other[rows], [donors, self.free.shape[1] - donors]
+        their_free, their_other = (
+            np.minimum.reduceat(each, [0, donors], axis=1)[:, ::-1].repeat(sizes, axis=1)
+            for each in (free, other)
         )
-        return first, second
+        their_other += free
+        their_free += other
+        return np.minimum(their_other, their_free, out=their_free)
 
 
 class Estimator:
@@ -77,6 +85,7 @@ class Estimator:
         self.stretch = _single(
             exhaust * np.expm1(np.minimum(problem.return_delta_v[self.venue] / exhaust, 40))
         )
+        self._single_weight = _single(self.weight)
         self.lightest = np.float32(self.weight.min())
         self._grid, self._shares = _weight_grid(self.weight)
 
@@ -88,36 +97,32 @@ class Estimator:
         return part
 
     def at(self, prices: Prices) -> Estimates:
-        end, rows = _single(prices.end), np.arange(len(self.venue))
-        if self.goes_home:
-            other = self.forward + _single(self.weight) * self.stretch - end
-            free = other.copy()
-        else:
-            # The best return is concave in the weight, so interpolating it errs on the low side.
-            grid, shares = self._grid, self._shares
-            pivot = (
-                self.slot if self.one_stays else (grid[len(grid) // 2] * self.stretch - end).argmin(axis=1)
-            )
-            runner_up = np.empty((len(rows), len(grid)), np.float32)
-            for index, weight in enumerate(grid):
-                value = weight * self.stretch
-                value -= end
-                value[rows, pivot] = NEVER
-                runner_up[:, index] = value.min(axis=1)
-            other = runner_up @ shares
-            free = np.outer(self.stretch[rows, pivot], _single(self.weight))
-            free -= end[pivot, None]
-            np.minimum(free, other, out=free)
-            other += self.forward
-            free += self.forward
+        end, half_slot = _single(prices.end), _single(prices.slot / 2)[self.slot]
+        free, other = np.empty((2, *self.forward.shape), np.float32)
+        step = max(1, _CELLS // self.problem.size)
+        for start in range(0, len(self.venue), step):
+            some = slice(start, start + step)
+            outward = self.forward[some] - _single(prices.satellite) - half_slot[some, None]
+            for bound, back in zip((free, other), self._returns(some, end), strict=True):
+                np.add(back, outward, out=bound[some])
         if self.one_stays:
+            owner = np.arange(len(self.venue)), self.slot
             free.fill(NEVER)
-            free[rows, self.slot] = -end[self.slot]
-            other[rows, self.slot] = NEVER
-        for bound in (free, other):
-            bound -= _single(prices.satellite)
-            bound -= _single(prices.slot / 2)[self.slot, None]
+            free[owner], other[owner] = -(end + prices.satellite)[self.slot] - half_slot, NEVER
         return Estimates(free, other, 2e-6 * sum(float(np.abs(each).max()) for each in prices))
+
+    def _returns(self, venues: slice, end: Singles) -> tuple[Singles, Singles]:
+        """The return trip's part of `free` and of `other`."""
+        stretch, weight = self.stretch[venues], self._single_weight
+        if self.goes_home:
+            home = weight * stretch - end
+            return home, home
+        # The best return is concave in the weight, so interpolating it errs on the low side.
+        values, rows = self._grid[:, None, None] * stretch - end, np.arange(len(stretch))
+        pivot = self.slot[venues] if self.one_stays else values[len(values) // 2].argmin(axis=1)
+        values[:, rows, pivot] = NEVER
+        other = values.min(axis=2).T @ self._shares
+        return np.minimum(stretch[rows, pivot, None] * weight - end[pivot, None], other), other
 
 
 def _weight_grid(weight: Floats) -> tuple[Singles, Singles]:

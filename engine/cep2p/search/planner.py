@@ -9,9 +9,9 @@ import numpy as np
 from cep2p.flight.approaches import screen
 from cep2p.flight.replay import faults
 from cep2p.model.errors import SolverError
-from cep2p.model.plan import OPTIMALITY_GAP, Plan, Status
+from cep2p.model.plan import OPTIMALITY_GAP, CloseApproach, Plan, Status
 from cep2p.model.request import Request
-from cep2p.model.scenario import Scenario
+from cep2p.model.scenario import Scenario, separation_deg
 from cep2p.search import diagnosis
 from cep2p.search.assignment import Matching, cheapest_matching
 from cep2p.search.clearance import cleared
@@ -135,14 +135,17 @@ class Planner:
             if _merit(plan) < _merit(self._plan):
                 self._plan = self._judged(_checked(plan))
                 self._send()
-            stuck = {name for each in plan.keep_out_violations for name in each.satellites}
+            avoidable = (
+                each for each in plan.keep_out_violations if not _start_too_close(plan.scenario, each)
+            )
+            stuck = {name for each in avoidable for name in each.satellites}
             blame = itinerary.fuel()[2] - plain.fuel()[2]
             if stuck:
                 blame = np.array(
                     [any(leg.satellite in stuck for leg in each.legs) for each in plan.maneuvers]
                 )
             violations, fuel_kg = _merit(self._plan)
-            cheap = not violations and fuel_kg <= free_kg * (1 + _CHEAP_CLEARANCE)
+            cheap = not stuck and fuel_kg <= free_kg * (1 + _CHEAP_CLEARANCE)
             if cheap or not blame.any() or attempt == _OTHER_PLANS_TRIED:
                 return
             problem = problem.without(plain.columns.take(blame >= blame.max()))
@@ -221,6 +224,11 @@ class Planner:
         cost_kg = plan.keep_out_cost_kg or (0.0 if keep_out_km > 0 and not unscreened else None)
         status: Status = "optimal" if proven else "feasible"
         return replace(plan, status=status, reason=None, at_fault=(), keep_out_cost_kg=cost_kg)
+
+
+def _start_too_close(scenario: Scenario, approach: CloseApproach) -> bool:
+    apart_deg = separation_deg(*(scenario.satellite(name).phase_deg for name in approach.satellites))
+    return bool(np.radians(apart_deg) * scenario.radius_km < scenario.keep_out_km)
 
 
 def _merit(plan: Plan) -> tuple[int, float]:

@@ -43,12 +43,12 @@ class Pricer:
         windows = len(problem.opens)
         if windows == 1:
             return estimator
-        donors, receivers = estimator.at(prices).with_best_partner(problem.donors)
-        per_slot = donors.min(axis=1).reshape(windows, -1)
+        estimates = estimator.at(prices)
+        per_slot = estimates.lowest(problem.donors).reshape(windows, -1)
         chosen = np.zeros(per_slot.shape, bool)
         chosen[per_slot.argmin(axis=0), np.arange(per_slot.shape[1])] = True
         chosen[np.searchsorted(problem.opens, in_use.split, side="right") - 1, in_use.slot] = True
-        chosen.flat[donors.argmin(axis=0)] = chosen.flat[receivers.argmin(axis=0)] = True
+        chosen.flat[estimates.with_best_partner(problem.donors, slice(None)).argmin(axis=0)] = True
         return estimator.only(np.flatnonzero(chosen))
 
     def pair_table(self, prices: Prices, estimator: Estimator) -> PairTable:
@@ -82,11 +82,12 @@ class Pricer:
         problem, estimator = self.problem, self.estimator
         estimates = estimator.at(prices)
         cut = below + estimates.rounding + 2e-6 * abs(below)
-        donors, receivers = estimates.with_best_partner(problem.donors)
-        lowest = donors.min(axis=1)
+        lowest = estimates.lowest(problem.donors)
         rows = np.flatnonzero(lowest < cut)
         rows = rows[np.argsort(lowest[rows], kind="stable")]
-        donors_in, receivers_in = donors[rows] < cut, receivers[rows] < cut
+        donors_in, receivers_in = np.hsplit(
+            estimates.with_best_partner(problem.donors, rows) < cut, [problem.donors]
+        )
         completions = Completions(estimator, prices, self.pulse)
         for batch in _batches(donors_in.sum(axis=1) * receivers_in.sum(axis=1)):
             self.pulse()

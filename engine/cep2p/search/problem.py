@@ -130,7 +130,7 @@ class Problem:
         times, row = np.unique(np.stack(allowed).round(12), return_inverse=True)
         costs = self.transfers.delta_v(distinct, times[:, None])
         out, back = (
-            costs[rows][:, cells].reshape(-1, self.size)
+            costs[rows].take(cells, axis=1).reshape(-1, self.size)
             for rows, cells in zip(row.reshape(2, -1), where, strict=True)
         )
         return out, back

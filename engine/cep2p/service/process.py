@@ -20,7 +20,8 @@ def _command() -> list[str]:
     """A fresh interpreter, which unlike multiprocessing never imports the caller's main module."""
     if getattr(sys, "frozen", False):
         return [str(Path(sys.executable).with_stem("cep2p")), WORKER_FLAG]
-    start = f"import sys; sys.path[:] = {sys.path!a}; from cep2p.service.worker import serve; serve()"
+    path = [str(each) for each in sys.path]
+    start = f"import sys; sys.path[:] = {path!a}; from cep2p.service.worker import serve; serve()"
     return [sys.executable, "-c", start]
 
 

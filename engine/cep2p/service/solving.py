@@ -63,6 +63,11 @@ def solve(
     return best
 
 
+def wait_until_warm() -> None:
+    """Have a solver process started and ready, so that a time limit is not spent on its start."""
+    solve(Scenario(altitude_km=1000, duration_periods=1, satellites=()))
+
+
 def compare(
     scenario: Scenario,
     strategies: Sequence[Strategy] = STRATEGIES,

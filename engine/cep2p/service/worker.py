@@ -25,19 +25,24 @@ def serve() -> NoReturn:
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
 
-    from cep2p.search.master import new_model
-    from cep2p.search.planner import Planner, Workbench
-
-    new_model()  # loads CBC now rather than during the first request
-    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
-
     def reply(kind: str, content: object) -> None:
         try:
             pickle.dump((kind, content), outgoing)
             outgoing.flush()
         except OSError:
             os._exit(0)
+
+    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
+    try:
+        from cep2p.search.master import new_model
+        from cep2p.search.planner import Planner, Workbench
+
+        new_model()  # loads CBC now rather than during the first request
+    except Exception as error:
+        jobs.get()
+        reply("error", f"the solver could not start ({error}); reinstalling cep2p may help")
+        os._exit(1)
 
     bench = Workbench()
     while True:
