@@ -9,10 +9,10 @@ import shlex
 from pathlib import Path
 
 import pytest
-from support.elements import CATALOGUES
 
 import cep2p
 from cep2p.cli.main import main
+from support.elements import CATALOGUES
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

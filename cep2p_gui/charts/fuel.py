@@ -10,7 +10,6 @@ from cep2p_gui.charts.timeline import LEFT_MARGIN, RIGHT_MARGIN
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.theme import STALE_OPACITY, tint
-from cep2p_gui.style.widgets import shortly_after
 
 
 class FuelChart(Chart):
@@ -25,7 +24,7 @@ class FuelChart(Chart):
         self.getAxis("left").setWidth(LEFT_MARGIN - 8)
         self.plotItem.layout.setContentsMargins(8, 6, RIGHT_MARGIN, 2)
         self.setMinimumHeight(100)
-        shortly_after(workspace.live.changed, 130, self, self._follow_plan)
+        workspace.turns.after(workspace.live.changed, self._follow_plan)
         workspace.selection.maneuver_changed.connect(self.draw)
         workspace.playback.moved.connect(self._follow_clock)
         self.draw()

@@ -12,7 +12,7 @@ from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring import symbols
 from cep2p_gui.style.theme import STALE_OPACITY, Theme, appearance, pen, tint
-from cep2p_gui.style.widgets import column, scaled, shortly_after, tooltip
+from cep2p_gui.style.widgets import column, scaled, tooltip
 
 # The fuel chart under the timeline uses the same margins, so that the two share a time axis.
 LEFT_MARGIN, RIGHT_MARGIN = 58, 18
@@ -80,7 +80,7 @@ class Lanes(QWidget):
         self.setAccessibleName("Timeline")
         self.setFont(scaled(self.font(), 0.9))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        shortly_after(workspace.live.changed, 70, self, self._follow_plan)
+        workspace.turns.after(workspace.live.changed, self._follow_plan)
         workspace.playback.moved.connect(self._follow_clock)
         workspace.selection.maneuver_changed.connect(self.update)
         appearance.changed.connect(self.update)

@@ -8,6 +8,7 @@ from cep2p_gui.models.live_plan import LivePlan
 from cep2p_gui.models.playback import Playback
 from cep2p_gui.models.selection import Selection
 from cep2p_gui.models.studies import Batch, TradeStudy
+from cep2p_gui.models.turns import Turns
 
 
 class Workspace(QObject):
@@ -17,7 +18,7 @@ class Workspace(QObject):
         # The order matters: views must find the selection and the plan already up to date with the document.
         self.selection = Selection(self.document)
         self.live = LivePlan(self.document)
-        self.playback = Playback(self)
+        self.playback, self.turns = Playback(self), Turns(self)
         self.comparison, self.examples, self.study = Batch(self), Batch(self), TradeStudy(self)
         self.runners = [each.runner for each in (self.live, self.comparison, self.examples, self.study)]
         self._comparing = False

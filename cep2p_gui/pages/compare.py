@@ -35,9 +35,7 @@ class _Panel(QWidget):
         super().__init__()
         self._selection = workspace.selection
         self.title, self.rule = label(tone="heading", wrap=True), label(tone="muted", wrap=True)
-        self.ring = RingView(
-            Scene(workspace.document.scenario, legend=False), workspace.playback, workspace.selection
-        )
+        self.ring = RingView(Scene(workspace.document.scenario, legend=False), workspace)
         for each in (self.title, self.rule):
             each.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.setLayout(column(column(self.title, self.rule, margin=5, spacing=0), self.ring, spacing=0))

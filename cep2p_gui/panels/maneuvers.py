@@ -8,7 +8,7 @@ from cep2p.formats import words
 from cep2p.formats.words import amount
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
-from cep2p_gui.style.widgets import shortly_after, tooltip
+from cep2p_gui.style.widgets import tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _TIME = Qt.ItemDataRole.UserRole
@@ -34,7 +34,7 @@ class ManeuverTable(QTreeWidget):
         self.setIndentation(14)
         self.itemExpanded.connect(self._fill)
         self.itemSelectionChanged.connect(self._lead)
-        shortly_after(workspace.live.changed, 25, self, self._show)
+        workspace.turns.after(workspace.live.changed, self._show)
         self._selection.maneuver_changed.connect(self._follow)
 
     def _show(self) -> None:

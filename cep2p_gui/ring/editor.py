@@ -28,7 +28,7 @@ class RingEditor(RingView):
     """`on_selection` and `on_ring` are the actions for the two context menus."""
 
     def __init__(self, workspace: Workspace) -> None:
-        super().__init__(Scene(workspace.document.scenario), workspace.playback, workspace.selection)
+        super().__init__(Scene(workspace.document.scenario), workspace)
         self._workspace, self._document, self._picked = workspace, workspace.document, workspace.selection
         self.on_selection: Sequence[QAction] = ()
         self.on_ring: Sequence[QAction] = ()

@@ -2,13 +2,12 @@
 
 from collections.abc import Iterator
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QSizePolicy, QToolTip, QWidget
 
 from cep2p_gui.models.film import Moment
-from cep2p_gui.models.playback import Playback
-from cep2p_gui.models.selection import Selection
+from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.picking import Hit, details, pick
 from cep2p_gui.ring.scene import Scene
@@ -23,28 +22,25 @@ def point_of(position: QPointF) -> complex:
 
 
 class RingView(QWidget):
-    def __init__(
-        self, scene: Scene, playback: Playback | None = None, selection: Selection | None = None
-    ) -> None:
+    def __init__(self, scene: Scene, workspace: Workspace | None = None) -> None:
+        """Without a workspace it is a still picture."""
         super().__init__()
-        self.scene, self._playback, self._selection = scene, playback, selection
+        self.scene, self._shared = scene, workspace
         self.zoom, self.pan = 1.0, 0j
         self._figure: Figure | None = None
         self._backdrop: tuple[tuple[bool, float], QPixmap] | None = None
-        self._rebuilding: Iterator[None] = iter(())
-        self._stage = QTimer(self, interval=12)
-        self._stage.timeout.connect(lambda: next(self._rebuilding, None))
+        self._rebuilding: Iterator[bool] = iter(())
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(150, 150)
         self.setAccessibleName("Orbit")
         appearance.changed.connect(self.redraw)
-        if playback:
-            playback.moved.connect(self.update)
+        if workspace:
+            workspace.playback.moved.connect(self.update)
 
     @property
     def moment(self) -> Moment:
-        return self._playback.moment if self._playback and self.scene.current else Moment()
+        return self._shared.playback.moment if self._shared and self.scene.current else Moment()
 
     @property
     def figure(self) -> Figure:
@@ -57,14 +53,14 @@ class RingView(QWidget):
             return
         old, self.scene = self.scene, scene
         large = scene.film is not old.film and scene.film and len(scene.film.trips) > _LARGE_PLAN
-        if large and self._figure and scene.scenario == old.scenario:
+        if large and self._shared and self._figure and scene.scenario == old.scenario:
             self._rebuilding = self._rebuild()
-            self._stage.start()
+            self._shared.turns.take(self._next_stage)
         else:
             self.redraw()
 
     def redraw(self) -> None:
-        self._stage.stop()
+        self._rebuilding = iter(())
         self._figure = self._backdrop = None
         self.update()
 
@@ -78,12 +74,16 @@ class RingView(QWidget):
             painter.drawPixmap(0, 0, self._backdrop[1])
             self.figure.paint_motion(painter, self.moment)
 
-    def _rebuild(self) -> Iterator[None]:
+    def _next_stage(self) -> None:
+        if next(self._rebuilding, False) and self._shared:
+            self._shared.turns.take(self._next_stage)
+
+    def _rebuild(self) -> Iterator[bool]:
         """A large plan is prepared in stages between frames, while the old picture stays up."""
         figure = self._new_figure()
-        yield
+        yield True
         backdrop = self._new_backdrop(figure)
-        yield
+        yield True
         self.redraw()
         self._figure, self._backdrop = figure, backdrop
 
@@ -111,9 +111,9 @@ class RingView(QWidget):
 
     def select_maneuver_at(self, hit: Hit | None) -> None:
         film = self.figure.scene.current
-        if self._selection:
+        if self._shared:
             trip = film.trips[hit.number] if film and hit and hit.kind == "trip" else None
-            self._selection.select_maneuver(
+            self._shared.selection.select_maneuver(
                 film.plan.maneuvers[trip.maneuver].receiver if film and trip else None
             )
 

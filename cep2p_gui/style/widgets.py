@@ -3,7 +3,7 @@
 import html
 from collections.abc import Callable, Sequence
 
-from PySide6.QtCore import QObject, Qt, QTimer, Signal, SignalInstance
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QFont, QKeyEvent
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QLineEdit, QSplitter, QToolButton, QWidget
 
@@ -84,13 +84,6 @@ def tool_button(action: QAction) -> QToolButton:
     button.setDefaultAction(action)
     button.setProperty("segment", action.isCheckable())
     return button
-
-
-def shortly_after(signal: SignalInstance, delay_ms: int, owner: QObject, slot: Callable[[], None]) -> None:
-    """Views of a new plan take turns, with different delays, so that together they never stall the window."""
-    timer = QTimer(owner, singleShot=True, interval=delay_ms)
-    timer.timeout.connect(slot)
-    signal.connect(lambda: None if timer.isActive() else timer.start())
 
 
 class Field(QLineEdit):

@@ -11,7 +11,7 @@ from cep2p.physics.fuel import forward_fuel
 from cep2p.search.master import new_model
 from cep2p.search.problem import Columns, Ints, Problem, cheapest_of_each
 
-MOST_ARCS = 400_000
+MOST_ARCS = 70_000  # beyond this CBC needs gigabytes
 _MOST_ROUNDS = 300
 
 
