@@ -20,11 +20,13 @@ class ErrorDialog:
     """For `sys.excepthook`: keep a copy of the work, say what happened, and carry on."""
 
     def __init__(self, window: MainWindow) -> None:
-        self._window, self._showing = window, False
+        self._window, self._showing, self._last = window, False, ""
 
     def __call__(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
-        if not self._showing:
-            self._showing, details = True, "".join(traceback.format_exception(kind, error, trace))
+        details = "".join(traceback.format_exception(kind, error, trace))
+        # An error in painting recurs as soon as its dialog closes, and must not lock the user out.
+        if not self._showing and details != self._last:
+            self._showing, self._last = True, details
             QTimer.singleShot(0, self._window, lambda: self._show(f"{kind.__name__}: {error}", details))
 
     def _show(self, summary: str, details: str) -> None:

@@ -27,10 +27,6 @@ class Clock:
         self._stops = sorted({time for film in films for time in film.instant_exchanges})
         self._dwell = min(_ONE_EXCHANGE_S, _ALL_EXCHANGES_S / max(1, len(self._stops)))
 
-    @property
-    def playing_seconds(self) -> float:
-        return PLAY_SECONDS + self._dwell * len(self._stops)
-
     def after(self, moment: Moment, seconds: float) -> Moment:
         time_s, flow = moment
         rate = self.duration_s / PLAY_SECONDS

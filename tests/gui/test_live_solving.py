@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 
 import cep2p
 from support.fleets import OPTIMA, fleet
-from support.processes import solver_processes
+from support.processes import kill_solver_processes
 from support.user import CTRL, LEFT, PLAIN, SHIFT
 
 
@@ -38,8 +38,7 @@ def test_cancel_keeps_the_best_plan_so_far(user):
 def test_a_killed_solver_is_reported_and_replaced(user):
     user.document.open(fleet("block256"))
     user.wait(lambda: user.live.current)
-    for process in solver_processes():
-        process.kill()
+    kill_solver_processes()
     user.settle()
     assert "stopped unexpectedly" in user.page.summary.standing.text()
     assert user.open(fleet("c3")).status == "optimal"

@@ -7,6 +7,8 @@ from cep2p.model.errors import InputError, quoted
 from cep2p.model.plan import METHODS, STRATEGIES, Method, Plan, Strategy
 from cep2p.model.scenario import Scenario
 
+_STOPPED = "The search was stopped before it found a plan. Give it more time."
+
 
 @dataclass(frozen=True)
 class Request:
@@ -22,5 +24,5 @@ class Request:
         checks.choice("method", self.method, METHODS)
         checks.number("gap_percent", self.gap_percent, 0, 1000)
 
-    def unanswered(self, reason: str) -> Plan:
+    def unanswered(self, reason: str = _STOPPED) -> Plan:
         return Plan(self.scenario, self.strategy, self.method, "unknown", reason=reason)

@@ -7,11 +7,12 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.search.estimates import Prices
-from cep2p.search.master import Duals, NoSolution, Relaxation
+from cep2p.search.master import NoSolution, Relaxation
 from cep2p.search.pricing import Pricer
 from cep2p.search.problem import Columns, cheapest_of_each
 from cep2p.search.quick import rehomed
 from cep2p.search.record import Record
+from cep2p.search.rows import Duals
 
 _BOX = 0.05  # half-width of the dual box, as a share of a typical maneuver's fuel
 _RESERVE = 0.02  # reduced cost, in the same unit, up to which a complete search keeps maneuvers in hand

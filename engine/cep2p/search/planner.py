@@ -6,10 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cep2p.flight.approaches import screen
-from cep2p.flight.replay import faults
-from cep2p.model.errors import SolverError
-from cep2p.model.plan import OPTIMALITY_GAP, CloseApproach, Plan, Status
+from cep2p.model.plan import OPTIMALITY_GAP, CloseApproach, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario, separation_deg
 from cep2p.search import diagnosis
@@ -22,6 +19,7 @@ from cep2p.search.pricing import Pricer
 from cep2p.search.problem import Columns, Problem
 from cep2p.search.quick import rehomed, visits
 from cep2p.search.record import Record, Stop
+from cep2p.search.verdict import checked, judged, screened
 
 _PUBLISH_EVERY_S = 0.08
 _OTHER_PLANS_TRIED = 6
@@ -54,7 +52,7 @@ class Planner:
     ) -> None:
         self._request, self._bench, self._publish, self._should_stop = request, bench, publish, should_stop
         self._problem = bench.problem_for(request.scenario)
-        self._plan = request.unanswered("The search was stopped before it found a plan. Give it more time.")
+        self._plan = request.unanswered()
         self._record = self._new_record()
         self._shown: Columns | None = None
         self._published, self._published_at = self._plan, time.monotonic()
@@ -65,7 +63,7 @@ class Planner:
             nothing = replace(
                 self._plan, status="optimal", reason=None, lower_bound_kg=0.0, assignment_bound_kg=0.0
             )
-            return self._judged(self._screened(nothing))
+            return judged(screened(nothing))
         try:
             failure = diagnosis.by_counting(scenario) or self._search()
             if failure:
@@ -78,7 +76,7 @@ class Planner:
                 reason = "The search reached its limits with neither a plan nor proof that there is none."
                 return replace(self._plan, reason=f"{reason} Allow more time, or add fuel.")
             self._send()
-            self._plan = self._judged(self._screened(self._plan, self._check_stop))
+            self._plan = judged(screened(self._plan, self._check_stop))
             if self._plan.keep_out_violations:
                 self._send()
                 self._keep_apart()
@@ -87,7 +85,7 @@ class Planner:
             self._send()
         except OutOfReach as error:
             return replace(self._plan, reason=f"The flow method gave up: {error}. Use the exact method.")
-        return self._judged(self._screened(self._plan))
+        return judged(screened(self._plan))
 
     def _search(self) -> diagnosis.Diagnosis | None:
         problem, record, strategy = self._problem, self._record, self._request.strategy
@@ -133,7 +131,7 @@ class Planner:
             itinerary, plan = cleared(plain, self._plan, self._check_stop)
             plan = replace(plan, keep_out_cost_kg=max(0.0, (plan.fuel_used_kg or 0.0) - free_kg))
             if _merit(plan) < _merit(self._plan):
-                self._plan = self._judged(_checked(plan))
+                self._plan = judged(checked(plan))
                 self._send()
             avoidable = (
                 each for each in plan.keep_out_violations if not _start_too_close(plan.scenario, each)
@@ -180,7 +178,7 @@ class Planner:
         """The process may be killed inside CBC, so the supervisor must hold a complete answer first."""
         self._check_stop()
         self._update()
-        self._plan = self._judged(self._screened(self._plan, self._check_stop))
+        self._plan = judged(screened(self._plan, self._check_stop))
         self._send()
 
     def _update(self) -> None:
@@ -188,42 +186,15 @@ class Planner:
         if record.best is not None and record.best is not self._shown:
             self._shown = record.best
             maneuvers = Itinerary.cheapest(self._problem, record.best).maneuvers()
-            plan = _checked(replace(plan, status="feasible", maneuvers=maneuvers, close_approaches=None))
+            plan = checked(replace(plan, status="feasible", maneuvers=maneuvers, close_approaches=None))
         if record.bound_kg or plan.found:
             plan = replace(plan, lower_bound_kg=min(record.bound_kg, plan.fuel_used_kg or np.inf))
-        self._plan = self._judged(plan)
+        self._plan = judged(plan)
 
     def _send(self) -> None:
         if self._plan != self._published:
             self._publish(self._plan)
         self._published, self._published_at = self._plan, time.monotonic()
-
-    @staticmethod
-    def _screened(plan: Plan, pulse: Callable[[], None] = lambda: None) -> Plan:
-        if not plan.found or plan.close_approaches is not None:
-            return plan
-        return replace(plan, close_approaches=screen(plan, pulse))
-
-    @staticmethod
-    def _judged(plan: Plan) -> Plan:
-        """The plan with the status that it has earned."""
-        if not plan.found:
-            return plan
-        keep_out_km, violations = plan.scenario.keep_out_km, plan.keep_out_violations
-        if violations:
-            worst = min(violations, key=lambda each: each.distance_km)
-            others = f" ({len(violations)} such approaches in all)" if len(violations) > 1 else ""
-            reason = (
-                f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the "
-                f"keep-out distance of {keep_out_km:g} km{others}. Lower it, or change the duration "
-                "or the slots."
-            )
-            return replace(plan, status="feasible", reason=reason, at_fault=worst.satellites)
-        unscreened = keep_out_km > 0 and plan.close_approaches is None
-        proven = plan.gap_percent is not None and plan.gap_percent <= 100 * OPTIMALITY_GAP and not unscreened
-        cost_kg = plan.keep_out_cost_kg or (0.0 if keep_out_km > 0 and not unscreened else None)
-        status: Status = "optimal" if proven else "feasible"
-        return replace(plan, status=status, reason=None, at_fault=(), keep_out_cost_kg=cost_kg)
 
 
 def _start_too_close(scenario: Scenario, approach: CloseApproach) -> bool:
@@ -233,9 +204,3 @@ def _start_too_close(scenario: Scenario, approach: CloseApproach) -> bool:
 
 def _merit(plan: Plan) -> tuple[int, float]:
     return len(plan.keep_out_violations), plan.fuel_used_kg or 0.0
-
-
-def _checked(plan: Plan) -> Plan:
-    if found := faults(plan):
-        raise SolverError(f"a plan failed its replay and was withheld: {found[0]}")
-    return plan

@@ -37,7 +37,7 @@ def solve(
     request = Request(scenario, strategy, method, gap_percent)
     limit_s = float("inf") if time_limit_s is None else checks.number("time_limit_s", time_limit_s, 0, 1e9)
     stop_at, kill_at = time.monotonic() + limit_s, None
-    best = request.unanswered("The search was stopped before it found a plan. Give it more time.")
+    best = request.unanswered()
     if cancel is not None and cancel.is_set():
         return best
     with pool.borrow() as process:

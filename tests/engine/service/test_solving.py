@@ -9,7 +9,7 @@ import cep2p
 from cep2p.flight.replay import faults
 from cep2p.service.process import pool
 from support.fleets import FLEETS, OPTIMA, fleet
-from support.processes import solver_processes
+from support.processes import kill_solver_processes, solver_processes
 
 
 def test_better_plans_stream_in_and_cancel_keeps_the_best():
@@ -51,8 +51,7 @@ def test_the_same_input_gives_the_same_plan_in_any_process():
 
 def test_a_killed_process_is_reported_and_replaced():
     with pytest.raises(cep2p.SolverError, match="stopped unexpectedly"):
-        cep2p.solve(fleet("block256"), on_progress=lambda _: [each.kill() for each in solver_processes()])
-    pool.close()
+        cep2p.solve(fleet("block256"), on_progress=lambda _: kill_solver_processes())
     assert cep2p.solve(fleet("c1")).status == "optimal"
 
 
