@@ -8,7 +8,7 @@ from cep2p_gui.dialogs.preview import PreviewDialog
 from cep2p_gui.models import edits
 from cep2p_gui.style.widgets import column, holding, row
 
-_PRESETS = {"1200": "LEO, 1,200 km", "20200": "MEO, 20,200 km", "35786": "GEO, 35,786 km", "": "Other"}
+_PRESETS = {"1200": "LEO, 1200 km", "20200": "MEO, 20200 km", "35786": "GEO, 35786 km", "": "Other"}
 
 
 class NewConstellation(PreviewDialog):
