@@ -69,18 +69,23 @@ def check_window(commands: Path, place: Path, environment: dict[str, str]) -> No
             xdotool("key", "ctrl+e")
         return focus("^Export")
 
+    def accept_file_name() -> bool:
+        if focus("^Export"):
+            xdotool("key", "Return")
+            time.sleep(1)
+        return (place / "c1 plan.csv").exists()
+
     with subprocess.Popen([commands / "cep2p-gui"], env=environment, cwd=place) as window:
         try:
             wait_for("the window opens on c1", lambda: focus("^c1.*cep2p$"))
             wait_for("the window has a plan to export", ask_to_export)
-            time.sleep(1)
-            xdotool("type", "window\n")
-            wait_for("the window exports it", (place / "window.csv").exists)
+            time.sleep(2)
+            wait_for("the window exports it", accept_file_name)
         finally:
             window.kill()
     wait_for(
         "both plans are the same",
-        lambda: (place / "window.csv").read_bytes() == (place / "plan.csv").read_bytes(),
+        lambda: (place / "c1 plan.csv").read_bytes() == (place / "plan.csv").read_bytes(),
     )
 
 

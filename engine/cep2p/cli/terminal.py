@@ -73,10 +73,10 @@ class Progress:
 @contextlib.contextmanager
 def working() -> Iterator[Progress]:
     """While this lasts, Ctrl-C asks for the best result so far instead of ending the program."""
+    wait_until_warm()
     progress = Progress()
     previous = signal.signal(signal.SIGINT, lambda *_: progress.cancel.set())
     try:
-        wait_until_warm()
         yield progress
     finally:
         signal.signal(signal.SIGINT, previous)
