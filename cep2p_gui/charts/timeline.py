@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
-from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
 from cep2p.formats import words
@@ -18,6 +18,7 @@ from cep2p_gui.style.widgets import column, scaled, tooltip
 LEFT_MARGIN, RIGHT_MARGIN = 58, 18
 _SCROLL_BAR = 10
 _LANE = 14
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class Span(NamedTuple):
@@ -76,14 +77,15 @@ class Lanes(QWidget):
         super().__init__()
         self._workspace, self._film = workspace, workspace.live.charted
         self.lanes: list[Lane] = []
-        self._cursor = 0
+        self._cursor = LEFT_MARGIN
+        self._picture: tuple[object, QPixmap] | None = None
         self.setAccessibleName("Timeline")
         self.setFont(scaled(self.font(), 0.9))
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         workspace.turns.after(workspace.live.changed, self._follow_plan)
         workspace.playback.moved.connect(self._follow_clock)
-        workspace.selection.maneuver_changed.connect(self.update)
-        appearance.changed.connect(self.update)
+        workspace.selection.maneuver_changed.connect(self._redraw)
+        appearance.changed.connect(self._redraw)
 
     @property
     def lane_height(self) -> int:
@@ -94,10 +96,26 @@ class Lanes(QWidget):
         return LEFT_MARGIN + (self.width() - LEFT_MARGIN - RIGHT_MARGIN + _SCROLL_BAR) * time_s / duration_s
 
     def paintEvent(self, event: QPaintEvent) -> None:
+        """While playing only the cursor moves, so the lanes in view are kept as a picture."""
+        area, ratio = self.visibleRegion().boundingRect().united(event.rect()), self.devicePixelRatioF()
+        if self._picture is None or self._picture[0] != (area, self.size(), ratio):
+            pixmap = QPixmap(area.size() * ratio)
+            pixmap.setDevicePixelRatio(ratio)
+            with QPainter(pixmap) as painter:
+                painter.setFont(self.font())
+                painter.translate(-area.topLeft())
+                self._paint_lanes(painter, area)
+            self._picture = (area, self.size(), ratio), pixmap
         with QPainter(self) as painter:
-            self.paint_on(painter, event.rect())
+            painter.drawPixmap(area.topLeft(), self._picture[1])
+            if self._film:
+                painter.fillRect(self._cursor, 0, 1, self.height(), appearance.theme.ink)
 
-    def paint_on(self, painter: QPainter, area: QRect) -> None:
+    def _redraw(self) -> None:
+        self._picture = None
+        self.update()
+
+    def _paint_lanes(self, painter: QPainter, area: QRect) -> None:
         theme, film, height = appearance.theme, self._film, self.lane_height
         painter.fillRect(area, theme.paper)
         if film is None:
@@ -109,39 +127,20 @@ class Lanes(QWidget):
         for row in rows:
             lane, middle = self.lanes[row], row * height + height // 2
             if lane.maneuver is not None and (lane.maneuver == picked or lane.maneuver % 2):
-                painter.fillRect(
-                    0,
-                    row * height,
-                    self.width(),
-                    height,
-                    theme.picked if lane.maneuver == picked else theme.panel,
-                )
-            if area.left() < LEFT_MARGIN:
-                painter.setPen(QColor(theme.ink))
-                name = metrics.elidedText(lane.name, Qt.TextElideMode.ElideLeft, LEFT_MARGIN - 8)
-                painter.drawText(
-                    QRect(0, row * height, LEFT_MARGIN - 5, height),
-                    Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter,
-                    name,
-                )
+                band = theme.picked if lane.maneuver == picked else theme.panel
+                painter.fillRect(0, row * height, self.width(), height, band)
+            painter.setPen(QColor(theme.ink))
+            name = metrics.elidedText(lane.name, Qt.TextElideMode.ElideLeft, LEFT_MARGIN - 10)
+            painter.drawText(QRect(0, row * height, LEFT_MARGIN - 7, height), _RIGHT, name)
             painter.fillRect(QRectF(start, middle, end - start, 1), theme.line)
             for kind, from_s, to_s in lane.spans:
                 left, right = round(self.x_of(from_s)), round(self.x_of(to_s))
-                if left - 2 <= area.right() and right + 2 >= area.left():
-                    _paint_span(painter, theme, kind, lane.donor, QRectF(left, middle - 4, right - left, 8))
+                _paint_span(painter, theme, kind, lane.donor, QRectF(left, middle - 4, right - left, 8))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        visible = {self.lanes[row].name: row for row in rows}
+        middles = {self.lanes[row].name: (row + 0.5) * height + 1 for row in rows}
         for approach in film.plan.close_approaches or ():
-            x = self.x_of(approach.time_s)
-            for row in (
-                visible[name]
-                for name in approach.satellites
-                if name in visible and area.left() - 8 < x < area.right() + 8
-            ):
-                symbols.warning(painter, theme, complex(x, row * height + height / 2 + 1), 6.5)
-        painter.fillRect(
-            round(self.x_of(self._workspace.playback.moment.time_s)), 0, 1, self.height(), theme.ink
-        )
+            for name in middles.keys() & approach.satellites:
+                symbols.warning(painter, theme, complex(self.x_of(approach.time_s), middles[name]), 6.5)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         lane = self._lane_at(event.position())
@@ -178,13 +177,14 @@ class Lanes(QWidget):
         return self.lanes[row] if 0 <= row < len(self.lanes) else None
 
     def _follow_plan(self) -> None:
-        self.update()
+        self._redraw()
         if self._film is self._workspace.live.charted:
             return
         self._film = self._workspace.live.charted
         self.lanes = lanes_of(self._film) if self._film else []
         if self._film:
             self.setMinimumHeight(_LANE * len(self.lanes))
+        self._follow_clock()
 
     def _follow_clock(self) -> None:
         old, self._cursor = self._cursor, round(self.x_of(self._workspace.playback.moment.time_s))

@@ -45,8 +45,9 @@ class Summary(QWidget):
         if not self._live.runner.busy:
             self._show()
             return
-        self.fuel.setEnabled(not self._live.stale)
-        self.keep_apart.setEnabled(not self._live.stale)
+        if self._live.stale:  # the old figures stay grey until `_show` replaces them
+            for each in (self.fuel, self.standing, self.keep_apart):
+                each.setEnabled(False)
         if not self._soon.isActive():
             self._soon.start()
 
@@ -70,6 +71,7 @@ class Summary(QWidget):
         else:
             standing = f"{words.plan_name(plan)}, {words.standing(plan)}" + "…" * busy
         self.standing.setText(standing)
+        self.standing.setEnabled(True)
         unfinished = live.current is None or live.current.status == "unknown" or live.runner.cancelled
         self.again.setVisible(not busy and (unfinished or bool(live.failure)))
         self.figures.setText(_figures(plan) if plan else "")

@@ -99,6 +99,8 @@ class Figure:
     def _paint_slots(self, painter: QPainter, turned: float) -> None:
         geometry, theme, scenario, film = self.geometry, self._theme, self.scene.scenario, self.scene.current
         size = min(geometry.marker * 0.45, np.pi * geometry.radius / max(1, len(scenario.slots_deg)) * 0.6)
+        if turned and size < 2.5:
+            return  # specks that whirl round would only blur the picture
         empty = geometry.at(np.radians(scenario.empty_slots_deg) + turned)
         symbols.circles(
             painter, pen(theme.ink, 1.5), theme.picked, empty[sorted(self.scene.slots)].tolist(), size + 5

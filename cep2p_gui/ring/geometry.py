@@ -64,7 +64,7 @@ class Geometry:
         )
         self.gauge_length = float(np.clip(half * 0.125, 12, 56))
 
-        # Names stand upright if there is room, else along the radius, else only on request.
+        # Names stand upright if there is room, else along the radius, else only when zoomed in.
         count, rim = max(1, len(satellites)), half - self.gauge_length - 8
         upright = min(
             rim - self.label_size.imag + max(0, area.height() / 2 - half),
@@ -74,7 +74,7 @@ class Geometry:
         radial = max(20.0, rim - name_width)
         named = self.upright or count * self.line_height * 0.85 < TURN * (radial + self.gauge_length)
         self.rim = zoom * max(20.0, upright if self.upright else radial if named else rim)
-        self.named = named or count * self.line_height * 0.85 < TURN * (self.rim + self.gauge_length)
+        self.named = named or count * self.line_height * 0.85 < TURN * (zoom * radial + self.gauge_length)
         pitch = TURN * self.rim / count
         self.marker = float(np.clip(min(pitch * 0.27, half * 0.03), 1.5, 11))
         self.gauge_width = float(np.clip(min(pitch * 0.45, half * 0.036), 1, 13))

@@ -30,7 +30,7 @@ class Trails:
         film, period = self._film, self._scene.scenario.period_s
         flights = film.spans[:, 1] - film.spans[:, 0]
         if self._scene.view == "inertial":
-            flights = np.minimum(flights, 2 * period)  # the ellipse only repeats itself
+            flights = np.minimum(flights, 1.25 * period)  # the ellipse only repeats itself
         count = int(min(60 + 24 * flights.max() / period, max(60, _MOST_PATH_POINTS / len(flights))))
         times = film.spans[:, :1] + flights[:, None] * np.linspace(0, 1, count)
         state = film.paths.at(times, np.array([trip.satellite for trip in film.trips])[:, None])

@@ -49,26 +49,26 @@ def solve_arc(lead: Floats, revolutions: Floats, offset: Floats) -> Arc:
     flight_time = revolutions + offset / np.pi - lead
     cosine, half_tangent = np.cos(offset), np.tan(offset / 2)
     solved = np.full(lead.shape, np.nan)
-    todo = np.flatnonzero(flight_time > 0)
-    e = np.zeros(len(todo))
+    left = np.flatnonzero(flight_time > 0)
+    e = np.zeros(len(left))
     for _ in range(40):
-        if not len(todo):
+        if not len(left):
             break
-        rectum, squeeze = 1 + e * cosine[todo], 1 - e * e
-        tangent = np.sqrt((1 - e) / (1 + e)) * half_tangent[todo]
+        rectum, squeeze = 1 + e * cosine[left], 1 - e * e
+        tangent = np.sqrt((1 - e) / (1 + e)) * half_tangent[left]
         secant2 = 1 + tangent * tangent
         sine = 2 * tangent / secant2
-        mean = np.pi * revolutions[todo] + 2 * np.arctan(tangent) - e * sine
+        mean = np.pi * revolutions[left] + 2 * np.arctan(tangent) - e * sine
         axis = rectum / squeeze
-        error = np.log(axis * np.sqrt(axis) * np.maximum(mean, 1e-300) / (np.pi * flight_time[todo]))
-        slope = 1.5 * (cosine[todo] / rectum + 2 * e / squeeze)
+        error = np.log(axis * np.sqrt(axis) * np.maximum(mean, 1e-300) / (np.pi * flight_time[left]))
+        slope = 1.5 * (cosine[left] / rectum + 2 * e / squeeze)
         slope -= sine * (1 + squeeze - e * (2 / secant2 - 1)) / (squeeze * np.maximum(mean, 1e-300))
         step = error / np.maximum(slope, 1e-12)
         e = np.clip(e - step, (e - 1) / 2, (e + 1) / 2)
         done = np.abs(step) < 1e-9  # convergence is quadratic, so this step ends at rounding error
-        solved[todo[done]] = e[done]
+        solved[left[done]] = e[done]
         going = ~done & (slope > 0) & (np.abs(e) < 0.999)
-        todo, e = todo[going], e[going]
+        left, e = left[going], e[going]
     rectum = 1 + solved * cosine
     speed = np.sqrt(rectum)
     return Arc(-solved * np.sin(offset) / speed, speed - 1, flight_time, rectum / (1 + np.abs(solved)))
