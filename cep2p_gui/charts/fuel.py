@@ -7,7 +7,7 @@ from PySide6.QtGui import QMouseEvent
 
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.charts.timeline import LEFT_MARGIN, RIGHT_MARGIN
-from cep2p_gui.models.film import Film, Moment
+from cep2p_gui.models.film import Film, Moment, same_flight
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.theme import STALE_OPACITY, tint
 
@@ -92,10 +92,7 @@ class FuelChart(Chart):
     def _follow_plan(self) -> None:
         self.plotItem.vb.setOpacity(STALE_OPACITY if self._workspace.live.stale else 1)
         previous, self._film = self._film, self._workspace.live.charted
-        if (
-            not (previous and self._film and previous.plan.maneuvers == self._film.plan.maneuvers)
-            and previous is not self._film
-        ):
+        if not same_flight(previous, self._film):
             self.draw()
 
     def _follow_clock(self) -> None:

@@ -125,3 +125,10 @@ class Film:
             for e in self.entries
         ]
         return np.array(rows, float).reshape(-1, 5).T
+
+
+def same_flight(one: Film | None, other: Film | None) -> bool:
+    """Whether two films differ in no more than what has been proven or screened about them."""
+    if one is None or other is None or one is other:
+        return one is other
+    return one.scenario == other.scenario and one.plan.maneuvers == other.plan.maneuvers

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from cep2p.flight.ledger import Entry
 from cep2p.formats import words
 from cep2p.formats.words import amount
-from cep2p_gui.models.film import Film
+from cep2p_gui.models.film import Film, same_flight
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.widgets import tooltip
 
@@ -41,9 +41,7 @@ class ManeuverTable(QTreeWidget):
         live = self._workspace.live
         self.setEnabled(not live.stale)
         previous, self._film = self._film, live.film
-        if previous is self._film or (
-            previous and self._film and previous.plan.maneuvers == self._film.plan.maneuvers
-        ):
+        if same_flight(previous, self._film):
             return
         self.blockSignals(True)
         self.clear()

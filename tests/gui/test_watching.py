@@ -137,3 +137,15 @@ def test_spreading_keeps_everything_apart_all_round_the_circle(seed):
     spacing = draw.uniform(0.1, 1) * 2 * np.pi / len(angles)
     placed = np.sort(spread(angles, spacing) % (2 * np.pi))
     assert np.diff(placed, append=placed[0] + 2 * np.pi).min() >= spacing - 1e-9
+
+
+def test_the_same_maneuvers_are_shown_anew_when_the_scenario_round_them_changes(user):
+    tree, chart, before = user.page.maneuvers, user.page.fuel_chart, user.live.current.maneuvers
+    changed = with_satellite(
+        fleet("c1", empty_slots_deg=(1, *fleet("c1").empty_slots_deg)), 0, capacity_kg=90
+    )
+    user.wait(tree.topLevelItemCount)
+    user.document.edit("change", changed)
+    assert user.settle().maneuvers == before
+    user.qtbot.waitUntil(lambda: tree.topLevelItem(0).text(0) == "(s1, s3) → φ4 → (s2, s3)")
+    user.qtbot.waitUntil(lambda: chart.viewRange()[1][1] > 90)
