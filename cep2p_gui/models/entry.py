@@ -95,8 +95,9 @@ def pasted(scenario: Scenario, text: str, rows: Sequence[int], first_field: str)
     check_size(len(grids[0].rows) - 1, 0)
     start = rows[0] if rows else len(scenario.satellites)
     if max(len(header_of(grid)[1]) for grid in grids) >= 2:
+        # The locale settles 1,234 only if its mark is the only one there; otherwise the table must show it.
         mark = QLocale().decimalPoint()
-        records = list(read_fleet(grids, mark if mark in text else None).rows.values())
+        records = list(read_fleet(grids, mark if set(text) & set(".,") == {mark} else None).rows.values())
         numbers = {each.name: index for index, each in enumerate(scenario.satellites)}
         places = [
             numbers.setdefault(r["name"], len(numbers)) if "name" in r else start + i

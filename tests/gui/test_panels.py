@@ -104,3 +104,11 @@ def test_one_click_clears_a_close_approach(user):
     user.click(summary.keep_apart)
     assert min(each.distance_km for each in user.settle().close_approaches) >= 1
     assert "stay 1 km apart" in summary.figures.text()
+
+
+@pytest.mark.parametrize("text", ["Name,Dry mass\ns1,70.125\n", "Name\tDry mass\ns1\t70,125\n"])
+def test_a_pasted_table_is_not_misread_under_a_comma_locale(user, text):
+    QLocale.setDefault(QLocale("de_DE"))
+    QApplication.clipboard().setText(text)
+    user.press("Ctrl+V")
+    assert user.scenario.satellites[0].dry_mass_kg == 70.125
