@@ -73,8 +73,7 @@ class FuelChart(Chart):
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
         if event.buttons() and self._film:
-            self._workspace.playback.pause()
-            self._workspace.playback.seek(self._in_data(event.position()).x() * self._film.scenario.period_s)
+            self._workspace.playback.scrub(self._in_data(event.position()).x() * self._film.scenario.period_s)
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         pass

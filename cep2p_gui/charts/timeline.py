@@ -151,8 +151,7 @@ class Lanes(QWidget):
                 self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._workspace.playback.pause()
-        self._workspace.playback.seek((event.position().x() - self.x_of(0)) / (self.x_of(1) - self.x_of(0)))
+        self._workspace.playback.scrub((event.position().x() - self.x_of(0)) / (self.x_of(1) - self.x_of(0)))
 
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and self._film and (lane := self._lane_at(QPointF(event.pos()))):

@@ -83,19 +83,22 @@ class Playback(QObject):
             self.state_changed.emit()
 
     def rewind(self) -> None:
+        self.scrub(0)
+
+    def scrub(self, time_s: float) -> None:
+        """Go to a time and stay there."""
         self.pause()
-        self.seek(0)
+        self.seek(time_s)
 
     def seek(self, time_s: float) -> None:
         self._go(Moment(min(max(time_s, 0.0), self.clock.duration_s)))
 
     def step(self, direction: int) -> None:
         """To the next or the previous burn, exchange or close approach."""
-        self.pause()
         events, now, apart = self.clock.events, self.moment.time_s, 1e-7 * self.clock.duration_s
         index = bisect_right(events, now + apart) if direction > 0 else bisect_left(events, now - apart) - 1
         together = events[min(max(index, 0), len(events) - 1)] + apart
-        self.seek(events[bisect_right(events, together) - 1])
+        self.scrub(events[bisect_right(events, together) - 1])
 
     def _tick(self) -> None:
         self._go(self.clock.after(self.moment, self.speed * min(self._elapsed.restart(), 100) / 1000))

@@ -47,8 +47,7 @@ class Transport(QWidget):
         self._show()
 
     def _scrub(self, value: int) -> None:
-        self._playback.pause()
-        self._playback.seek(value / _STEPS * self._playback.clock.duration_s)
+        self._playback.scrub(value / _STEPS * self._playback.clock.duration_s)
 
     def _set_speed(self, index: int) -> None:
         self._playback.set_speed(SPEEDS[index])
