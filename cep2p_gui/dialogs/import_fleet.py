@@ -7,9 +7,9 @@ from threading import Event
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QPushButton, QSpinBox, QTableView, QWidget
 
 from cep2p.formats.words import counted
-from cep2p.importing.fleet import Fleet
-from cep2p.importing.rings import Survey
+from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.sources import DEFAULT_PERIODS, Choices, build, read_source
+from cep2p.importing.tables.fleet import Fleet
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import BODY_RANGES, Scenario
 from cep2p_gui.dialogs import prompts

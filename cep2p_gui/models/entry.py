@@ -7,9 +7,9 @@ from PySide6.QtCore import QLocale
 
 from cep2p.formats.spreadsheet import delimited, unguarded
 from cep2p.formats.tables import FLEET_COLUMNS
-from cep2p.importing.fleet import completed, header_of, quantity, read_fleet
-from cep2p.importing.grids import text_readings
-from cep2p.importing.numbers import parse_number
+from cep2p.importing.tables.fleet import completed, header_of, quantity, read_fleet
+from cep2p.importing.tables.grids import text_readings
+from cep2p.importing.tables.numbers import parse_number
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
 from cep2p_gui.models import edits

@@ -7,7 +7,7 @@ from pathlib import Path
 from cep2p.cli.terminal import show, show_json, warn
 from cep2p.formats import scenario_json
 from cep2p.formats.plan_text import aligned
-from cep2p.importing.rings import RADIUS_TOLERANCE, Survey
+from cep2p.importing.orbits.rings import RADIUS_TOLERANCE, Survey
 from cep2p.importing.sources import import_fleet, read_source
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import BODY_RANGES

@@ -9,10 +9,10 @@ from typing import Any
 
 from cep2p.formats.files import PathLike, decode, located, read_bytes
 from cep2p.formats.words import counted
-from cep2p.importing.elements import from_records, grid_records, read_elements
-from cep2p.importing.fleet import Fleet, completed, read_fleet
-from cep2p.importing.grids import is_workbook, readings
-from cep2p.importing.rings import Survey, survey
+from cep2p.importing.orbits.elements import from_records, grid_records, read_elements
+from cep2p.importing.orbits.rings import Survey, survey
+from cep2p.importing.tables.fleet import Fleet, completed, read_fleet
+from cep2p.importing.tables.grids import is_workbook, readings
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size

@@ -9,9 +9,9 @@ from typing import Any
 from cep2p.formats.files import located
 from cep2p.formats.spreadsheet import unguarded
 from cep2p.formats.tables import FLEET_COLUMNS
-from cep2p.importing.grids import Cell, Grid
-from cep2p.importing.headers import TEXT_FIELDS, Heading, recognise
-from cep2p.importing.numbers import decimal_mark, parse_number, unit_factor, unknown_unit
+from cep2p.importing.tables.grids import Cell, Grid
+from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, recognise
+from cep2p.importing.tables.numbers import decimal_mark, parse_number, unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, Satellite
 

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.importing.elements import SGP4_EPOCH, SGP4_EPOCH_JD, Elements
+from cep2p.importing.orbits.elements import SGP4_EPOCH, SGP4_EPOCH_JD, Elements
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.scenario import SAME_SLOT_DEG, Plane, separation_deg
 

@@ -13,8 +13,8 @@ from sgp4.io import compute_checksum
 
 from cep2p.formats.files import located
 from cep2p.formats.scenario_json import parse_json
-from cep2p.importing.grids import Grid, text_readings
-from cep2p.importing.numbers import parse_number
+from cep2p.importing.tables.grids import Grid, text_readings
+from cep2p.importing.tables.numbers import parse_number
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
 

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
-from cep2p.importing.numbers import unit_factor
+from cep2p.importing.tables.numbers import unit_factor
 
 _SPELLINGS = {
     "name": (

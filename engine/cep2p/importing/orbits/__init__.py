@@ -1,0 +1,1 @@
+"""Orbital elements: reading them, and finding the rings in them."""

@@ -1,0 +1,1 @@
+"""Fleet tables: cells, headings and numbers as people write them."""
