@@ -1,7 +1,6 @@
 """Starting Qt and the window, and meeting unexpected errors."""
 
 import gc
-import signal
 import sys
 import traceback
 from pathlib import Path
@@ -49,7 +48,6 @@ def run(source: str | None) -> int:
     _collector = GarbageCollector()  # collects in this thread only; Qt objects must not die in another
     window = MainWindow(Path(data) / "recovery")
     sys.excepthook = ErrorDialog(window)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it; unsaved work is offered back next time
     is_example = source is None or (source.lower() in examples() and not Path(source).is_file())
     window.files.open_example(source.lower() if source and is_example else "c1")
     window.show()

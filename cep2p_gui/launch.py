@@ -2,16 +2,16 @@
 
 import argparse
 import os
+import signal
 import subprocess
 import sys
-
-from cep2p.service.process import pool
 
 _INSTEAD = "To plan without a window, use `cep2p solve FILE`; try `cep2p solve c1`."
 _PROBE = "--probe-display"
 
 
 def main() -> int:
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Ctrl-C ends it; unsaved work is offered back next time
     parser = argparse.ArgumentParser(prog="cep2p-gui", description="Open the refueling planner's window.")
     parser.add_argument(
         "file", nargs="?", metavar="FILE", help="a scenario, a file to import, or an example's name"
@@ -26,6 +26,8 @@ def main() -> int:
     if obstacle := _obstacle():
         print(f"cep2p-gui: {obstacle}\n{_INSTEAD}", file=sys.stderr)
         return 2
+    from cep2p.service.process import pool
+
     pool.warm_up(2)  # they start while Qt loads; the second takes over at once if the first is killed
     from cep2p_gui.application import run
 

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QPushButton, QSpinBox, 
 
 from cep2p.formats.words import counted
 from cep2p.importing.orbits.rings import Survey
-from cep2p.importing.sources import DEFAULT_PERIODS, Choices, build, read_source
-from cep2p.importing.tables.fleet import Fleet
+from cep2p.importing.reading import Source, read_source, sheets_of
+from cep2p.importing.sources import DEFAULT_PERIODS, Choices, build
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import BODY_RANGES, Scenario
 from cep2p_gui.dialogs import prompts
@@ -18,7 +18,7 @@ from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.jobs import Report, Runner
 from cep2p_gui.panels.satellite_table import SatelliteTable
-from cep2p_gui.style.widgets import column, holding, row, say
+from cep2p_gui.style.widgets import column, holding, row
 
 TABLES = "Fleet tables (*.csv *.tsv *.txt *.xlsx)"
 IMPORTABLE = (
@@ -38,7 +38,6 @@ _ENCODINGS = {
     "mac_roman": "Mac Roman",
 }
 _OPTIONS = re.compile(r" \(--[^)]*\)|with --[\w-]+|give --space-evenly")
-Source = Fleet | Survey
 
 
 class ImportDialog(PreviewDialog):
@@ -49,6 +48,8 @@ class ImportDialog(PreviewDialog):
         self._source: Source | None = None
         self._fleet: Source | None = None
         self.reader, self._preview = Runner(self), Document(self)
+        self._failure = ""
+        self.reader.reported.connect(self._list_sheets)
         self.reader.done.connect(self._loaded)
         self.reader.failed.connect(self._unreadable)
         self.finished.connect(self.reader.close)
@@ -58,6 +59,9 @@ class ImportDialog(PreviewDialog):
         self.fuel_table = QPushButton("Join a table…", autoDefault=False)
         self.fuel_table.clicked.connect(self._choose_fleet)
         form.add("Fuel data", self.fuel_table, hint="Masses and fuel for the ring, matched by name")
+        self.sheet = form.add_choice("Sheet", {}, lambda _: self._read())
+        for box in (self.plane, self.sheet):  # or a long name would push the form past its edge
+            box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.add_number("altitude_km")
         self.add_number("duration_periods", entry.shown(DEFAULT_PERIODS))
         self.between = QSpinBox(minimum=0, maximum=20, value=1)
@@ -82,13 +86,16 @@ class ImportDialog(PreviewDialog):
         shown = column(row(self.ring, self.table, spacing=8), self.notes, spacing=8)
         self.setLayout(column(row(settings, shown, spacing=14), self.buttons, margin=14, spacing=10))
         self.resize(1160, 600)
+        for widget in (self.plane, self.fuel_table, self.sheet):
+            form.show_row(widget, False)
         self._read()
 
     def make(self) -> Scenario:
         self._preview.open(edits.empty())
         if self._source is None:
-            raise InputError("reading the file…")
-        self.notes.setPlainText("\n".join(self._source.notes) if isinstance(self._source, Fleet) else "")
+            self.notes.clear()
+            raise InputError(self._failure or "reading the file…")
+        self.notes.setPlainText("\n".join(map(self.explain, self._source.notes)))
         is_ring = isinstance(self._source, Survey)
         choices = Choices(
             altitude_km=None if is_ring else self.number("altitude_km"),
@@ -99,7 +106,7 @@ class ImportDialog(PreviewDialog):
             plane=self.plane.currentIndex() + 1 if is_ring else None,
         )
         imported = build(self._path, self._source, choices, self._fleet)
-        self.notes.setPlainText("\n".join(map(entry.in_plain_words, imported.notes)))
+        self.notes.setPlainText("\n".join(map(self.explain, imported.notes)))
         self._preview.open(imported.scenario)
         return imported.scenario
 
@@ -107,22 +114,35 @@ class ImportDialog(PreviewDialog):
         """With the dialog's fields in place of the command line's options."""
         text = str(error).removeprefix(f"{self._path}: ")
         swaps = {"with": "above", "give": "tick Space evenly"}
+        text = text.replace("; `cep2p planes` names them", "")
         return entry.in_plain_words(_OPTIONS.sub(lambda found: swaps.get(found[0][:4], ""), text))
 
     def _read(self) -> None:
-        paths, options = (
-            (self._path, self._fleet_path),
-            (self.encoding.currentData() or None, self.decimal.currentData() or None),
+        """The sheet is the fuel table's if there is one."""
+        path, fleet_path = self._path, self._fleet_path
+        encoding, decimal, sheet = (
+            box.currentData() or None for box in (self.encoding, self.decimal, self.sheet)
         )
 
-        def work(report: Report, cancel: Event) -> list[Source | None]:
-            return [read_source(path, *options) if path else None for path in paths]
+        def work(report: Report, cancel: Event) -> tuple[Source, Source | None]:
+            report(sheets_of(fleet_path or path))  # first, so that another can be chosen if this one fails
+            source = read_source(path, encoding, decimal, sheet=None if fleet_path else sheet)
+            return source, read_source(fleet_path, encoding, decimal, sheet=sheet) if fleet_path else None
 
-        self._source = None
+        self._source, self._failure = None, ""
         self.refresh()
         self.reader.submit(work)
 
-    def _loaded(self, sources: list[Source | None]) -> None:
+    def _list_sheets(self, sheets: dict[str, bool]) -> None:
+        if not self.reader.superseded and not self.sheet.count():
+            self.sheet.addItem("Automatic", "")
+            for name, visible in sheets.items():
+                self.sheet.addItem(name if visible else f"{name} (hidden)", name)
+            self.form.show_row(self.sheet, len(sheets) > 1)
+
+    def _loaded(self, sources: tuple[Source, Source | None]) -> None:
+        if self.reader.superseded:
+            return
         self._source, self._fleet = sources
         rings, chosen = (
             self._source.rings if isinstance(self._source, Survey) else (),
@@ -142,10 +162,12 @@ class ImportDialog(PreviewDialog):
         self.refresh()
 
     def _unreadable(self, message: str) -> None:
-        say(self.form.complaint, self.explain(message))
+        self._failure = message
+        self.refresh()
 
     def _choose_fleet(self) -> None:
         if path := prompts.file_to_open(self, "Fuel data", [TABLES]):
             self._fleet_path = path
+            self.sheet.clear()
             self.fuel_table.setText(path.name[:30].replace("&", "&&"))
             self._read()

@@ -1,5 +1,6 @@
 """Messages, questions, file choosers and the progress box."""
 
+import mimetypes
 import re
 from collections.abc import Generator, Sequence
 from pathlib import Path
@@ -52,7 +53,7 @@ def folder_to_fill(parent: QWidget, title: str) -> Path | None:
 
 def file_to_save(parent: QWidget, title: str, stem: str, filters: Sequence[str]) -> Path | None:
     """`stem` may be any text of the user's; what a file name cannot hold is replaced."""
-    safe = re.sub(r'[\\/:*?"<>|.]+', "_", stem).strip()[:80] or "plan"
+    safe = re.sub(r'[\\/:*?"<>|]+', "_", stem)[:80].strip(". ") or "plan"
     return _choose(parent, title, QFileDialog.FileMode.AnyFile, filters, safe)
 
 
@@ -66,7 +67,14 @@ def _choose(
         dialog.setDefaultSuffix(_suffix(filters[0]))
         dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(_suffix(chosen)))
         dialog.selectFile(f"{stem}.{_suffix(filters[0])}")
-    path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    path = None
+    while path is None and dialog.exec():
+        path = chosen = Path(dialog.selectedFiles()[0])
+        if stem and not _has_file_type(path, filters):
+            path = Path(f"{str(path).rstrip('.')}.{dialog.defaultSuffix()}")
+        # The chooser has asked only about the name as it was typed.
+        if path != chosen and path.exists() and not _may_replace(parent, path):
+            path = None
     dialog.deleteLater()
     if path:
         QSettings().setValue("folder", str(path.parent))
@@ -75,6 +83,18 @@ def _choose(
 
 def _suffix(name_filter: str) -> str:
     return name_filter.rpartition("*.")[2].rstrip(")")
+
+
+def _has_file_type(path: Path, filters: Sequence[str]) -> bool:
+    """Qt takes whatever follows a dot for a suffix, even the 2 of "plan v1.2"."""
+    suffix = path.suffix.lower()
+    known = len(suffix) > 3 and suffix in mimetypes.MimeTypes().types_map[True]
+    return known or suffix[1:] in map(_suffix, filters)
+
+
+def _may_replace(parent: QWidget, path: Path) -> bool:
+    question = f"{path.name} already exists.", "Replace it?"
+    return ask(parent, *question, (Button.Yes, Button.Cancel), ("&Replace", "Cancel")) == Button.Yes
 
 
 def run_steps(parent: QWidget, text: str, steps: Steps) -> bool:

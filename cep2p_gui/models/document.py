@@ -21,6 +21,7 @@ class Document(QObject):
     replaced = Signal()  # another document was opened
     file_changed = Signal()
     refused = Signal(str)
+    noted = Signal(str)  # what an edit did besides what was asked
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)

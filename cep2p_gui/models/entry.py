@@ -7,7 +7,8 @@ from PySide6.QtCore import QLocale
 
 from cep2p.formats.spreadsheet import delimited, unguarded
 from cep2p.formats.tables import FLEET_COLUMNS
-from cep2p.importing.tables.fleet import completed, header_of, quantity, read_fleet
+from cep2p.importing.colocation import spread
+from cep2p.importing.tables.fleet import completed, is_fleet, quantity, read_fleet
 from cep2p.importing.tables.grids import text_readings
 from cep2p.importing.tables.numbers import parse_number
 from cep2p.model.errors import InputError, quoted
@@ -86,18 +87,24 @@ def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> st
     return delimited(header + cells, "\t")
 
 
-def pasted(scenario: Scenario, text: str, rows: Sequence[int], first_field: str) -> Scenario:
+def pasted(
+    scenario: Scenario, text: str, rows: Sequence[int], first_field: str, notes: list[str]
+) -> Scenario:
     """Cells go in from the first of `rows` on, and one cell fills them all. Rows under a header
-    update the satellites of the same names. Either way, further rows become new satellites."""
+    update the satellites of the same names. Either way, further rows become new satellites.
+    What the user should know is added to `notes`."""
     grids = text_readings(text)
     if not grids[0].rows:
         raise InputError("the clipboard holds no table")
     check_size(len(grids[0].rows) - 1, 0)
     start = rows[0] if rows else len(scenario.satellites)
-    if max(len(header_of(grid)[1]) for grid in grids) >= 2:
+    if any(map(is_fleet, grids)):
         # The locale settles 1,234 only if its mark is the only one there; otherwise the table must show it.
         mark = QLocale().decimalPoint()
-        records = list(read_fleet(grids, mark if set(text) & set(".,") == {mark} else None).rows.values())
+        table = read_fleet(grids, mark if set(text) & set(".,") == {mark} else None)
+        records = list(table.rows.values())
+        if "0" in table.gaps.get("dry_mass_kg", {}).values():
+            notes.append("A dry mass of 0 means unknown, and was not pasted.")
         numbers = {each.name: index for index, each in enumerate(scenario.satellites)}
         places = [
             numbers.setdefault(r["name"], len(numbers)) if "name" in r else start + i
@@ -129,4 +136,9 @@ def pasted(scenario: Scenario, text: str, rows: Sequence[int], first_field: str)
             raise InputError(f"a pasted row would be a new satellite, but it has no {', '.join(missing)}")
         else:
             fleet.append(completed(record, defaults))
+    if len(records) > 1 and records[0] is not records[1]:  # a table, rather than one cell for all
+        order = sorted(range(len(fleet)), key=set(places).__contains__)  # pasted rows give way
+        placed, moves = spread([fleet[index] for index in order])
+        fleet = [satellite for _, satellite in sorted(zip(order, placed, strict=True))]
+        notes += moves
     return edits.with_fleet(scenario, fleet)

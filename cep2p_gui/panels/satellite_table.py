@@ -1,5 +1,6 @@
 """The satellites as a table."""
 
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import (
@@ -131,7 +132,10 @@ class SatelliteTable(QTableView):
     def paste(self) -> None:
         text, rows = QApplication.clipboard().text(), self._rows()
         field = TABLE_FIELDS[min((cell.column() for cell in self.selectedIndexes()), default=0)]
-        self._document.attempt("paste", lambda scenario: entry.pasted(scenario, text, rows, field))
+        notes: list[str] = []
+        pasted = partial(entry.pasted, text=text, rows=rows, first_field=field, notes=notes)
+        if self._document.attempt("paste", pasted) and notes:
+            self._document.noted.emit(" ".join(notes))
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):

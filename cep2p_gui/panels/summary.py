@@ -5,15 +5,13 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from cep2p.flight.approaches import LISTED_WITHIN_KM
+from cep2p.flight.approaches import advisable_keep_out_km
 from cep2p.formats import words
 from cep2p.formats.words import amount, counted
 from cep2p.model.plan import Plan
 from cep2p_gui.models.entry import sentence
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.widgets import column, label, row, say, scaled, tooltip
-
-_KEEP_OUT_KM = 1.0
 
 
 class Summary(QWidget):
@@ -24,7 +22,7 @@ class Summary(QWidget):
         self.fuel.setFont(scaled(self.font(), 1.9, bold=True))
         self.figures, self.warning = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
         self.keep_apart, self.again = QPushButton(), QPushButton("Solve again")
-        self._distance_km = _KEEP_OUT_KM
+        self._distance_km = 0.0
         self.keep_apart.clicked.connect(self._keep_apart)
         self.again.clicked.connect(self._live.solve)
         headline, caution = (
@@ -92,9 +90,9 @@ class Summary(QWidget):
         self.warning.setToolTip(
             tooltip("\n".join(words.approach_text(plan.scenario, each) for each in approaches[:20]))
         )
-        self._distance_km = _KEEP_OUT_KM if nearest.distance_km < _KEEP_OUT_KM else LISTED_WITHIN_KM
+        self._distance_km = advisable_keep_out_km(plan) or 0.0
         self.keep_apart.setText(f"Keep {self._distance_km:g} km apart")
-        self.keep_apart.setVisible(not plan.scenario.keep_out_km)
+        self.keep_apart.setVisible(bool(self._distance_km))
         self.keep_apart.setEnabled(not self._live.stale)
 
     def _keep_apart(self) -> None:

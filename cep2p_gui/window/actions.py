@@ -27,6 +27,9 @@ COMMANDS = {
     "export_csv": Command("&Plan as CSV…", ("Ctrl+E",), "export"),
     "export_report": Command("&Report as PDF…", (_Key.Print,)),
     "export_oem": Command("Ephemerides as CCSDS O&EM…"),
+    "oem_3.0": Command("&3.0", group="oem"),
+    "oem_2.0": Command("&2.0", group="oem"),
+    "oem_1.0": Command("&1.0, for GMAT", group="oem"),
     "export_opm": Command("&Maneuvers as CCSDS OPM…"),
     "export_ring": Command("&Orbit picture…"),
     "export_chart": Command("&Chart picture…"),
@@ -70,7 +73,7 @@ COMMANDS = {
     "help": Command("Strategies and &symbols", (_Key.HelpContents, "F1"), "help"),
 }
 
-# A bar is a separator, and a capitalised word with an ampersand is a submenu.
+# A bar is a separator, and a capitalised word with an ampersand is a submenu, with _ for a space.
 _MENUS = {
     "&File": "new open &Recent &Examples | import E&xport | save save_as | quit",
     "&Edit": "undo redo | copy paste delete select_all | add fill drain | space midway",
@@ -79,8 +82,9 @@ _MENUS = {
     "&Help": "help",
 }
 _SUBMENUS = {
-    "E&xport": "export_csv export_report export_oem export_opm | export_ring export_chart export_gif | "
-    "export_fleet export_comparison export_study",
+    "E&xport": "export_csv export_report | export_oem OEM_&version export_opm | "
+    "export_ring export_chart export_gif | export_fleet export_comparison export_study",
+    "OEM_&version": "oem_3.0 oem_2.0 oem_1.0",
     "T&heme": "System Light Dark",
 }
 
@@ -120,7 +124,7 @@ class Actions(dict[str, QAction]):
             if name == "|":
                 holder.addSeparator()
             elif "&" in name and isinstance(holder, QMenu):
-                self._fill(holder.addMenu(name), _SUBMENUS.get(name, ""))
+                self._fill(holder.addMenu(name.replace("_", " ")), _SUBMENUS.get(name, ""))
             else:
                 holder.addAction(self[name])
 

@@ -5,14 +5,13 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QSize, Signal
+from PySide6.QtCore import QObject, QSettings, QSize, Signal
 from PySide6.QtWidgets import QStackedWidget
 
 from cep2p.formats import ccsds, tables, words
 from cep2p.formats.files import write_failure
 from cep2p.formats.spreadsheet import write_csv
 from cep2p.model.errors import InputError, SolverError
-from cep2p.model.plan import Plan
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.dialogs import prompts
 from cep2p_gui.exports import pictures
@@ -37,6 +36,15 @@ _CHART_SIZE = QSize(900, 480)
 Writer = Callable[[Path], prompts.Steps | None]
 
 
+def _oem_version() -> str:
+    chosen = str(QSettings().value("oem_version"))
+    return chosen if chosen in ccsds.OEM_VERSIONS else ccsds.OEM_VERSIONS[0]
+
+
+def _choose_oem_version(version: str) -> None:
+    QSettings().setValue("oem_version", version)
+
+
 class Exporting(QObject):
     """Pictures, charts and the animation are of the page that is showing."""
 
@@ -59,7 +67,7 @@ class Exporting(QObject):
                 ["PDF document (*.pdf)"],
                 lambda path: save_report(path, self._film(), workspace.document.stem),
             ),
-            "oem": ("", (), partial(self._ccsds, ccsds.export_oem)),
+            "oem": ("", (), self._oem),
             "opm": ("", (), partial(self._ccsds, ccsds.export_opm)),
             "ring": ("orbit", pictures.FILTERS, self._ring),
             "chart": ("chart", pictures.FILTERS, self._chart),
@@ -82,6 +90,10 @@ class Exporting(QObject):
         }
         for name, export in exports.items():
             actions[f"export_{name}"].triggered.connect(partial(self._export, *export))
+        for version in ccsds.OEM_VERSIONS:
+            action = actions[f"oem_{version}"]
+            action.setChecked(version == _oem_version())
+            action.triggered.connect(partial(_choose_oem_version, version))
         for signal in (
             stack.currentChanged,
             *(
@@ -119,9 +131,12 @@ class Exporting(QObject):
         tables.require_found(live.film.plan)
         return live.film
 
-    def _ccsds(self, export: Callable[[Plan, Path], object], folder: Path) -> prompts.Steps:
+    def _oem(self, folder: Path) -> prompts.Steps:
+        return self._ccsds(partial(ccsds.export_oem, version=_oem_version()), folder)
+
+    def _ccsds(self, export: Callable[..., object], folder: Path) -> prompts.Steps:
         plan = self._film().plan
-        yield from in_thread(lambda _: export(plan, folder))
+        yield from in_thread(lambda cancel: export(plan, folder, cancel=cancel))
 
     def _scenes(self) -> list[tuple[str, Scene]]:
         if self._stack.currentWidget() is self._compare_page:

@@ -177,6 +177,7 @@ def _looks_importable(path: Path) -> bool:
         data = read_bytes(path)
         if path.suffix.lower() != ".json":
             return scenario_json.FORMAT.encode() not in data
-        return "MEAN_MOTION" in decode(data)[:5000].upper()
+        text = decode(data)
+        return "MEAN_ANOMALY" in text[:5000].upper() and f'"{scenario_json.FORMAT}"' not in text
     except InputError:
         return False

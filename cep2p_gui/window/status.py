@@ -38,13 +38,14 @@ class Status(QStatusBar):
         for runner in workspace.runners:
             runner.busy_changed.connect(self._changed)
             runner.reported.connect(self._changed)
-        workspace.document.refused.connect(self._refused)
+        for signal in (workspace.document.refused, workspace.document.noted):
+            signal.connect(self._relay)
         self._show()
 
     def tell(self, text: str) -> None:
         self.showMessage(text, _MESSAGE_MS)
 
-    def _refused(self, message: str) -> None:
+    def _relay(self, message: str) -> None:
         self.tell(in_plain_words(message))
 
     def _cancel_all(self) -> None:

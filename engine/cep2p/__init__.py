@@ -7,42 +7,19 @@
 The names in `__all__` are the public API and keep working across releases. The subpackages are internal.
 """
 
-from cep2p.formats.ccsds import export_oem, export_opm
-from cep2p.formats.plan_json import to_dict
-from cep2p.formats.plan_text import describe
-from cep2p.formats.scenario_json import examples, load, save
-from cep2p.formats.tables import export_csv
-from cep2p.importing.sources import Imported, import_fleet
-from cep2p.model.errors import InputError, SolverError
-from cep2p.model.plan import Burn, CloseApproach, Leg, Maneuver, Plan
-from cep2p.model.scenario import Plane, Satellite, Scenario
-from cep2p.model.sweep import SweepPoint
-from cep2p.service.solving import compare, solve
-from cep2p.service.sweeping import sweep
+# The names load on first use, so that a command is running, and can meet Ctrl-C, before NumPy loads.
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from cep2p.public import *  # noqa: F403
+else:
 
-__all__ = [
-    "Burn",
-    "CloseApproach",
-    "Imported",
-    "InputError",
-    "Leg",
-    "Maneuver",
-    "Plan",
-    "Plane",
-    "Satellite",
-    "Scenario",
-    "SolverError",
-    "SweepPoint",
-    "compare",
-    "describe",
-    "examples",
-    "export_csv",
-    "export_oem",
-    "export_opm",
-    "import_fleet",
-    "load",
-    "save",
-    "solve",
-    "sweep",
-    "to_dict",
-]
+    def __getattr__(name):
+        from importlib import import_module
+
+        public = import_module("cep2p.public")
+        if name == "__all__" or name in public.__all__:
+            return globals().setdefault(name, getattr(public, name))
+        raise AttributeError(f"module 'cep2p' has no attribute {name!r}")
+
+    def __dir__():
+        return sorted({*__getattr__("__all__"), *globals()})

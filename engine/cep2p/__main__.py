@@ -1,5 +1,6 @@
 import sys
 
-from cep2p.cli.main import main
+from cep2p.cli.main import leave_current_folder, main
 
+leave_current_folder()
 sys.exit(main())

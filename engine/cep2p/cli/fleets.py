@@ -7,8 +7,10 @@ from pathlib import Path
 from cep2p.cli.terminal import show, show_json, warn
 from cep2p.formats import scenario_json
 from cep2p.formats.plan_text import aligned
-from cep2p.importing.orbits.rings import RADIUS_TOLERANCE, Survey
-from cep2p.importing.sources import import_fleet, read_source
+from cep2p.importing.orbits.planes import RADIUS_TOLERANCE
+from cep2p.importing.orbits.rings import Survey
+from cep2p.importing.reading import read_source
+from cep2p.importing.sources import import_fleet
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import BODY_RANGES
 
@@ -26,6 +28,7 @@ def import_(options: Namespace) -> int:
         encoding=options.encoding,
         decimal=options.decimal,
         tolerance_deg=options.tolerance_deg,
+        sheet=options.sheet,
     )
     if options.output is None:
         sys.stdout.buffer.write(scenario_json.dumps(imported.scenario).encode())
@@ -44,13 +47,15 @@ def import_(options: Namespace) -> int:
 
 
 def planes(options: Namespace) -> int:
-    found = read_source(options.file, options.encoding, tolerance_deg=options.tolerance_deg)
+    found = read_source(
+        options.file, options.encoding, tolerance_deg=options.tolerance_deg, sheet=options.sheet
+    )
     if not isinstance(found, Survey):
         raise InputError(
             f"{options.file}: this is a fleet table, not orbital elements; `cep2p import` reads it"
         )
     rings = list(enumerate(found.rings, 1))
-    left_out = [f"Left out: {name}, because {why}." for name, why in found.left_out.items()]
+    left_out = found.omissions()
     if options.json:
         show_json(
             [
@@ -60,6 +65,7 @@ def planes(options: Namespace) -> int:
                     "inclination_deg": ring.plane.inclination_deg,
                     "raan_deg": ring.plane.raan_deg,
                     "satellites": list(ring.phases_deg),
+                    "tolerance_deg": ring.tolerance_deg,
                 }
                 for number, ring in rings
             ]
@@ -71,8 +77,10 @@ def planes(options: Namespace) -> int:
     for number, ring in rings:
         numbers = ring.altitude_km, ring.plane.inclination_deg, ring.plane.raan_deg
         table.append([str(number), str(len(ring.phases_deg)), *(f"{each:,.2f}" for each in numbers)])
+    tolerances = sorted(ring.tolerance_deg for ring in found.rings) or [options.tolerance_deg or 1]
+    within = " to ".join(dict.fromkeys(f"{each:g}°" for each in (tolerances[0], tolerances[-1])))
     lines = [
-        f"Rings as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC, within {found.tolerance_deg:g}° of one plane "
+        f"Rings as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC, within {within} of one plane "
         f"and {RADIUS_TOLERANCE:.2%} of one radius",
         "",
         *aligned(table),

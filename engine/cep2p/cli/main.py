@@ -1,34 +1,40 @@
-"""The `cep2p` command's entry point."""
+"""The `cep2p` command's entry point. It loads the rest only once it can meet Ctrl-C."""
 
 import os
 import sys
-from collections.abc import Sequence
 
-from cep2p.cli.parser import run
-from cep2p.cli.terminal import warn
-from cep2p.formats.files import write_failure
-from cep2p.model.errors import InputError, SolverError
-from cep2p.service import worker
-from cep2p.service.process import WORKER_FLAG
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Sequence
+
+_INTERRUPTED = 130
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
-    arguments = sys.argv[1:] if arguments is None else list(arguments)
-    if arguments == [WORKER_FLAG]:
-        worker.serve()
+def main(arguments: "Sequence[str] | None" = None) -> int:
     try:
-        return run(arguments)
-    except InputError as error:
-        warn(f"cep2p: {error}")
-        return 2
-    except SolverError as error:
-        warn(f"cep2p: {error}")
-        return 1
-    except BrokenPipeError:  # the reader has gone, as `head` does; Python must not flush to it at exit
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    except OSError as error:
-        warn(f"cep2p: {write_failure(error)}")
-        return 2
+        return _loaded()(sys.argv[1:] if arguments is None else list(arguments))
     except KeyboardInterrupt:
-        return 130
+        return _INTERRUPTED
+
+
+def leave_current_folder() -> None:
+    """`python -m` looks for modules in the current folder first, where a user's file may take a name."""
+    if sys.path[0] == os.path.abspath(""):  # noqa: PTH100 (pathlib is one of the modules at risk)
+        sys.path.append(sys.path.pop(0))
+
+
+def _loaded() -> "Callable[[list[str]], int]":
+    """Ctrl-C ends the program outright here: raised in a C extension's import, it becomes an ImportError."""
+    import signal
+    import threading
+
+    usual = signal.getsignal(signal.SIGINT)
+    ours = usual is signal.default_int_handler and threading.current_thread() is threading.main_thread()
+    if ours:
+        signal.signal(signal.SIGINT, lambda *_: os._exit(_INTERRUPTED))
+    try:
+        from cep2p.cli.running import run
+    finally:
+        if ours:
+            signal.signal(signal.SIGINT, usual)
+    return run

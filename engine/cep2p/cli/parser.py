@@ -5,6 +5,7 @@ from importlib import metadata
 from typing import get_args
 
 from cep2p.cli import fleets, planning
+from cep2p.formats.ccsds import OEM_VERSIONS
 from cep2p.model.plan import METHODS, STRATEGIES
 from cep2p.model.scenario import BODY_RANGES, TimeSplit, TransferModel
 from cep2p.model.sweep import PARAMETER_NAMES
@@ -19,7 +20,7 @@ _COMMANDS = {
 }
 
 
-def run(arguments: list[str]) -> int:
+def dispatch(arguments: list[str]) -> int:
     options = _make_parser().parse_args(arguments)
     return _COMMANDS[options.command][0](options)
 
@@ -58,6 +59,13 @@ def _make_parser() -> ArgumentParser:
         )
     solve.add_argument("--strategy", choices=STRATEGIES, default="ce", help="default: ce")
     solve.add_argument("--oem", metavar="FOLDER", help="also write a CCSDS ephemeris for each satellite")
+    solve.add_argument(
+        "--oem-version",
+        type=lambda text: text if "." in text else f"{text}.0",
+        choices=OEM_VERSIONS,
+        default=OEM_VERSIONS[0],
+        help=f"default: {OEM_VERSIONS[0]}; GMAT reads only 1.0",
+    )
     solve.add_argument("--opm", metavar="FOLDER", help="also write a CCSDS maneuver file for each leg")
     examples.add_argument("name", nargs="?", metavar="NAME", help="print this example as a scenario file")
     _sweep_options(sweep)
@@ -87,7 +95,13 @@ def _import_options(import_: ArgumentParser, planes: ArgumentParser) -> None:
     for each in (import_, planes):
         each.add_argument("--encoding", help="of a file in a code page other than Western, such as cp1251")
         each.add_argument(
-            "--tolerance-deg", type=float, metavar="DEG", help="how far an orbit may tilt from its ring"
+            "--tolerance-deg",
+            type=float,
+            metavar="DEG",
+            help="how far an orbit may tilt from its ring; default: found from the data",
+        )
+        each.add_argument(
+            "--sheet", metavar="NAME", help="of a workbook, by name or number; default: the active one"
         )
     add = import_.add_argument
     add("-o", "--output", metavar="SCENARIO", help="default: standard output")

@@ -36,13 +36,12 @@ def solve(options: Namespace) -> int:
         show(plan_text.describe(plan))
     if not plan.found:
         return 1
-    for path, export in (
-        (options.csv, tables.export_csv),
-        (options.oem, ccsds.export_oem),
-        (options.opm, ccsds.export_opm),
-    ):
-        if path:
-            export(plan, path)
+    if options.csv:
+        tables.export_csv(plan, options.csv)
+    if options.oem:
+        ccsds.export_oem(plan, options.oem, version=options.oem_version)
+    if options.opm:
+        ccsds.export_opm(plan, options.opm)
     for note in ccsds.frame_text(scenario) if options.oem or options.opm else ():
         warn(note)
     return 0

@@ -13,6 +13,7 @@ from cep2p.model.scenario import Scenario
 Ints = NDArray[np.intp]
 
 LISTED_WITHIN_KM = 10.0
+_OFFERED_KM = (1.0, LISTED_WITHIN_KM)
 _CELLS = 200_000
 _ENCOUNTER_PERIODS = 1.5
 
@@ -53,6 +54,16 @@ def screen(plan: Plan, pulse: Callable[[], None] = lambda: None) -> tuple[CloseA
     when, gap = refine((paths, first), (paths, second), *span)
     close = gap < limit
     return _encounters(scenario, first[close], second[close], when[close], gap[close])
+
+
+def advisable_keep_out_km(plan: Plan) -> float | None:
+    """A keep-out distance worth offering: some approach is inside it, and no listed pair starts so."""
+    scenario, approaches = plan.scenario, plan.close_approaches
+    if scenario.keep_out_km or not approaches:
+        return None
+    nearest_km = min(each.distance_km for each in approaches)
+    start_km = min(scenario.starting_distance_km(*each.satellites) for each in approaches)
+    return next((each for each in _OFFERED_KM if nearest_km < each < start_km), None)
 
 
 def partners(plan: Plan) -> Ints:

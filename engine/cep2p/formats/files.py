@@ -2,11 +2,13 @@
 
 import codecs
 import contextlib
+import errno
 import os
 import secrets
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
+from typing import BinaryIO
 
 from cep2p.model.errors import InputError, quoted
 
@@ -68,7 +70,7 @@ def decode(data: bytes, encoding: str | None = None) -> str:
 def _western(data: bytes) -> str:
     text = data.decode("cp1252", errors="replace")
     for number, line in enumerate(text.splitlines(), 1):
-        foreign = "".join(" " if character.isascii() else "x" for character in line)
+        foreign = "".join(" " if character.isascii() or character == "\xa0" else "x" for character in line)
         if "\0" not in text and (set(line) & _NOT_WESTERN or "xxx" in foreign):
             raise InputError(
                 f"line {number} is neither UTF-8 nor Western Windows text ({quoted(line)}); "
@@ -95,15 +97,24 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
             raise PermissionError(13, "The file is read-only")
         with partial.open("xb") as file:
             file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-        if target.exists():
+            sync(file)
+        with contextlib.suppress(OSError):  # it may be new, or on a share or a FAT disk, which has no modes
             shutil.copymode(target, partial)
         partial.replace(target)
     except OSError as error:
         with contextlib.suppress(OSError):
             partial.unlink()
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def sync(file: BinaryIO) -> None:
+    """Wait until the file is on the disk."""
+    file.flush()
+    try:
+        os.fsync(file.fileno())
+    except OSError as error:
+        if error.errno not in (errno.EINVAL, errno.ENOSYS, errno.ENOTSUP):  # some shares cannot be asked to
+            raise
 
 
 def write_failure(error: OSError) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from cep2p.flight.approaches import advisable_keep_out_km
 from cep2p.formats import words
 from cep2p.formats.tables import baseline_for, figures
 from cep2p.formats.words import amount
@@ -43,10 +44,9 @@ def describe(plan: Plan) -> str:
     if plan.close_approaches is None:
         lines += ["", "Close approaches: not screened, because the search was stopped."]
     elif plan.close_approaches:
-        lines += [
-            "",
-            "Close approaches" + ("" if scenario.keep_out_km else " (--keep-out-km clears them)") + ":",
-        ]
+        advised = advisable_keep_out_km(plan)
+        advice = f" (--keep-out-km {advised:g} clears those under {advised:g} km)" if advised else ""
+        lines += ["", f"Close approaches{advice}:"]
         lines += [f"   {words.approach_text(scenario, each)}" for each in plan.close_approaches]
     else:
         lines += ["", "Close approaches: none."]

@@ -4,6 +4,7 @@ import dataclasses
 import difflib
 import json
 from collections import Counter
+from collections.abc import Callable
 from importlib import resources
 from pathlib import Path
 from typing import Any
@@ -42,7 +43,7 @@ def save(scenario: Scenario, path: PathLike) -> None:
 
 
 def loads(text: str) -> Scenario:
-    data = parse_json(text)
+    data = parse_json(text, _without_repeats)
     if not isinstance(data, dict) or data.get("format") != FORMAT:
         raise InputError(f'format must be "{FORMAT}": this is not a scenario file')
     version = data.get("version")
@@ -74,9 +75,9 @@ def dumps(scenario: Scenario) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str, make_object: Callable[[list[tuple[str, Any]]], object]) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=_without_repeats)
+        return json.loads(text, object_pairs_hook=make_object)
     except json.JSONDecodeError as error:
         cut_short = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
         problem = "the file is cut short" if cut_short else error.msg

@@ -1,7 +1,9 @@
 """Phrases about a plan, shared by the terminal, the window and the report."""
 
 from bisect import bisect_left
+from collections.abc import Sequence
 
+from cep2p.flight.approaches import LISTED_WITHIN_KM
 from cep2p.model.plan import STRATEGY_NAMES, CloseApproach, Maneuver, Plan
 from cep2p.model.scenario import Scenario
 
@@ -10,6 +12,12 @@ NOTHING_TO_DO = "Nothing needs doing: every satellite already has its minimum fu
 
 def counted(count: float, noun: str) -> str:
     return f"{count:,.10g} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(items: Sequence[str], most: int = 12) -> str:
+    """The items with commas and a last "and"; past `most` of them, how many more there are."""
+    shown = [*items[:most], f"{len(items) - most:,} more"] if len(items) > most else items
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
 def amount(value: float | None, digits: int = 2) -> str:
@@ -53,8 +61,12 @@ def standing(plan: Plan) -> str:
 
 
 def approach_text(scenario: Scenario, approach: CloseApproach) -> str:
-    periods = approach.time_s / scenario.period_s
-    return f"{' and '.join(approach.satellites)}: {approach.distance_km:.3f} km at {periods:.2f} periods"
+    periods, start_km = (
+        approach.time_s / scenario.period_s,
+        scenario.starting_distance_km(*approach.satellites),
+    )
+    text = f"{' and '.join(approach.satellites)}: {approach.distance_km:.3f} km at {periods:.2f} periods"
+    return text + f" (they start {start_km:.3f} km apart)" * (start_km < LISTED_WITHIN_KM)
 
 
 def keep_out_text(plan: Plan) -> str | None:

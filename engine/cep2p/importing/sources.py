@@ -7,12 +7,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from cep2p.formats.files import PathLike, decode, located, read_bytes
+from cep2p.formats.files import PathLike, located
 from cep2p.formats.words import counted
-from cep2p.importing.orbits.elements import from_records, grid_records, read_elements
-from cep2p.importing.orbits.rings import Survey, survey
-from cep2p.importing.tables.fleet import Fleet, completed, read_fleet
-from cep2p.importing.tables.grids import is_workbook, readings
+from cep2p.importing.colocation import spread
+from cep2p.importing.orbits.rings import Survey
+from cep2p.importing.reading import Source, read_source
+from cep2p.importing.tables.fleet import Fleet, completed
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
@@ -26,7 +26,7 @@ ASSUMED_BODY = {
     "capacity_kg": 30.0,
     "isp_s": 300.0,
 }
-DECIMAL_MARKS = {"point": ".", "comma": ","}
+_MOST_ALONE_NAMED = 20
 
 
 @dataclass(frozen=True)
@@ -49,31 +49,7 @@ class Imported:
     notes: tuple[str, ...]
 
 
-def read_source(
-    path: PathLike,
-    encoding: str | None = None,
-    decimal: str | None = None,
-    tolerance_deg: float | None = None,
-) -> Fleet | Survey:
-    """A fleet table, or the rings in a file of orbital elements: the content decides which."""
-    if tolerance_deg is not None:
-        checks.number("the plane tolerance", tolerance_deg, 0.001, 30)
-    mark = DECIMAL_MARKS[checks.choice("decimal", decimal, list(DECIMAL_MARKS))] if decimal else None
-    with located(path):
-        data = read_bytes(path)
-        objects = None if is_workbook(data) else read_elements(decode(data, encoding))
-        if objects is None:
-            grids = readings(data, encoding)
-            records = max(map(grid_records, grids), key=len, default=None)
-            if not records:
-                return read_fleet(grids, mark)
-            objects = from_records(records)
-        return survey(objects, tolerance_deg)
-
-
-def build(
-    path: PathLike, source: Fleet | Survey, choices: Choices, fleet: Fleet | Survey | None = None
-) -> Imported:
+def build(path: PathLike, source: Source, choices: Choices, fleet: Source | None = None) -> Imported:
     """`fleet` is a table joined by name to a ring of `source`."""
     for name, value in choices.defaults.items():
         checks.number(name, value, *BODY_RANGES[checks.choice("a default", name, list(BODY_RANGES))])
@@ -113,11 +89,13 @@ def import_fleet(
     encoding: str | None = None,
     decimal: str | None = None,
     tolerance_deg: float | None = None,
+    sheet: str | None = None,
 ) -> Imported:
     """What `cep2p import` does; each argument is the option of that name. Raises InputError."""
     choices = Choices(altitude_km, duration_periods, defaults or {}, space_evenly, slots_between, plane)
-    table = None if fleet is None else read_source(fleet, encoding, decimal)
-    return build(path, read_source(path, encoding, decimal, tolerance_deg), choices, table)
+    table = None if fleet is None else read_source(fleet, encoding, decimal, sheet=sheet)
+    source = read_source(path, encoding, decimal, tolerance_deg, None if table else sheet)
+    return build(path, source, choices, table)
 
 
 def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[str]]:
@@ -137,18 +115,24 @@ def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[st
         satellites[satellite.name] = satellite
     if choices.altitude_km is None:
         raise InputError("a fleet table does not give the orbit; give its altitude (--altitude-km)")
-    fields = {"altitude_km": choices.altitude_km, "satellites": tuple(satellites.values())}
+    placed, moves = spread(list(satellites.values()))
+    fields = {"altitude_km": choices.altitude_km, "satellites": tuple(placed)}
     unnamed = (
         [] if "name" in fleet.columns else ["There is no name column: the satellites are s1, s2 and so on."]
     )
-    return fields, [*fleet.notes, *unnamed, *_assumptions(list(satellites.values()))]
+    return fields, [
+        *fleet.notes,
+        *unnamed,
+        *fleet.fills(fleet.rows, fleet.columns),
+        *moves,
+        *_assumptions(placed),
+    ]
 
 
 def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[dict[str, Any], list[str]]:
     count = len(found.rings)
     if not count:
-        name, why = next(iter(found.left_out.items()))
-        raise InputError(f"no two objects share a ring; for {name}, {why}")
+        raise InputError(" ".join(["no two objects share a ring.", *found.omissions()[:3]]))
     number = 1 if choices.plane is None and count == 1 else choices.plane
     if number is None or not 1 <= number <= count:
         raise InputError(
@@ -167,6 +151,7 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
             satellites.append(
                 completed(values, {**_plausible({**choices.defaults, **values}), **choices.defaults})
             )
+    satellites, moves = spread(satellites)
     summary = [
         f"Plane {number}: {counted(len(satellites), 'satellite')} at {ring.altitude_km:,.1f} km, inclined "
         f"{ring.plane.inclination_deg:.2f}°, as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC.",
@@ -174,8 +159,14 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
         " ".join(["Orbital elements carry no masses or fuel.", *_assumptions(satellites)]),
     ]
     others = sum(len(each.phases_deg) for each in found.rings if each is not ring)
+    notes += moves
     notes += [f"Left out: {counted(others, 'object')} in other rings."] if others else []
-    notes += [f"Left out: {name}, because {why}." for name, why in found.left_out.items()]
+    few_alone = len(found.alone) <= _MOST_ALONE_NAMED
+    if not few_alone:
+        notes.append(
+            f"Left out: {len(found.alone):,} objects that are in no ring; `cep2p planes` names them."
+        )
+    notes += found.omissions(with_alone=few_alone)
     fields = {"altitude_km": ring.altitude_km, "satellites": tuple(satellites), "suffix": f" plane {number}"}
     return {
         **fields,
@@ -199,7 +190,7 @@ def _joined(fleet: Fleet, names: list[str]) -> tuple[dict[str, dict[str, Any]], 
         raise InputError("the fleet table has no name column to join on")
     members = {_key(name): name for name in names}
     rows: dict[str, dict[str, Any]] = {}
-    strangers = []
+    strangers, numbers = [], []
     for number, values in fleet.rows.items():
         written = values.get("name", "")
         name = written if written in names else members.get(_key(written))
@@ -207,6 +198,8 @@ def _joined(fleet: Fleet, names: list[str]) -> tuple[dict[str, dict[str, Any]], 
             strangers.append(written or f"row {number}")
         elif rows.setdefault(name, values) is not values:
             raise InputError(f"the fleet table lists {quoted(name)} twice, the second time in row {number}")
+        else:
+            numbers.append(number)
     if not rows:
         raise InputError(
             f"no name in the fleet table is in this ring, whose names are like {quoted(names[0])}"
@@ -214,7 +207,8 @@ def _joined(fleet: Fleet, names: list[str]) -> tuple[dict[str, dict[str, Any]], 
     absent = [name for name in names if name not in rows]
     notes = [f"Not in the fleet table: {', '.join(absent)}."] if absent else []
     notes += [f"In the fleet table but not in this ring: {', '.join(strangers)}."] if strangers else []
-    return rows, fleet.notes + notes
+    fills = fleet.fills(numbers, BODY_RANGES)
+    return rows, fleet.notes + fills + notes
 
 
 def _key(name: str) -> str:

@@ -183,6 +183,10 @@ class Scenario:
     def satellite(self, name: str) -> Satellite:
         return self._by_name[name]
 
+    def starting_distance_km(self, first: str, second: str) -> float:
+        apart_deg = separation_deg(self.satellite(first).phase_deg, self.satellite(second).phase_deg)
+        return 2 * self.radius_km * math.sin(math.radians(apart_deg) / 2)
+
 
 def check_size(satellites: int, slots: int) -> None:
     if satellites > MAX_SATELLITES:

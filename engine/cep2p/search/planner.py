@@ -8,7 +8,7 @@ import numpy as np
 
 from cep2p.model.plan import OPTIMALITY_GAP, CloseApproach, Plan
 from cep2p.model.request import Request
-from cep2p.model.scenario import Scenario, separation_deg
+from cep2p.model.scenario import Scenario
 from cep2p.search import diagnosis
 from cep2p.search.assignment import Matching, cheapest_matching
 from cep2p.search.clearance import cleared
@@ -198,8 +198,7 @@ class Planner:
 
 
 def _start_too_close(scenario: Scenario, approach: CloseApproach) -> bool:
-    apart_deg = separation_deg(*(scenario.satellite(name).phase_deg for name in approach.satellites))
-    return bool(np.radians(apart_deg) * scenario.radius_km < scenario.keep_out_km)
+    return scenario.starting_distance_km(*approach.satellites) < scenario.keep_out_km
 
 
 def _merit(plan: Plan) -> tuple[int, float]:

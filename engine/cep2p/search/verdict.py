@@ -29,10 +29,15 @@ def judged(plan: Plan) -> Plan:
     if violations:
         worst = min(violations, key=lambda each: each.distance_km)
         others = f" ({len(violations)} such approaches in all)" if len(violations) > 1 else ""
+        start_km = plan.scenario.starting_distance_km(*worst.satellites)
+        remedy = (
+            f"They start {start_km:.3f} km apart, so lower it or move one of them."
+            if start_km < keep_out_km
+            else "Lower it, or change the duration or the slots."
+        )
         reason = (
             f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the "
-            f"keep-out distance of {keep_out_km:g} km{others}. Lower it, or change the duration "
-            "or the slots."
+            f"keep-out distance of {keep_out_km:g} km{others}. {remedy}"
         )
         return replace(plan, status="feasible", reason=reason, at_fault=worst.satellites)
     unscreened = keep_out_km > 0 and plan.close_approaches is None

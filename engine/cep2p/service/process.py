@@ -6,40 +6,43 @@ import os
 import pickle
 import queue
 import subprocess
-import sys
 import threading
+from collections import deque
 from collections.abc import Iterator
-from pathlib import Path
 from typing import IO, Any
 
-WORKER_FLAG = "--solver-process"
+from cep2p.model.errors import SolverError
+from cep2p.service.launching import GREETING, command
+
 _MOST_IDLE = 3
-
-
-def _command() -> list[str]:
-    """A fresh interpreter, which unlike multiprocessing never imports the caller's main module."""
-    if getattr(sys, "frozen", False):
-        return [str(Path(sys.executable).with_stem("cep2p")), WORKER_FLAG]
-    path = [str(each) for each in sys.path]
-    start = f"import sys; sys.path[:] = {path!a}; from cep2p.service.worker import serve; serve()"
-    return [sys.executable, "-c", start]
+_LAST_LINES = 3
 
 
 class SolverProcess:
-    """A child that runs `worker.serve`. Its replies queue up in `replies`, ending with ("died", None)."""
+    """A child that runs `worker.serve`. Its replies queue up in `replies`, ending with ("died", None).
+
+    `started` is set once it is ready for a request, or has failed to get that far.
+    """
 
     def __init__(self) -> None:
         self.replies: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
-        self._child = subprocess.Popen(
-            _command(),
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
-            start_new_session=True,  # Ctrl-C is the parent's to handle
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
+        self.started = threading.Event()
+        try:
+            self._child = subprocess.Popen(
+                command(),
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.PIPE,
+                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+                start_new_session=True,  # Ctrl-C is the parent's to handle
+                creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
+            )
+        except OSError as error:
+            raise SolverError(f"the solver process could not be started: {error}") from None
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._said: deque[str] = deque(maxlen=_LAST_LINES)
+        self._listener = threading.Thread(target=self._listen, args=(self._child.stderr,), daemon=True)
+        self._listener.start()
         threading.Thread(target=self._read, args=(self._child.stdout,), daemon=True).start()
         threading.Thread(target=self._write, args=(self._child.stdin,), daemon=True).start()
 
@@ -56,11 +59,26 @@ class SolverProcess:
         self._outbox.put(b"")
         return self._child.wait()
 
+    def last_words(self) -> str:
+        """Once it is killed: the end of its standard error, as the end of a message."""
+        self._listener.join(1)
+        return f". It said: {' | '.join(said)}" if (said := list(self._said)) else ""
+
     def _read(self, pipe: IO[bytes]) -> None:
         with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
+            any(line.endswith(GREETING) for line in pipe)
             while True:
-                self.replies.put(pickle.load(pipe))
+                if (reply := pickle.load(pipe))[0] != "ready":
+                    self.replies.put(reply)
+                self.started.set()
         self.replies.put(("died", None))
+        self.started.set()
+
+    def _listen(self, pipe: IO[bytes]) -> None:
+        with pipe, contextlib.suppress(OSError):
+            while line := pipe.readline(500):
+                if text := line.decode(errors="replace").strip("^~ \t\r\n"):
+                    self._said.append(text)
 
     def _write(self, pipe: IO[bytes]) -> None:
         with contextlib.suppress(OSError), pipe:

@@ -10,9 +10,10 @@ from cep2p.model.errors import SolverError
 from cep2p.model.plan import STRATEGIES, Method, Plan, Strategy
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
-from cep2p.service.process import pool
+from cep2p.service.process import SolverProcess, pool
 
 _POLL_S = 0.01
+_LONGEST_START_S = 120.0
 _GRACE_S = 0.3  # for a process to wind up by itself before it is killed
 
 
@@ -29,18 +30,21 @@ def solve(
     """Find the plan of least fuel, or the reason why there is none.
 
     The search ends when the plan is proven optimal or within `gap_percent` of it. If `time_limit_s`
-    passes or `cancel` is set first, the best plan so far is returned within half a second.
+    passes or `cancel` is set first, the best plan so far is returned within half a second. The limit
+    counts from when a solver process is ready, which on the first call takes a moment.
     `on_progress` is called, in the caller's thread, with each better plan or bound on the way.
 
     Raises InputError for a bad argument and SolverError if the solver process fails.
     """
     request = Request(scenario, strategy, method, gap_percent)
     limit_s = float("inf") if time_limit_s is None else checks.number("time_limit_s", time_limit_s, 0, 1e9)
-    stop_at, kill_at = time.monotonic() + limit_s, None
     best = request.unanswered()
     if cancel is not None and cancel.is_set():
         return best
     with pool.borrow() as process:
+        if not _has_started(process, cancel):
+            return best
+        stop_at, kill_at = time.monotonic() + limit_s, None
         process.send(request)
         while kill_at is None or time.monotonic() < kill_at:
             if kill_at is None and (time.monotonic() >= stop_at or (cancel is not None and cancel.is_set())):
@@ -53,7 +57,8 @@ def solve(
             if kind == "error":
                 raise SolverError(content)
             if kind == "died":
-                raise SolverError(f"the solver process stopped unexpectedly (exit code {process.kill()})")
+                failure = f"the solver process stopped unexpectedly (exit code {process.kill()})"
+                raise SolverError(failure + process.last_words())
             best = content
             if kind == "done":
                 return best
@@ -64,8 +69,23 @@ def solve(
 
 
 def wait_until_warm() -> None:
-    """Have a solver process started and ready, so that a time limit is not spent on its start."""
-    solve(Scenario(altitude_km=1000, duration_periods=1, satellites=()))
+    """Have a solver process started and ready."""
+    with pool.borrow() as process:
+        _has_started(process, None)
+
+
+def _has_started(process: SolverProcess, cancel: Event | None) -> bool:
+    """Wait for it; False if cancelled first."""
+    give_up_at = time.monotonic() + _LONGEST_START_S
+    while not process.started.wait(_POLL_S):
+        if cancel is not None and cancel.is_set():
+            return False
+        if time.monotonic() > give_up_at:
+            process.kill()
+            raise SolverError(
+                f"the solver process did not start in {_LONGEST_START_S:g} s{process.last_words()}"
+            )
+    return True
 
 
 def compare(

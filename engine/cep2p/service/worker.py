@@ -14,16 +14,19 @@ from typing import BinaryIO, NoReturn
 
 from cep2p.model.errors import SolverError
 from cep2p.model.request import Request
+from cep2p.service.launching import GREETING
 
 Job = tuple[Request, threading.Event]
 
 
 def serve() -> NoReturn:
-    """Replies are ("progress", Plan) any number of times, then ("done", Plan) or ("error", text)."""
+    """After ("ready", None), each request gets ("progress", Plan) any number of times, then
+    ("done", Plan) or ("error", text)."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
+    outgoing.write(GREETING)
 
     def reply(kind: str, content: object) -> None:
         try:
@@ -40,11 +43,12 @@ def serve() -> NoReturn:
 
         new_model()  # loads CBC now rather than during the first request
     except Exception as error:
-        jobs.get()
         reply("error", f"the solver could not start ({error}); reinstalling cep2p may help")
+        jobs.get()  # stays, so that whoever borrows it reads why
         os._exit(1)
 
     bench = Workbench()
+    reply("ready", None)
     while True:
         request, stop = jobs.get()
         try:

@@ -4,18 +4,9 @@ from datetime import UTC, datetime
 import pytest
 
 import cep2p
-from cep2p.importing.sources import read_source
+from cep2p.importing.reading import read_source
 from support import oracle
 from support.elements import CATALOGUES, TWO_LINE
-
-
-@pytest.fixture
-def saved(tmp_path):
-    def save(text, name="catalogue.txt"):
-        (tmp_path / name).write_text(text, "utf-8")
-        return tmp_path / name
-
-    return save
 
 
 @pytest.mark.parametrize("form", CATALOGUES)
@@ -62,10 +53,8 @@ def test_a_ring_keeps_its_epoch_and_plane_and_joins_fuel_by_name(saved):
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
-        (CATALOGUES["tle"].replace("86.4000", "86.5000", 1), {}, "line 3: the checksum"),
-        (CATALOGUES["tle"][:-30], {}, "not a TLE line of 69 characters"),
-        (CATALOGUES["tle"][:-70], {}, "line 2 of a two-line element set is missing"),
-        (CATALOGUES["json"].replace('"MEAN_ANOMALY": 0.0,', ""), {}, "object 1: MEAN_ANOMALY is missing"),
+        (CATALOGUES["tle"][:130], {}, "no record can be used.*POLAR 1, line 2: line 3 is not a TLE line"),
+        (CATALOGUES["json"].replace("MEAN_ANOMALY", "X"), {}, "object 1: MEAN_ANOMALY is missing"),
         (CATALOGUES["xml"][:-9], {}, "not valid XML"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', {}, "not valid XML"),
         (CATALOGUES["kvn"].replace("ORIGINATOR =", "TIME_SYSTEM = TAI"), {}, "TIME_SYSTEM is 'TAI'"),

@@ -1,3 +1,6 @@
+import math
+from dataclasses import replace
+
 import pytest
 
 import cep2p
@@ -29,3 +32,15 @@ def test_a_pair_that_cannot_be_parted_is_named():
     assert plan.status == "feasible"
     assert "s1 and s2 still pass within" in plan.reason
     assert plan.at_fault == ("s1", "s2")
+
+
+def test_keeping_apart_is_advised_only_for_satellites_that_start_apart():
+    plain = fleet("c1")
+    assert "--keep-out-km 1 clears" in cep2p.describe(cep2p.solve(plain))
+    neighbour = replace(plain.satellites[0], name="twin", phase_deg=0.001)
+    crowded = replace(
+        plain, satellites=(*plain.satellites, neighbour, replace(neighbour, name="x", phase_deg=0.002))
+    )
+    text = cep2p.describe(cep2p.solve(crowded))
+    assert "--keep-out-km" not in text
+    assert f"(they start {math.radians(0.001) * plain.radius_km:.3f} km apart)" in text

@@ -4,13 +4,13 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from cep2p.importing.tables.longitudes import Side, heading_side
 from cep2p.importing.tables.numbers import unit_factor
 
 _SPELLINGS = {
     "name": (
         "name, satellite, satellite name, sat, sat name, spacecraft, spacecraft name, object, object name"
     ),
-    "id": "id, satellite id, sat id",
     "phase_deg": ("phase, phase angle, angle, position, slot angle, argument of latitude, longitude"),
     "dry_mass_kg": ("dry mass, dry, mass dry, dry weight, structure mass, structural mass, empty mass"),
     "fuel_kg": (
@@ -25,36 +25,29 @@ _SPELLINGS = {
     "assumed": "assumed",
 }
 _FIELDS = {each.replace(" ", ""): field for field, names in _SPELLINGS.items() for each in names.split(", ")}
-_SYNONYMS = {"propellant": "fuel", "minimum": "min", "maximum": "max"}
-TEXT_FIELDS = ("name", "id", "assumed")
+_SYNONYMS = {"propellant": "fuel", "minimum": "min", "maximum": "max", "names": "name"}
+_IDS = ("id", "satelliteid", "satid")
+TEXT_FIELDS = ("name", "assumed")
 
-
-class Heading(NamedTuple):
-    field: str
-    unit: str
-
-
-def recognise(text: str) -> Heading | None:
-    """A unit in brackets is returned even if unknown, so that it can be refused rather than ignored."""
-    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
-    text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).casefold().strip("#*: ")
-    bracketed = re.fullmatch(r"([^(\[]*)[(\[](.*)[)\]]", text)
-    if bracketed:
-        inner = bracketed[2].strip().removeprefix("in ")
-        if field := _field(f"{bracketed[1]} {inner}" if inner.isalpha() else ""):
-            return Heading(field, "")  # "Fuel (minimum)"
-        field = _field(bracketed[1])
-        return Heading(field, "" if field in TEXT_FIELDS else inner) if field else None
-    if field := _field(text):
-        return Heading(field, "")
-    for split in reversed(list(re.finditer(r"[\s_,/-]+(?:in[\s_]+)?|(?=[°%])", text))):
-        field, unit = _field(text[: split.start()]), text[split.end() :]
-        if field and field not in TEXT_FIELDS and (unit_factor(field, unit) or unit in _FOREIGN_UNITS):
-            return Heading(field, unit)
-    run_together = re.fullmatch(r"(.*?)(kg|lbs?|deg|rad|s)", text)
-    field = _field(run_together[1]) if run_together else None
-    return Heading(field, run_together[2]) if run_together and field and field not in TEXT_FIELDS else None
-
+# A longer heading names a field if it has a word from each of the field's first lists, and no words
+# besides those, the field's last list and the fillers.
+_FILLERS = "of the in on at current official satellite sat spacecraft nominal estimated est"
+_PHRASES = (
+    ("name", "name", "object payload common full"),
+    ("name", "name", "alternate", ""),
+    (
+        "phase_deg",
+        "longitude lon long longitud longitudine längengrad position",
+        "geo orbital orbit slot sub",
+    ),
+    ("phase_deg", "slot location", "geo orbital", ""),
+    ("dry_mass_kg", "dry empty", "mass weight", ""),
+    ("min_fuel_kg", "min reserve required", "fuel", "mass level"),
+    ("capacity_kg", "capacity max", "fuel tank", "mass load"),
+    ("fuel_kg", "fuel", "mass remaining left board onboard level initial available"),
+    ("isp_s", "isp impulse", "specific engine thruster vacuum"),
+)
+_PLAIN, _LONG, _LAST_RESORT = range(3)
 
 # Units that mark a column as one of ours although its values cannot be converted.
 _FOREIGN_UNITS = re.split(
@@ -62,5 +55,66 @@ _FOREIGN_UNITS = re.split(
 )
 
 
-def _field(text: str) -> str | None:
-    return _FIELDS.get("".join(_SYNONYMS.get(word, word) for word in re.findall(r"[^\W_]+|[%°]", text)))
+class Heading(NamedTuple):
+    """Of two columns for one field, the one of lower `rank` is read. `side` is the way longitudes count."""
+
+    field: str
+    rank: int
+    unit: str = ""
+    side: Side | None = None
+
+
+def recognise(text: str) -> Heading | None:
+    """A unit in brackets is returned even if unknown, so that it can be refused rather than ignored."""
+    if len(text) > 150:
+        return None
+    text = unicodedata.normalize("NFKC", text.replace("º", "°"))
+    text = " ".join(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", text).casefold().strip("#*: ").split())
+    rest, side = heading_side(text)
+    if not rest and side and re.search("°|deg|lon", text):
+        return Heading("phase_deg", _LONG, side=side)
+    if rest != text and (heading := _with_unit(rest)) and heading.field == "phase_deg":
+        return heading._replace(side=side)
+    return _with_unit(text)
+
+
+def _with_unit(text: str) -> Heading | None:
+    if bracketed := re.fullmatch(r"(.*)[(\[]([^(\[]*)[)\]]", text) or re.fullmatch(
+        r"(.*?)[(\[](.*)[)\]]", text
+    ):
+        inner = bracketed[2].strip().removeprefix("in ")
+        if inner.replace(" ", "").isalpha() and (heading := _named(f"{bracketed[1]} {inner}")):
+            return heading  # "Fuel (minimum)"
+        if heading := _named(bracketed[1]):
+            return heading if heading.field in TEXT_FIELDS else heading._replace(unit=inner)
+        if heading := _with_unit(bracketed[1].strip()) if inner.isdigit() else None:
+            return heading  # a footnote's number
+    if heading := _named(text):
+        return heading
+    for split in reversed(list(re.finditer(r"[\s_,/(\[-]+(?:in[\s_]+)?|(?=[°%])", text))):
+        heading, unit = _named(text[: split.start()]), text[split.end() :]
+        if (
+            heading
+            and heading.field not in TEXT_FIELDS
+            and (unit_factor(heading.field, unit) or unit in _FOREIGN_UNITS)
+        ):
+            return heading._replace(unit=unit)
+    run_together = re.fullmatch(r"(.*?)(kg|lbs?|deg|rad|s)", text)
+    if run_together and (heading := _named(run_together[1])) and heading.field not in TEXT_FIELDS:
+        return heading._replace(unit=run_together[2])
+    return None
+
+
+def _named(text: str) -> Heading | None:
+    words = [_SYNONYMS.get(word, word) for word in re.findall(r"[^\W_]+|[%°]", text)]
+    if field := _FIELDS.get("".join(words)):
+        return Heading(field, _PLAIN)
+    if "".join(words) in _IDS:
+        return Heading("name", _LAST_RESORT + 1)
+    telling = set(words).difference(_FILLERS.split())
+    for field, *lists in _PHRASES:
+        if all(telling.intersection(each.split()) for each in lists[:-1]) and telling <= set(
+            " ".join(lists).split()
+        ):
+            return Heading(field, _LAST_RESORT if "alternate" in telling else _LONG)
+    return None

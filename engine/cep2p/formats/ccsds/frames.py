@@ -1,0 +1,65 @@
+"""A plan's times as UTC, and its states in EME2000."""
+
+from datetime import UTC, datetime, timedelta
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike
+
+from cep2p.flight.paths import Floats, Paths
+from cep2p.model.plan import Plan
+from cep2p.model.scenario import Scenario
+
+DEFAULT_EPOCH = datetime(2000, 1, 1, 12, tzinfo=UTC)
+
+
+class Flight:
+    """A plan's paths in space. The ring's plane is fixed in the stars, as it lies at the epoch."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.scenario, self.paths = plan.scenario, Paths.of(plan)
+        self._axes = np.eye(3)[:2]
+        if plane := self.scenario.plane:
+            tilt, node = np.radians([plane.inclination_deg, plane.raan_deg])
+            ascending = [np.cos(node), np.sin(node), 0]
+            onward = [-np.sin(node) * np.cos(tilt), np.cos(node) * np.cos(tilt), np.sin(tilt)]
+            self._axes = np.array([ascending, onward]) @ _eme2000_to_teme(
+                self.scenario.epoch or DEFAULT_EPOCH
+            )
+
+    def states(self, satellite: int, arc: int, times_s: Floats) -> Floats:
+        """[time, 6]: position in km and velocity in km/s."""
+        radius, phase, radial, along = (each[:, None] for each in self.paths.on_arc(satellite, arc, times_s))
+        angle, (ascending, onward) = phase + self.paths.rate * times_s[:, None], self._axes
+        up = np.cos(angle) * ascending + np.sin(angle) * onward
+        forward = np.cos(angle) * onward - np.sin(angle) * ascending
+        speed_km_s = self.scenario.speed_m_s / 1000
+        return np.hstack(
+            [self.scenario.radius_km * radius * up, speed_km_s * (radial * up + along * forward)]
+        )
+
+
+def utc(scenario: Scenario, times_s: ArrayLike) -> list[str]:
+    """To the microsecond."""
+    start = np.datetime64((scenario.epoch or DEFAULT_EPOCH).replace(tzinfo=None), "us")
+    elapsed = np.rint(np.atleast_1d(times_s) * 1e6).astype("timedelta64[us]")
+    return np.datetime_as_string(start + elapsed).tolist()
+
+
+def frame_text(scenario: Scenario) -> list[str]:
+    """The defaults that stand in for what the scenario does not say."""
+    notes = []
+    if not scenario.epoch:
+        notes.append(f"The scenario has no epoch: {DEFAULT_EPOCH:%Y-%m-%d %H:%M} UTC is assumed.")
+    if not scenario.plane:
+        notes.append("The scenario has no plane: the equator is assumed, with phase 0 on the X axis.")
+    return notes
+
+
+def _eme2000_to_teme(epoch: datetime) -> Floats:
+    """IAU 1976 precession, IAU 1980 nutation, and the equation of the equinoxes, as SGP4's frame is defined.
+
+    UTC stands in for terrestrial time: in the minute between them the axes turn by 0.0002″.
+    """
+    date = erfa.DJ00, (epoch - datetime(2000, 1, 1, 12, tzinfo=UTC)) / timedelta(1)
+    return erfa.rz(erfa.eqeq94(*date), erfa.pnm80(*date))

@@ -1,0 +1,103 @@
+"""A table's header, and which of its columns give what."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import islice
+
+from cep2p.importing.tables.grids import Cell, Grid, is_blank
+from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, recognise
+from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
+from cep2p.importing.tables.numbers import unit_factor, unknown_unit
+from cep2p.model.errors import InputError, quoted
+
+Rows = Mapping[int, list[Cell]]
+
+_HEADER_WITHIN_ROWS = 50
+
+
+@dataclass
+class Columns:
+    """`sides` is the column that says east or west. `units_row` is the number of a row of units."""
+
+    titles: list[Cell]
+    headings: dict[int, Heading] = field(default_factory=dict)
+    sides: int | None = None
+    units_row: int | None = None
+
+    @property
+    def used(self) -> list[int]:
+        return [*self.headings, *([] if self.sides is None else [self.sides])]
+
+    def name(self, column: int) -> str:
+        title = cell_at(self.titles, column)
+        return f"column {quoted(title) if title != '' else column + 1}"
+
+
+def cell_at(row: list[Cell], column: int) -> Cell:
+    return row[column] if column < len(row) else ""
+
+
+def header_of(grid: Grid) -> tuple[int, dict[int, Heading]]:
+    """The number of the row that names the most fields, and its headings by column."""
+    best: tuple[int, dict[int, Heading]] = (0, {})
+    for number, row in islice(grid.rows.items(), _HEADER_WITHIN_ROWS):
+        headings = {
+            i: heading for i, cell in enumerate(row) if isinstance(cell, str) and (heading := recognise(cell))
+        }
+        if len({each.field for each in headings.values()}) > len({each.field for each in best[1].values()}):
+            best = number, headings
+    return best
+
+
+def read_columns(titles: list[Cell], headings: Mapping[int, Heading], rows: Rows) -> Columns:
+    """One column for each field, with its unit."""
+
+    def cells(column: int) -> list[Cell]:
+        return [cell_at(row, column) for row in rows.values()]
+
+    # "Longitude E/W" may head the letters rather than the numbers.
+    lettered = [i for i, each in headings.items() if each.field == "phase_deg" and holds_sides(cells(i))]
+    columns = Columns(titles, _without_twins({i: headings[i] for i in headings if i not in lettered}, titles))
+    _read_units(columns, rows)
+    phase = next((i for i, each in columns.headings.items() if each.field == "phase_deg"), None)
+    if phase is not None:
+        width = min(max(map(len, rows.values()), default=0), len(titles) + 1)
+        others = sorted(set(range(width)) - set(columns.headings), key=lambda i: (abs(i - phase), -i))
+        found = (
+            i
+            for i in others
+            if gives_sides(str(cell_at(titles, i)), cells(i), cells(phase), beside=abs(i - phase) == 1)
+        )
+        columns.sides = lettered[0] if lettered else next(found, None)
+    return columns
+
+
+def _without_twins(headings: Mapping[int, Heading], titles: list[Cell]) -> dict[int, Heading]:
+    chosen: dict[str, int] = {}
+    for column in sorted(headings, key=lambda each: headings[each].rank):
+        name, rank, *_ = headings[column]
+        other = chosen.setdefault(name, column)
+        if other != column and headings[other].rank == rank:
+            raise InputError(f"{quoted(titles[other])} and {quoted(titles[column])} both give {name}")
+    return {column: headings[column] for column in sorted(chosen.values())}
+
+
+def _read_units(columns: Columns, rows: Rows) -> None:
+    """Check the units, taking them from a row of units under the header if there is one."""
+    number, row = next(iter(rows.items()), (0, []))
+    headings, below = columns.headings, {}
+    for column, heading in headings.items():
+        cell = cell_at(row, column)
+        if heading.field not in TEXT_FIELDS and not is_blank(cell) and cell != columns.titles[column]:
+            in_words = heading.field == "phase_deg" and not any(map(str.isdigit, str(cell)))
+            unit, side = heading_side(str(cell).casefold()) if in_words else (str(cell), None)
+            below[column] = heading._replace(unit=unit or "deg", side=side or heading.side)
+    if any(unit_factor(each.field, each.unit) for each in below.values()):
+        columns.units_row = number
+        for column, (name, _, unit, _) in below.items():
+            if (above := headings[column].unit) and unit_factor(name, above) != unit_factor(name, unit):
+                raise InputError(f"{name} is given both in {quoted(above)} and in {quoted(unit)}")
+        headings.update(below)
+    for name, _, unit, _ in headings.values():
+        if unit and unit_factor(name, unit) is None:
+            raise unknown_unit(name, unit)
