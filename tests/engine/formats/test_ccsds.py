@@ -112,15 +112,17 @@ def test_the_jumps_between_segments_add_up_to_the_plans_delta_v(tmp_path, case):
     assert total == pytest.approx(plan.delta_v_m_s, rel=1e-6)
 
 
-def test_the_stated_interpolation_is_good_to_a_metre(tmp_path):
+@pytest.mark.parametrize("across_burns", [False, True])
+def test_the_stated_interpolation_is_good_to_a_metre(tmp_path, across_burns):
+    """Some readers ignore the segments, and run all the states together."""
     shapes = []
     for case in HURRIED:
-        plan = hurried(*case)
-        times, found = [], []
-        for rows in segments_of(cep2p.export_oem(plan, tmp_path)[0])[1:]:
-            radii = np.linalg.norm(rows[:, 1:4], axis=1)
-            shapes.append(np.ptp(radii) / (radii.max() + radii.min()))
-            for step in range(len(rows) - 1):
+        plan, times, found = hurried(*case), [], []
+        segments = segments_of(cep2p.export_oem(plan, tmp_path)[0])
+        radii = [np.linalg.norm(rows[:, 1:4], axis=1) for rows in segments]
+        shapes += [np.ptp(each) / (each.max() + each.min()) for each in radii]
+        for rows in [np.vstack([each[1:] for each in segments])] if across_burns else segments:
+            for step in np.flatnonzero(rows[:-1, 0] >= 0):
                 window = rows[np.clip(step - 3, 0, len(rows) - 8) :][:8]
                 times.append(rows[step, 0] + 0.4 * (rows[step + 1, 0] - rows[step, 0]))
                 found.append(BarycentricInterpolator(window[:, 0], window[:, 1:3])(times[-1]))
