@@ -1,8 +1,11 @@
+from threading import Event
 from xml.etree import ElementTree
 
 import pytest
 from PIL import Image
 from pypdf import PdfReader
+from PySide6.QtCore import QSettings, QTimer
+from PySide6.QtWidgets import QApplication, QPushButton
 
 import cep2p
 from cep2p.cli.main import main
@@ -88,3 +91,54 @@ def test_a_failed_export_says_why(user, tmp_path):
     user.will(tmp_path / "ring.bmp", "OK")
     user.choose("export_ring")
     assert "must end in .png, .svg or .pdf" in user.messages[0]
+
+
+def test_the_oem_version_is_chosen_in_the_menu_and_remembered(user, tmp_path):
+    (tmp_path / "oem").mkdir()
+    user.choose("oem_1.0")
+    assert QSettings().value("oem_version") == "1.0"
+    text = (export(user, "oem", tmp_path / "oem") / "001-s1.oem").read_text("ascii")
+    assert text.startswith("CCSDS_OEM_VERS = 1.0")
+
+
+def test_cancel_stops_a_ccsds_export(user, tmp_path, monkeypatch):
+    folder, go_on, written = tmp_path / "oem", Event(), []
+    folder.mkdir()
+    monkeypatch.setattr(
+        "cep2p.formats.ccsds.folder.sync", lambda file: (written.append(file), go_on.wait(60))
+    )
+
+    def cancel():
+        if written and (box := QApplication.activeModalWidget()):
+            user.click(box.findChild(QPushButton))
+
+    watch = QTimer(interval=10, timeout=cancel)
+    watch.start()
+    export(user, "oem", folder)
+    watch.stop()
+    go_on.set()
+    user.wait(lambda: not list(folder.iterdir()))
+    assert len(written) == 1
+
+
+@pytest.mark.parametrize(
+    ("what", "typed", "written"),
+    [
+        ("csv", "plan v1.2", "plan v1.2.csv"),
+        ("csv", "plan.txt", "plan.txt"),
+        ("ring", "St. Elmo 19.2E", "St. Elmo 19.2E.png"),
+        ("fleet", "rev.b.XLSX", "rev.b.XLSX"),
+    ],
+)
+def test_a_name_with_a_dot_still_gets_its_suffix(user, tmp_path, what, typed, written):
+    (tmp_path / "out").mkdir()
+    export(user, what, tmp_path / "out" / typed)
+    assert [each.name for each in (tmp_path / "out").iterdir()] == [written]
+
+
+def test_a_file_that_the_added_suffix_would_replace_is_asked_about(user, tmp_path):
+    (tmp_path / "v1.2.json").write_text("theirs")
+    user.will(tmp_path / "v1.2", "Cancel", tmp_path / "v1.3")
+    user.press("Ctrl+S")
+    assert user.messages[0].startswith("v1.2.json already exists")
+    assert ((tmp_path / "v1.2.json").read_text(), user.document.title) == ("theirs", "v1.3.json")

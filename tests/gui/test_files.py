@@ -3,6 +3,7 @@ import os
 import subprocess
 import sys
 
+import openpyxl
 import pytest
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
@@ -162,6 +163,28 @@ def test_importing_a_ring_with_its_fuel_table(user, tmp_path):
     user.will(tmp_path / "all.xml", fill_in, tmp_path / "fuel.csv")
     user.press("Ctrl+I")
     assert (len(user.scenario.satellites), user.scenario.satellite("BELT 2").fuel_kg) == (4, 3)
+
+
+def test_another_sheet_can_be_chosen_even_if_the_first_is_refused(user, tmp_path):
+    def fill_in(dialog):
+        user.wait(lambda: not dialog.reader.busy)
+        user.type(dialog.form.fields["altitude_km"], "800", enter=False)
+        assert "cell D2" in dialog.form.complaint.text()
+        for _ in range(2):
+            QTest.keyClick(dialog.sheet, Qt.Key.Key_Down)
+        assert dialog.sheet.currentText() == "<b>Old (hidden)"
+        user.wait(dialog.accept_button.isEnabled)
+        user.click(dialog.accept_button)
+
+    book = openpyxl.Workbook()
+    book.create_sheet("<b>Old").sheet_state = "hidden"
+    for sheet, fuel in zip(book, ("=3*3", 8), strict=True):
+        sheet.append(["Name", "Longitude", "Dry mass", "Fuel", "Min fuel", "Capacity", "Isp"])
+        sheet.append(["a", "101°W", 70, fuel, 5, 30, 300])
+    book.save(tmp_path / "fleet.xlsx")
+    user.will(tmp_path / "fleet.xlsx", fill_in)
+    user.press("Ctrl+I")
+    assert user.scenario.satellites == (cep2p.Satellite("a", 259, 70, 8, 5, 30, 300),)
 
 
 def test_layout_and_theme_are_remembered(new_user):

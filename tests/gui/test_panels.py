@@ -5,7 +5,7 @@ from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from support.fleets import OPTIMA, fleet
+from support.fleets import OPTIMA, fleet, with_satellite
 
 
 def click_cell(user, row, column):
@@ -112,3 +112,19 @@ def test_a_pasted_table_is_not_misread_under_a_comma_locale(user, text):
     QApplication.clipboard().setText(text)
     user.press("Ctrl+V")
     assert user.scenario.satellites[0].dry_mass_kg == 70.125
+
+
+def test_pasted_longitudes_are_read_and_spread_as_imported_ones_are(user):
+    QApplication.clipboard().setText("Name\tLongitude\tDry mass\ns1\t36°W\t0\nnew\t101°W\t80")
+    user.choose("paste")
+    assert [user.phase(name) for name in ("s1", "s10", "new")] == [324.02, 324, 259]
+    assert user.scenario.satellite("s1").dry_mass_kg == 70
+    assert "means unknown" in user.window.status.currentMessage()
+    assert "s1 +0.02° from s10" in user.window.status.currentMessage()
+
+
+def test_keeping_apart_is_not_offered_for_satellites_that_start_together(user):
+    assert user.page.summary.keep_apart.isVisible()
+    user.open(with_satellite(with_satellite(fleet("c1"), 0, phase_deg=36.001), 8, phase_deg=36.002))
+    assert "pass within" in user.page.summary.warning.text()
+    assert not user.page.summary.keep_apart.isVisible()

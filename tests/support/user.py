@@ -123,6 +123,7 @@ class User:
         if dialog is None or dialog.property("met") or dialog.inherits("QProgressDialog"):
             return
         dialog.setProperty("met", True)
+        dialog.finished.connect(lambda: dialog.setProperty("met", False))  # a chooser may be shown again
         QTimer.singleShot(0, dialog, lambda: self._answer(dialog))
 
     def _answer(self, dialog):

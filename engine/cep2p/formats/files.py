@@ -4,6 +4,7 @@ import codecs
 import contextlib
 import errno
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
@@ -15,6 +16,7 @@ from cep2p.model.errors import InputError, quoted
 PathLike = str | os.PathLike[str]
 MAX_FILE_BYTES = 32 * 2**20
 
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding=["'](?!(?i:utf))([\w-]+)""")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -46,7 +48,7 @@ def read_bytes(path: PathLike) -> bytes:
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
-    """Text from UTF-8, UTF-16 or UTF-32, with or without a mark, or from the Western Windows code page.
+    """Text from UTF-8, UTF-16 or UTF-32, with or without a mark; else as XML declares, or Western Windows.
 
     Code pages cannot be told apart for certain, so Western is accepted only when the result reads as
     Western text; otherwise the caller must name the encoding.
@@ -61,7 +63,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
     except UnicodeError:
         if encoding or marked:
             raise InputError(f"the file is not valid {encoding or marked} text") from None
-        text = _western(data)
+        declared = _DECLARED.match(data)
+        text = decode(data, declared[1].decode()) if declared else _western(data)
     if "\0" in text:
         raise InputError("this is not a text file")
     return text.lstrip("\ufeff").rstrip("\x1a")

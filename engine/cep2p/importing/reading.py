@@ -54,8 +54,8 @@ def sheets_of(path: PathLike) -> dict[str, bool]:
 
 
 def _from_grids(grids: Sequence[Grid], mark: str | None, tolerance_deg: float | None) -> Source:
-    records = max(map(grid_records, grids), key=len)
-    return survey(read_omm(records), tolerance_deg) if records else read_fleet(grids, mark)
+    records = next((each for each in map(grid_records, grids) if each is not None), None)
+    return read_fleet(grids, mark) if records is None else survey(read_omm(records), tolerance_deg)
 
 
 def _chosen_sheet(book: Workbook, wanted: str | None) -> tuple[Grid, list[str]]:

@@ -89,7 +89,8 @@ def hurried(altitude_km, periods, ahead_deg):
     return cep2p.solve(cep2p.Scenario(altitude_km, periods, [donor, receiver]), "p2p")
 
 
-HURRIED = [(35786, 1.4, 150), (35786, 1.0, 200), (400_000, 0.9, 190), (500, 4.2, 100)]
+# In the first, the donor arrives and leaves again in one instant.
+HURRIED = [(35786, 1.6, 20), (35786, 1.4, 150), (35786, 1.0, 200), (400_000, 0.9, 190), (500, 4.2, 100)]
 
 
 @pytest.mark.parametrize("case", [*HURRIED, "phasing", "lambert"])

@@ -55,6 +55,8 @@ def test_a_ring_keeps_its_epoch_and_plane_and_joins_fuel_by_name(saved):
     [
         (CATALOGUES["tle"][:130], {}, "no record can be used.*POLAR 1, line 2: line 3 is not a TLE line"),
         (CATALOGUES["json"].replace("MEAN_ANOMALY", "X"), {}, "object 1: MEAN_ANOMALY is missing"),
+        ("// elements\n" + CATALOGUES["json"], {}, "not valid JSON at line 1"),
+        (CATALOGUES["csv"].split()[0], {}, "holds no orbital elements"),
         (CATALOGUES["xml"][:-9], {}, "not valid XML"),
         ('<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', {}, "not valid XML"),
         (CATALOGUES["kvn"].replace("ORIGINATOR =", "TIME_SYSTEM = TAI"), {}, "TIME_SYSTEM is 'TAI'"),

@@ -34,7 +34,8 @@ WEST_HEADINGS = (
 )
 EAST_HEADINGS = (
     "Longitude (°E)|Longitude of GEO (degrees)|Longitude (+E/-W)|Longitude (west negative)|East longitude|"
-    "Longitude (deg, east positive)|Longitude (-W)|Longitude (E/W)|Longitude (°E, W is negative)"
+    "Longitude (deg, east positive)|Longitude (-W)|Longitude (E/W)|Longitude (°E, W is negative)|"
+    "Longitude (-180 to +180)|Longitude (degrees east of Greenwich)|Orbital slot [deg] (nominal)"
 )
 # The headings, and the cells for a longitude east
 SPELLINGS = [
@@ -114,8 +115,8 @@ def test_long_headings_among_their_lookalikes(imported):
         "Longitude of ascending node (degrees)": "1",
         "Inclination (degrees)": "2",
         "Launch Mass (kg.)": "5,350",
-        "Dry Mass (kg.)": "2,100",
-        "Remaining propellant mass (lb)": "100",
+        "Dry Mass (kg.) [1]": "2,100",
+        "Propellant mass (remaining, lb)": "100",
         "Fuel at launch (kg)": "3",
         "Minimum fuel required [kg]": "11.5",
         "Propellant tank capacity, kg": "250",

@@ -51,6 +51,12 @@ SPELLINGS = {
     "shrunk spaces": lambda records: re.sub(" +", " ", as_tle(records)),
     "a bulletin": lambda records: "Keplerian elements\n\n" * 40 + as_tle(records) + "/EX\n",
     "json": json.dumps,
+    "headings in words": lambda records: as_csv(records).replace("_", " ").replace("MEAN", "Mean"),
+    "a declared code page": lambda records: (
+        as_xml([{**each, "COMMENT": "Звезда"} for each in records])
+        .replace("UTF-8", "cp1251")
+        .encode("cp1251")
+    ),
     "kvn in radians": lambda records: as_kvn(in_radians(records, "{} [rad]")),
     "json in radians": lambda records: json.dumps(in_radians(records, "{} rad")),
     "xml in radians": lambda records: re.sub(

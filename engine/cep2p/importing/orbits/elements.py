@@ -3,6 +3,7 @@
 import calendar
 import contextlib
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
@@ -108,4 +109,4 @@ def since_new_year(year: int, day: float) -> timedelta:
 def tidy(value: object) -> str:
     """Text that can stand in a satellite's name."""
     words = "" if value is None else " ".join(str(value).split())
-    return "".join(filter(str.isprintable, words))[:70].strip()
+    return re.sub(r"[\0-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "", words)[:70].strip()

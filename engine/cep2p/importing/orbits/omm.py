@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from defusedxml import ElementTree
@@ -66,23 +67,25 @@ def text_records(text: str) -> list[Record] | None:
         return list(_xml_records(text))
     if re.search(r"^[^\S\n]*(CCSDS_OMM_VERS|MEAN_MOTION|MEAN_ANOMALY)\s*=", text, re.MULTILINE | re.I):
         return _kvn_records(text)
+    if re.search(r'"MEAN_ANOMALY"\s*:', text):  # JSON with something in front, which the parser will name
+        return list(_json_records(text))
     return None
 
 
-def grid_records(grid: Grid) -> list[Record]:
-    """Rows under a header of OMM keywords; empty if there is no such header."""
+def grid_records(grid: Grid) -> list[Record] | None:
+    """Rows under a header of OMM keywords; None if there is no such header."""
     titles: list[str] = []
     records = []
     for number, row in grid.rows.items():
-        named = {_split(cell)[0].upper() for cell in row if isinstance(cell, str) and "_" in cell}
-        if "MEAN_MOTION" in named or {"MEAN_ANOMALY", "RA_OF_ASC_NODE"} <= named:
+        named = {_keyword(cell) for cell in row if isinstance(cell, str) and cell[:2].upper() in ("ME", "RA")}
+        if "MEAN_MOTION" in row or {"MEAN_ANOMALY", "RA_OF_ASC_NODE"} <= named:
             titles = [str(cell) for cell in row]
         elif titles and not str(row[0]).startswith("#"):
             fault = "it has more cells than the header" * any(cell != "" for cell in row[len(titles) :])
             if grid.delimiter and len(row) < len(titles) and _keyword(titles[len(row) - 1]) in _UNITS:
                 fault = "it is cut short"
             records.append(Record(f"row {number}", list(zip(titles, row, strict=False)), fault))
-    return records
+    return records if titles else None
 
 
 def read_omm(records: Iterable[Record]) -> Catalogue:
@@ -119,7 +122,7 @@ def _json_records(text: str) -> Iterator[Record]:
     data = parse_json(text, _Pairs)
     if isinstance(data, _Pairs) and ("format", FORMAT) in data:
         raise InputError("this is already a scenario; open it instead of importing it")
-    for number, each in enumerate([data] if isinstance(data, _Pairs) else data, 1):
+    for number, each in enumerate(data if type(data) is list else [data], 1):
         if isinstance(each, _Pairs):
             yield Record(f"object {number}", each)
         else:
@@ -163,8 +166,9 @@ def _split(text: str) -> tuple[str, str]:
     return (match[1].strip(), match[2] or "") if match else (text, "")
 
 
+@lru_cache(1000)
 def _keyword(key: str) -> str:
-    name = (_split(key)[0] if key[-1:] in "])" else key.strip()).upper()
+    name = (_split(key)[0] if key[-1:] in "])" else key.strip()).upper().replace(" ", "_")
     return "SEMI_MAJOR_AXIS" if name == "SEMIMAJOR_AXIS" else name
 
 

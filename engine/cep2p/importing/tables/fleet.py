@@ -120,7 +120,7 @@ def _satellite_rows(grid: Grid, header: int, notes: list[str]) -> dict[int, list
             continue
         first, *others = (cell for cell in row if cell != "")
         is_remark = str(first).startswith(("#", "```")) and not others
-        if is_remark or str(first).casefold().rstrip(":") in _SUMMARY_ROWS:
+        if is_remark or all(map(is_blank, row)) or str(first).casefold().rstrip(":") in _SUMMARY_ROWS:
             notes.append(f"Row {number} ({quoted(first)}) is not a satellite and was skipped.")
         else:
             rows[number] = row

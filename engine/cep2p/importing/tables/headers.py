@@ -31,21 +31,21 @@ TEXT_FIELDS = ("name", "assumed")
 
 # A longer heading names a field if it has a word from each of the field's first lists, and no words
 # besides those, the field's last list and the fillers.
-_FILLERS = "of the in on at current official satellite sat spacecraft nominal estimated est"
+_FILLERS = "of the in on at to current official satellite sat spacecraft nominal estimated est greenwich"
 _PHRASES = (
     ("name", "name", "object payload common full"),
     ("name", "name", "alternate", ""),
     (
         "phase_deg",
-        "longitude lon long longitud longitudine längengrad position",
+        "longitude lon long longitud longitudine länge längengrad position",
         "geo orbital orbit slot sub",
     ),
     ("phase_deg", "slot location", "geo orbital", ""),
     ("dry_mass_kg", "dry empty", "mass weight", ""),
     ("min_fuel_kg", "min reserve required", "fuel", "mass level"),
-    ("capacity_kg", "capacity max", "fuel tank", "mass load"),
-    ("fuel_kg", "fuel", "mass remaining left board onboard level initial available"),
-    ("isp_s", "isp impulse", "specific engine thruster vacuum"),
+    ("capacity_kg", "capacity max", "fuel tank", "mass load total"),
+    ("fuel_kg", "fuel", "mass remaining left board onboard level initial available usable"),
+    ("isp_s", "isp impulse", "specific engine thruster vacuum vac"),
 )
 _PLAIN, _LONG, _LAST_RESORT = range(3)
 
@@ -79,17 +79,21 @@ def recognise(text: str) -> Heading | None:
 
 
 def _with_unit(text: str) -> Heading | None:
+    unknown = None
     if bracketed := re.fullmatch(r"(.*)[(\[]([^(\[]*)[)\]]", text) or re.fullmatch(
         r"(.*?)[(\[](.*)[)\]]", text
     ):
-        inner = bracketed[2].strip().removeprefix("in ")
-        if inner.replace(" ", "").isalpha() and (heading := _named(f"{bracketed[1]} {inner}")):
+        outer, inner = bracketed[1].strip(), bracketed[2].strip().removeprefix("in ")
+        if all(word in _FILLERS.split() or word.isdigit() for word in re.findall(r"[^\W_]+|[%°]", inner)):
+            return _with_unit(outer)  # a remark, or a footnote's number
+        if inner.replace(" ", "").isalpha() and (heading := _named(f"{outer} {inner}")):
             return heading  # "Fuel (minimum)"
-        if heading := _named(bracketed[1]):
-            return heading if heading.field in TEXT_FIELDS else heading._replace(unit=inner)
-        if heading := _with_unit(bracketed[1].strip()) if inner.isdigit() else None:
-            return heading  # a footnote's number
-    if heading := _named(text):
+        if (heading := _named(outer)) and heading.field in TEXT_FIELDS:
+            return heading
+        unknown = heading and heading._replace(unit=inner)
+        if unknown and unit_factor(unknown.field, inner):
+            return unknown
+    if not unknown and (heading := _named(text)):
         return heading
     for split in reversed(list(re.finditer(r"[\s_,/(\[-]+(?:in[\s_]+)?|(?=[°%])", text))):
         heading, unit = _named(text[: split.start()]), text[split.end() :]
@@ -102,7 +106,7 @@ def _with_unit(text: str) -> Heading | None:
     run_together = re.fullmatch(r"(.*?)(kg|lbs?|deg|rad|s)", text)
     if run_together and (heading := _named(run_together[1])) and heading.field not in TEXT_FIELDS:
         return heading._replace(unit=run_together[2])
-    return None
+    return unknown
 
 
 def _named(text: str) -> Heading | None:

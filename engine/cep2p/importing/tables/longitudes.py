@@ -23,7 +23,7 @@ _SIDE_HEADING = re.compile(
 _DEGREES = r"(?:°|\bdeg(?:ree)?s?\.?|(?<=\d)deg(?:ree)?s?\.?)"
 _SIXTIETHS = r"(\d\d?(?:[.,]\d+)?)"
 _MINUTES = re.compile(
-    rf"""([+-]?)(\d+) ?[°d:] ?{_SIXTIETHS}(?: ?['m]|(?: ?['m:] ?| ){_SIXTIETHS} ?["'s]*)?"""
+    rf"""([+-]?)(\d+) ?[°d: ] ?{_SIXTIETHS}(?: ?['m]|(?: ?['m:] ?| ){_SIXTIETHS} ?["'s]*)?"""
 )
 
 
