@@ -6,7 +6,7 @@ from threading import Event
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QPushButton, QSpinBox, QTableView, QWidget
 
-from cep2p.formats.words import counted
+from cep2p.formats.words import listed
 from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import Source, read_source, sheets_of
 from cep2p.importing.sources import DEFAULT_PERIODS, Choices, build
@@ -16,7 +16,8 @@ from cep2p_gui.dialogs import prompts
 from cep2p_gui.dialogs.preview import PreviewDialog
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.jobs import Report, Runner
+from cep2p_gui.models.jobs import Report, Runner, abandonable
+from cep2p_gui.panels.form import Form
 from cep2p_gui.panels.satellite_table import SatelliteTable
 from cep2p_gui.style.widgets import column, holding, row
 
@@ -55,7 +56,10 @@ class ImportDialog(PreviewDialog):
         self.finished.connect(self.reader.close)
 
         form = self.form
-        self.plane = form.add_choice("Ring", {}, lambda _: self.refresh())
+        self._rings = Form()  # above the preview, where there is room to describe each
+        self.plane = self._rings.add_choice("Ring", {}, lambda _: self.refresh())
+        self.plane.setStyleSheet("combobox-popup: 0")  # a list that scrolls, since there may be hundreds
+        self.plane.setMaxVisibleItems(18)
         self.fuel_table = QPushButton("Join a table…", autoDefault=False)
         self.fuel_table.clicked.connect(self._choose_fleet)
         form.add("Fuel data", self.fuel_table, hint="Masses and fuel for the ring, matched by name")
@@ -83,10 +87,11 @@ class ImportDialog(PreviewDialog):
         self.notes.setMaximumHeight(150)
         settings = holding(column(form, None))
         settings.setFixedWidth(300)
-        shown = column(row(self.ring, self.table, spacing=8), self.notes, spacing=8)
+        shown = column(self._rings, row(self.ring, self.table, spacing=8), self.notes, spacing=8)
         self.setLayout(column(row(settings, shown, spacing=14), self.buttons, margin=14, spacing=10))
         self.resize(1160, 600)
-        for widget in (self.plane, self.fuel_table, self.sheet):
+        self._rings.hide()
+        for widget in (self.fuel_table, self.sheet):
             form.show_row(widget, False)
         self._read()
 
@@ -114,7 +119,8 @@ class ImportDialog(PreviewDialog):
         """With the dialog's fields in place of the command line's options."""
         text = str(error).removeprefix(f"{self._path}: ")
         swaps = {"with": "above", "give": "tick Space evenly"}
-        text = text.replace("; `cep2p planes` names them", "")
+        if isinstance(error, InputError) and self._source:  # the notes are on show already
+            text = text.removesuffix(" ".join(self._source.notes)).rstrip()
         return entry.in_plain_words(_OPTIONS.sub(lambda found: swaps.get(found[0][:4], ""), text))
 
     def _read(self) -> None:
@@ -131,7 +137,7 @@ class ImportDialog(PreviewDialog):
 
         self._source, self._failure = None, ""
         self.refresh()
-        self.reader.submit(work)
+        self.reader.submit(abandonable(work))
 
     def _list_sheets(self, sheets: dict[str, bool]) -> None:
         if not self.reader.superseded and not self.sheet.count():
@@ -151,19 +157,20 @@ class ImportDialog(PreviewDialog):
         self.plane.clear()
         for number, ring in enumerate(rings, 1):
             self.plane.addItem(
-                f"{number}: {counted(len(ring.phases_deg), 'object')}, {ring.altitude_km:,.0f} km, "
-                f"{ring.plane.inclination_deg:.1f}°"
+                f"{number}: {ring.altitude_km:,.0f} km, inclined {ring.plane.inclination_deg:.1f}°, node "
+                f"{ring.plane.raan_deg:.0f}° · {listed(list(ring.phases_deg), 2)}"
             )
         self.plane.setCurrentIndex(chosen)
-        for widget in (self.plane, self.fuel_table):
-            self.form.show_row(widget, bool(rings))
+        self._rings.setVisible(bool(rings))
+        self.form.show_row(self.fuel_table, bool(rings))
         for other in (self.form.fields["altitude_km"], self.evenly):
             self.form.show_row(other, not isinstance(self._source, Survey))
         self.refresh()
 
     def _unreadable(self, message: str) -> None:
-        self._failure = message
-        self.refresh()
+        if not self.reader.superseded:
+            self._failure = message
+            self.refresh()
 
     def _choose_fleet(self) -> None:
         if path := prompts.file_to_open(self, "Fuel data", [TABLES]):

@@ -1,6 +1,7 @@
 """Work done off the window's thread."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 from typing import Any
 
@@ -10,6 +11,22 @@ from cep2p.model.errors import InputError, SolverError
 
 Report = Callable[[Any], None]
 Work = Callable[[Report, Event], Any]
+
+
+def abandonable(work: Work) -> Work:
+    """For work that cannot be interrupted and changes nothing: cancelling it gives None at once, and
+    leaves it to finish unheard."""
+
+    def wait_for(report: Report, cancel: Event) -> Any:
+        executor = ThreadPoolExecutor(1)
+        future = executor.submit(work, lambda value: None if cancel.is_set() else report(value), cancel)
+        executor.shutdown(wait=False)
+        while not wait([future], 0.02).done:
+            if cancel.is_set():
+                return None
+        return future.result()
+
+    return wait_for
 
 
 class _Thread(QThread):

@@ -2,6 +2,7 @@ import errno
 import os
 import subprocess
 import sys
+from threading import Event
 
 import openpyxl
 import pytest
@@ -185,6 +186,22 @@ def test_another_sheet_can_be_chosen_even_if_the_first_is_refused(user, tmp_path
     user.will(tmp_path / "fleet.xlsx", fill_in)
     user.press("Ctrl+I")
     assert user.scenario.satellites == (cep2p.Satellite("a", 259, 70, 8, 5, 30, 300),)
+
+
+def test_the_import_can_be_cancelled_while_a_file_is_still_being_read(user, tmp_path, monkeypatch):
+    reading, finish, finished = Event(), Event(), Event()
+
+    def read_slowly(*_, **__):
+        reading.set()
+        finish.wait(30)
+        finished.set()
+
+    monkeypatch.setattr("cep2p_gui.dialogs.import_fleet.read_source", read_slowly)
+    (tmp_path / "all.tle").write_text(CATALOGUES["tle"])
+    user.will(tmp_path / "all.tle", lambda dialog: (user.wait(reading.is_set), dialog.reject()))
+    user.press("Ctrl+I")
+    assert not finished.is_set()
+    finish.set()
 
 
 def test_layout_and_theme_are_remembered(new_user):

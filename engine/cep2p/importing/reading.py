@@ -1,5 +1,6 @@
 """What a file holds, told from its content: a fleet table, or orbital elements."""
 
+import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -37,12 +38,13 @@ def read_source(
             return replace(source, notes=[*notes, *source.notes])
         if sheet is not None:
             raise InputError("this is not an xlsx workbook, so it has no sheets; leave out --sheet")
-        text = decode(data, encoding)
-        if is_tle(text):
-            return survey(read_tle(text), tolerance_deg)
-        if (records := text_records(text)) is not None:
-            return survey(read_omm(records), tolerance_deg)
-        return _from_grids(text_readings(text), mark, tolerance_deg)
+        try:
+            text = decode(data, encoding)
+        except InputError as error:
+            if encoding or b"\0" in data:
+                raise
+            return _despite_names(data.decode("utf-8-sig", "replace"), tolerance_deg, error)
+        return _from_text(text, mark, tolerance_deg)
 
 
 def sheets_of(path: PathLike) -> dict[str, bool]:
@@ -51,6 +53,22 @@ def sheets_of(path: PathLike) -> dict[str, bool]:
         data = read_bytes(path)
         book = Workbook(data) if is_workbook(data) else None
     return dict.fromkeys(book.visible, True) | dict.fromkeys(book.hidden, False) if book else {}
+
+
+def _from_text(text: str, mark: str | None, tolerance_deg: float | None) -> Source:
+    if is_tle(text):
+        return survey(read_tle(text), tolerance_deg)
+    if (records := text_records(text)) is not None:
+        return survey(read_omm(records), tolerance_deg)
+    return _from_grids(text_readings(text), mark, tolerance_deg)
+
+
+def _despite_names(text: str, tolerance_deg: float | None, error: InputError) -> Survey:
+    """A catalogue is still of use if a name's letters are lost, as a fleet table keyed on names is not."""
+    with contextlib.suppress(InputError):
+        if isinstance(found := _from_text(text, None, tolerance_deg), Survey):
+            return replace(found, notes=[f"Some letters could not be read: {error}.", *found.notes])
+    raise error
 
 
 def _from_grids(grids: Sequence[Grid], mark: str | None, tolerance_deg: float | None) -> Source:

@@ -139,4 +139,9 @@ class _Pool:
 
 
 pool = _Pool()
-atexit.register(pool.close)
+
+
+@atexit.register
+def _close_pool() -> None:
+    with contextlib.suppress(KeyboardInterrupt):  # any that are left end when their pipes close
+        pool.close()

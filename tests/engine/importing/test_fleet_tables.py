@@ -44,6 +44,7 @@ def imported(tmp_path):
         "Name,Phase,DryMass,Fuel,MinFuel,Capacity,Isp\n,deg,kg,kg,kg,kg,s\n" + BODY,
         CLEAN.replace("dry_mass_kg", "Dry mass (t)").replace("1200", "1.2").replace("640", "0.64"),
         CLEAN.replace("33.25", "33.25 kg"),
+        CLEAN.replace("33.25", "٣٣.٢٥"),
         f"{HEADER}\n,-,-,-,-,-,-\n{BODY}",
     ],
 )

@@ -57,7 +57,7 @@ SPELLINGS = [
     ("Longitude;", marked("{x};{side}", "", "°W")),
     ("Dir;Longitude", marked("{side};{x}", "East", "West")),
     ("Longitude;Owner;East or West", marked("{x};x;{side}")),
-    ("Longitude;Region", lambda x: f"{x};{'West' if x > 90 else 'East'}" if x < 0 else f"{x - 360:.2f};West"),
+    ("Longitude;Region", lambda x: f"{x - 360:.2f};West"),
     *((title, lambda x: f"{-x}") for title in WEST_HEADINGS.split("|")),
     *((title, str) for title in EAST_HEADINGS.split("|")),
     ("Longitude\n;kg;°W", lambda x: f"{-x % 360:.2f}"),

@@ -174,6 +174,7 @@ def test_an_odd_omm_is_named_and_the_rest_import(saved, form, key, value, cause)
         (json.dumps([*RING, ODD])[:-2] + ', "EPOCH": 1}]', "ODD (object 5), because EPOCH is given twice"),
         (as_csv([*RING, ODD]) + ",1", "ODD (row 6), because it has more cells"),
         (as_csv([*RING, ODD]).removesuffix("5.0,200,0.0"), "ODD (row 6), because it is cut short"),
+        (as_tle(RING).replace("R2    ", "Звезда").encode("cp1251"), "line 7 is neither UTF-8 nor Western"),
         (as_tle(RING) + "LAST\n", "line 13 ('LAST')"),
     ],
 )

@@ -66,7 +66,7 @@ def parse_number(text: str, mark: str | None) -> tuple[float, str]:
         raise InputError(f"{quoted(text)} is not a number")
     if not whole + fraction:
         raise InputError(f"{quoted(text)} is not a number")
-    return float(f"{sign}{re.sub('[^0-9]', '', whole)}.{fraction}{exponent}"), unit.strip()
+    return float(f"{sign}{''.join(filter(str.isdigit, whole))}.{fraction}{exponent}"), unit.strip()
 
 
 def _plain(text: str) -> str:
