@@ -164,3 +164,17 @@ def test_co_located_satellites_are_spread_and_named(imported, longitudes):
         assert apart(each.phase_deg, longitude) <= 0.02 * len(longitudes) * (each.name in moved) + 1e-9
     for one, other in combinations(satellites, 2):
         assert not {one.name, other.name} & moved or apart(one.phase_deg, other.phase_deg) > 0.0199
+
+
+@pytest.mark.parametrize("slots", [("1", "2"), ("A1", "E2")])
+def test_numbered_slots_are_not_taken_for_longitudes(imported, slots):
+    with pytest.raises(cep2p.InputError, match=r"phase_deg is missing.*not used: 'Orbital slot'"):
+        imported("Name,Orbital slot,Fuel\na,{},5\nb,{},6".format(*slots))
+    satellites = imported("Name,Orbital slot,Fuel\na,13,5\nb,101W,6").scenario.satellites
+    assert [each.phase_deg for each in satellites] == [13, 259]
+
+
+@pytest.mark.parametrize("scale", ["1000", "'000", "1000 kg"])
+def test_a_scale_in_a_heading_is_not_taken_for_a_footnote(imported, scale):
+    with pytest.raises(cep2p.InputError, match="is not understood for dry_mass_kg"):
+        imported(f"Name,Longitude,Dry mass ({scale})\na,1,2")

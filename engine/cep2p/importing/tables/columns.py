@@ -1,11 +1,12 @@
 """A table's header, and which of its columns give what."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import islice
 
 from cep2p.importing.tables.grids import Cell, Grid, is_blank
-from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, recognise
+from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, may_be_a_count, recognise
 from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
 from cep2p.importing.tables.numbers import unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
@@ -57,7 +58,9 @@ def read_columns(titles: list[Cell], headings: Mapping[int, Heading], rows: Rows
 
     # "Longitude E/W" may head the letters rather than the numbers.
     lettered = [i for i, each in headings.items() if each.field == "phase_deg" and holds_sides(cells(i))]
-    columns = Columns(titles, _without_twins({i: headings[i] for i in headings if i not in lettered}, titles))
+    labelled = [i for i, x in headings.items() if may_be_a_count(str(titles[i]), x) and _are_labels(cells(i))]
+    kept = {i: each for i, each in headings.items() if i not in lettered + labelled}
+    columns = Columns(titles, _without_twins(kept, titles))
     _read_units(columns, rows)
     phase = next((i for i, each in columns.headings.items() if each.field == "phase_deg"), None)
     if phase is not None:
@@ -70,6 +73,14 @@ def read_columns(titles: list[Cell], headings: Mapping[int, Heading], rows: Rows
         )
         columns.sides = lettered[0] if lettered else next(found, None)
     return columns
+
+
+def _are_labels(cells: list[Cell]) -> bool:
+    """Such as A1 and B2, or whole numbers no larger than the fleet."""
+    texts = [str(cell).removesuffix(".0") for cell in cells if not is_blank(cell)]
+    if all(re.fullmatch(r"\d{1,3}", text) for text in texts):
+        return all(int(text) <= len(cells) for text in texts)
+    return any(re.fullmatch(r"(?![EWew])[A-Za-z]-?\d+", text) for text in texts)
 
 
 def _without_twins(headings: Mapping[int, Heading], titles: list[Cell]) -> dict[int, Heading]:

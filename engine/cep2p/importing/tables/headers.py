@@ -48,6 +48,11 @@ _PHRASES = (
     ("isp_s", "isp impulse", "specific engine thruster vacuum vac"),
 )
 _PLAIN, _LONG, _LAST_RESORT = range(3)
+# In brackets: a footnote's number, a range of angles, or a remark made of fillers. Not a scale, as 1000 is.
+_NO_UNIT = re.compile(
+    r"\d?|(?:[-−]?180|0) ?(?:to|\.\.+|[-–]) ?\+?(?:180|360)|±180|"
+    rf"[\s.+/-]*(?:(?:{'|'.join(_FILLERS.split())})\b[\s.]*)*"
+)
 
 # Units that mark a column as one of ours although its values cannot be converted.
 _FOREIGN_UNITS = re.split(
@@ -78,14 +83,20 @@ def recognise(text: str) -> Heading | None:
     return _with_unit(text)
 
 
+def may_be_a_count(title: str, heading: Heading) -> bool:
+    """Whether a heading that was taken for the phase, such as "Orbital slot", could head labels instead."""
+    is_sure = heading.rank == _PLAIN or heading.unit or heading.side or "longitud" in title.casefold()
+    return heading.field == "phase_deg" and not is_sure
+
+
 def _with_unit(text: str) -> Heading | None:
     unknown = None
     if bracketed := re.fullmatch(r"(.*)[(\[]([^(\[]*)[)\]]", text) or re.fullmatch(
         r"(.*?)[(\[](.*)[)\]]", text
     ):
         outer, inner = bracketed[1].strip(), bracketed[2].strip().removeprefix("in ")
-        if all(word in _FILLERS.split() or word.isdigit() for word in re.findall(r"[^\W_]+|[%°]", inner)):
-            return _with_unit(outer)  # a remark, or a footnote's number
+        if _NO_UNIT.fullmatch(inner):
+            return _with_unit(outer)
         if inner.replace(" ", "").isalpha() and (heading := _named(f"{outer} {inner}")):
             return heading  # "Fuel (minimum)"
         if (heading := _named(outer)) and heading.field in TEXT_FIELDS:
