@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from cep2p.public import *  # noqa: F403
 else:
 
-    def __getattr__(name):
+    def __getattr__(name: str) -> object:
         from importlib import import_module
 
         public = import_module("cep2p.public")
@@ -21,5 +21,5 @@ else:
             return globals().setdefault(name, getattr(public, name))
         raise AttributeError(f"module 'cep2p' has no attribute {name!r}")
 
-    def __dir__():
+    def __dir__() -> list[str]:
         return sorted({*__getattr__("__all__"), *globals()})

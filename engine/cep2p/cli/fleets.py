@@ -7,7 +7,7 @@ from pathlib import Path
 from cep2p.cli.terminal import show, show_json, warn
 from cep2p.formats import scenario_json
 from cep2p.formats.plan_text import aligned
-from cep2p.importing.orbits.planes import RADIUS_TOLERANCE
+from cep2p.importing.orbits.planes import RADIUS_TOLERANCE, USUAL_TOLERANCE_DEG
 from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import read_source
 from cep2p.importing.sources import import_fleet
@@ -77,7 +77,9 @@ def planes(options: Namespace) -> int:
     for number, ring in rings:
         numbers = ring.altitude_km, ring.plane.inclination_deg, ring.plane.raan_deg
         table.append([str(number), str(len(ring.phases_deg)), *(f"{each:,.2f}" for each in numbers)])
-    tolerances = sorted(ring.tolerance_deg for ring in found.rings) or [options.tolerance_deg or 1]
+    tolerances = sorted(ring.tolerance_deg for ring in found.rings) or [
+        options.tolerance_deg or USUAL_TOLERANCE_DEG
+    ]
     within = " to ".join(dict.fromkeys(f"{each:g}°" for each in (tolerances[0], tolerances[-1])))
     lines = [
         f"Rings as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC, within {within} of one plane "

@@ -96,8 +96,7 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
     target = target.resolve()
     partial = target.with_name(f".cep2p-{secrets.token_hex(6)}.tmp")
     try:
-        if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "The file is read-only")
+        require_writable(target)
         with partial.open("xb") as file:
             file.write(data)
             sync(file)
@@ -108,6 +107,12 @@ def write_atomically(path: PathLike, content: str | bytes) -> None:
         with contextlib.suppress(OSError):
             partial.unlink()
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+
+
+def require_writable(path: Path) -> None:
+    """Replacing or removing a file ignores its own permissions, which the user meant to protect it."""
+    if path.exists() and not os.access(path, os.W_OK):
+        raise PermissionError(errno.EACCES, "The file is read-only", os.fspath(path))
 
 
 def sync(file: BinaryIO) -> None:

@@ -66,7 +66,9 @@ class SolverProcess:
 
     def _read(self, pipe: IO[bytes]) -> None:
         with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
-            any(line.endswith(GREETING) for line in pipe)
+            for line in pipe:
+                if line.endswith(GREETING):
+                    break
             while True:
                 if (reply := pickle.load(pipe))[0] != "ready":
                     self.replies.put(reply)

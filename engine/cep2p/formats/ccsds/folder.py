@@ -9,7 +9,7 @@ from pathlib import Path
 from threading import Event
 
 from cep2p.formats.ccsds.messages import mark_in, plan_mark
-from cep2p.formats.files import PathLike, sync
+from cep2p.formats.files import PathLike, require_writable, sync
 from cep2p.model.plan import Plan
 
 _LINES_AT_ONCE = 2000
@@ -60,7 +60,6 @@ def _clear(folder: Path, suffix: str, mark: str) -> None:
     marks = {path: found for path in folder.iterdir() if (found := mark_in(path)) is not None}
     earlier = [path for path in marks if path.suffix == suffix or marks[path] != mark]
     for path in earlier:
-        if not os.access(path, os.W_OK):
-            raise PermissionError(errno.EACCES, "The file is read-only", os.fspath(path))
+        require_writable(path)
     for path in earlier:
         path.unlink()

@@ -70,7 +70,9 @@ def mark_in(path: Path) -> str | None:
         return None
     stem, expected = named[1].strip("_"), _stem(head["name"]).strip("_")
     cut = len(named[1]) == _LONGEST_STEM
-    return head["plan"] or "" if stem in ("", expected) or (cut and expected.startswith(stem)) else None
+    if stem in ("", expected) or (cut and expected.startswith(stem)):
+        return head["plan"] or ""
+    return None
 
 
 def _stem(name: str) -> str:

@@ -17,6 +17,7 @@ from cep2p.importing.tables.numbers import decimal_mark, parse_number, unit_fact
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, Satellite
 
+_FEWEST_HEADINGS = 2
 _SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
 
 
@@ -46,15 +47,14 @@ class Fleet:
 
 
 def is_fleet(grid: Grid) -> bool:
-    return len(header_of(grid)[1]) >= 2
+    return len(header_of(grid)[1]) >= _FEWEST_HEADINGS
 
 
 def read_fleet(grids: Sequence[Grid], decimal: str | None = None) -> Fleet:
     """The table in whichever of these readings has the fullest header."""
-    if not any(map(is_fleet, grids)):
+    grid, (header, headings) = max(((x, header_of(x)) for x in grids), key=lambda each: len(each[1][1]))
+    if len(headings) < _FEWEST_HEADINGS:
         raise InputError(f"no header row was found; name the columns like {', '.join(FLEET_COLUMNS)}")
-    grid = max(grids, key=lambda each: len(header_of(each)[1]))
-    header, headings = header_of(grid)
     fleet, titles = Fleet(), grid.rows[header]
     rows = _satellite_rows(grid, header, fleet.notes)
     with located(f"row {header}"):
