@@ -7,6 +7,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
+from cep2p.flight import timeline
 from cep2p.formats import words
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
@@ -25,31 +26,40 @@ class Span(NamedTuple):
     kind: str  # "forward", "return" or "docked"
     start_s: float
     end_s: float
+    maneuver: int
 
 
 class Lane(NamedTuple):
     name: str
     donor: bool
-    maneuver: int | None
+    group: int | None
     spans: tuple[Span, ...] = ()
 
 
 def lanes_of(film: Film) -> list[Lane]:
     """Partners side by side, then the satellites that take no part."""
-    lanes = []
-    for number, each in enumerate(film.plan.maneuvers):
-        trips = [
-            (leg.satellite, Span(leg.trip, leg.burns[0].time_s, leg.burns[-1].time_s)) for leg in each.legs
-        ]
-        met = max(span.end_s for _, span in trips if span.kind == "forward")
-        parted = min(span.start_s for _, span in trips if span.kind == "return")
-        for name in (each.donor, each.receiver):
-            own = (span for who, span in trips if who == name)
-            lanes.append(Lane(name, name == each.donor, number, (*own, Span("docked", met, parted))))
-    busy = {lane.name for lane in lanes}
-    return lanes + [
-        Lane(each.name, each.is_donor, None) for each in film.scenario.satellites if each.name not in busy
+    group_of: dict[int, int | None] = {
+        satellite: number
+        for number, group in enumerate(film.groups)
+        for satellite in film.pairs[group].ravel().tolist()
+    }
+    group_of |= {satellite: None for satellite in range(len(film.timelines)) if satellite not in group_of}
+    lines = ((film.timelines[satellite], group) for satellite, group in group_of.items())
+    return [
+        Lane(line.satellite.name, line.satellite.is_donor, group, _spans(film, line)) for line, group in lines
     ]
+
+
+def _spans(film: Film, line: timeline.Timeline) -> tuple[Span, ...]:
+    """Two count as docked for as long as both are in the slot."""
+    spans = [Span(each.leg.trip, each.start_s, each.end_s, each.maneuver) for each in line.travels]
+    for stay in line.stays:
+        for each in stay.exchanges:
+            stays = film.timelines[film.index[each.partner]].stays
+            theirs = next(x for x in stays if any(one.maneuver == each.maneuver for one in x.exchanges))
+            together = max(stay.start_s, theirs.start_s), min(stay.end_s, theirs.end_s)
+            spans.append(Span("docked", *together, each.maneuver))
+    return tuple(spans)
 
 
 def _paint_span(painter: QPainter, theme: Theme, kind: str, donor: bool, box: QRectF) -> None:
@@ -126,14 +136,15 @@ class Lanes(QWidget):
         rows = range(area.top() // height, min(len(self.lanes), area.bottom() // height + 1))
         for row in rows:
             lane, middle = self.lanes[row], row * height + height // 2
-            if lane.maneuver is not None and (lane.maneuver == picked or lane.maneuver % 2):
-                band = theme.picked if lane.maneuver == picked else theme.panel
+            is_picked = any(span.maneuver == picked for span in lane.spans)
+            if is_picked or (lane.group or 0) % 2:
+                band = theme.picked if is_picked else theme.panel
                 painter.fillRect(0, row * height, self.width(), height, band)
             painter.setPen(QColor(theme.ink))
             name = metrics.elidedText(lane.name, Qt.TextElideMode.ElideLeft, LEFT_MARGIN - 10)
             painter.drawText(QRect(0, row * height, LEFT_MARGIN - 7, height), _RIGHT, name)
             painter.fillRect(QRectF(start, middle, end - start, 1), theme.line)
-            for kind, from_s, to_s in lane.spans:
+            for kind, from_s, to_s, _ in lane.spans:
                 left, right = round(self.x_of(from_s)), round(self.x_of(to_s))
                 _paint_span(painter, theme, kind, lane.donor, QRectF(left, middle - 4, right - left, 8))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
@@ -145,8 +156,14 @@ class Lanes(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         lane = self._lane_at(event.position())
         if self._film:
-            taking_part = lane and lane.maneuver is not None and self._film.plan.maneuvers[lane.maneuver]
-            self._workspace.selection.select_maneuver(taking_part.receiver if taking_part else None)
+            x = event.position().x()
+            spans = sorted(
+                lane.spans if lane else (),
+                key=lambda s: max(self.x_of(s.start_s) - x, x - self.x_of(s.end_s)),
+            )
+            self._workspace.selection.select_maneuver(
+                self._film.plan.maneuvers[spans[0].maneuver].receiver if spans else None
+            )
             if event.position().x() >= LEFT_MARGIN:
                 self.mouseMoveEvent(event)
 
@@ -239,5 +256,6 @@ class Timeline(QWidget):
             self._workspace.selection.maneuver_in(self._workspace.live.current),
             self.lanes.lane_height,
         )
-        if number is not None:
-            self._scroll.ensureVisible(0, (2 * number + 1) * height, 0, height)
+        for row, lane in enumerate(self.lanes.lanes):
+            if any(span.maneuver == number for span in lane.spans):
+                self._scroll.ensureVisible(0, row * height + height // 2, 0, height // 2)

@@ -5,15 +5,11 @@ from importlib import metadata
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
 
+from cep2p.model.strategies import STRATEGIES
 from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import column, label, row
 
-_STRATEGIES = {
-    "P2P": "One partner stays put. The other visits it and goes home.",
-    "C-P2P": "Cooperative: the pair meets in any slot, and both go home.",
-    "E-P2P": "Egalitarian: one stays put; the other visits, then takes any vacated slot.",
-    "CE-P2P": "Both: meet anywhere, return to any vacated slots. The cheapest.",
-}
+_STRATEGIES = {each.name: each.description for each in STRATEGIES.values()}
 _GESTURES = {
     "Drag a satellite": "Move it to a slot; onto another, swap. Shift frees it.",
     "Drag or scroll a gauge": "Set its fuel",

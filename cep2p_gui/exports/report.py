@@ -11,7 +11,8 @@ from cep2p.formats import words
 from cep2p.formats.files import write_atomically
 from cep2p.formats.plan_text import COMPARISON_HEADINGS, comparison_row
 from cep2p.formats.words import amount
-from cep2p.model.plan import STRATEGIES, Plan
+from cep2p.model.plan import Plan
+from cep2p.model.strategies import STRATEGIES
 from cep2p.service.solving import compare
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.dialogs.prompts import Steps

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.flight.ledger import Entry, ledger
+from cep2p.flight.ledger import Entry, entries_of, ledger
 from cep2p.flight.paths import Floats, Paths
+from cep2p.flight.timeline import Timeline, groups, timelines
 from cep2p.model.plan import Leg, Plan
 
 
@@ -21,7 +22,6 @@ class Moment(NamedTuple):
 class Trip(NamedTuple):
     maneuver: int
     satellite: int
-    by_donor: bool
     leg: Leg
 
 
@@ -29,11 +29,20 @@ class Film:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.scenario = plan, plan.scenario
         self.index = {each.name: number for number, each in enumerate(plan.scenario.satellites)}
-        self.trips = [
-            Trip(number, self.index[leg.satellite], leg.satellite == each.donor, leg)
-            for number, each in enumerate(plan.maneuvers)
-            for leg in each.legs
-        ]
+        self.timelines: list[Timeline] = timelines(plan)
+        self.trips = sorted(
+            (
+                Trip(maneuver, satellite, leg)
+                for satellite, line in enumerate(self.timelines)
+                for maneuver, leg in line.travels
+            ),
+            key=lambda trip: (
+                trip.maneuver,
+                trip.leg.trip,
+                trip.leg.satellite != plan.maneuvers[trip.maneuver].donor,
+            ),
+        )
+        # [maneuver, 2]: its donor and its receiver.
         self.pairs = np.array(
             [(self.index[m.donor], self.index[m.receiver]) for m in plan.maneuvers], int
         ).reshape(-1, 2)
@@ -55,7 +64,11 @@ class Film:
 
     @cached_property
     def paths(self) -> Paths:
-        return Paths.of(self.plan)
+        return Paths.along(self.scenario, self.timelines)
+
+    @cached_property
+    def groups(self) -> list[list[int]]:
+        return groups(self.plan)
 
     @cached_property
     def entries(self) -> list[Entry]:
@@ -90,40 +103,29 @@ class Film:
 
     def fuel(self, moment: Moment) -> Floats:
         """[satellite]. At time zero nothing has been burned yet."""
-        satellite, maneuver, time_s, change, kind = self._changes
-        exchanged = self.exchanged(moment)[maneuver.astype(int)]
-        burned = (time_s <= moment.time_s) & (moment.time_s > 0) & ((kind == 0) | (exchanged == 1))
-        share = np.where(kind == 1, exchanged, burned)
+        satellite, after, time_s, change, is_burn = self._changes
+        exchanged = np.append(self.exchanged(moment), 1)[after.astype(int)]
+        burned = (time_s <= moment.time_s) & (moment.time_s > 0) & (exchanged == 1)
+        share = np.where(is_burn, burned, exchanged)
         start = np.array([each.fuel_kg for each in self.scenario.satellites])
         return start + np.bincount(satellite.astype(int), share * change, len(start))
 
     def history(self, satellite: int) -> Floats:
         """[corner, (time, fuel)]: one tank from start to finish."""
         corners = [(0.0, self.scenario.satellites[satellite].fuel_kg)]
-        for entry in self._by_satellite.get(satellite, ()):
+        for entry in entries_of(self.timelines[satellite]):
             corners += [(entry.start_s, entry.before_kg), (entry.end_s, entry.after_kg)]
         return np.array([*corners, (self.scenario.duration_s, corners[-1][1])])
 
     @cached_property
-    def _by_satellite(self) -> dict[int, list[Entry]]:
-        grouped: dict[int, list[Entry]] = {}
-        for entry in self.entries:
-            grouped.setdefault(self.index[entry.satellite], []).append(entry)
-        return grouped
-
-    @cached_property
     def _changes(self) -> Floats:
-        kinds = {"forward": 0, "return": 2}
-        rows = [
-            (
-                self.index[e.satellite],
-                e.maneuver,
-                e.start_s,
-                e.after_kg - e.before_kg,
-                kinds[e.leg.trip] if e.leg else 1,
-            )
-            for e in self.entries
-        ]
+        """Each with the maneuver that is, or that last came before it in the satellite's life; or -1."""
+        rows = []
+        for satellite, line in enumerate(self.timelines):
+            after = -1
+            for each in entries_of(line):
+                after = after if each.burn else each.maneuver
+                rows.append((satellite, after, each.start_s, each.after_kg - each.before_kg, bool(each.burn)))
         return np.array(rows, float).reshape(-1, 5).T
 
 

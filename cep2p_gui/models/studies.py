@@ -7,9 +7,10 @@ from PySide6.QtCore import QObject, Signal
 
 from cep2p.formats.scenario_json import PAPER_EXAMPLES, example
 from cep2p.model.errors import InputError
-from cep2p.model.plan import STRATEGIES, Plan, Strategy
+from cep2p.model.plan import Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.model.sweep import Parameter, SweepPoint, varied
 from cep2p.service.solving import solve
 from cep2p.service.sweeping import sweep
@@ -138,7 +139,7 @@ class TradeStudy(QObject):
     def _receive(self, point: SweepPoint) -> None:
         if not self.runner.superseded:
             self.points.append(point)
-            self.points.sort(key=lambda each: (each.value, STRATEGIES.index(each.plan.strategy)))
+            self.points.sort(key=lambda each: (each.value, list(STRATEGIES).index(each.plan.strategy)))
             self.changed.emit()
 
     def _fail(self, message: str) -> None:

@@ -10,6 +10,7 @@ from cep2p.formats import words
 from cep2p.formats.plan_text import COMPARISON_HEADINGS, comparison_row
 from cep2p.model.plan import Plan
 from cep2p.model.request import Request
+from cep2p.model.strategies import STRATEGIES
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.models import studies
 from cep2p_gui.models.entry import sentence
@@ -21,13 +22,6 @@ from cep2p_gui.ring.view import RingView
 from cep2p_gui.style.widgets import column, holding, label, row, say, splitter, tooltip
 
 _CHART_TEXTS = ("Chart the paper's seven examples", "Chart this constellation")
-_RULES = {
-    "p2p": "One visits, then goes home",
-    "c": "Meet anywhere, both go home",
-    "e": "One visits, then takes any slot",
-    "ce": "Meet anywhere, take any slots",
-    "flow": "The paper's least-ΔV method",
-}
 
 
 class _Panel(QWidget):
@@ -52,7 +46,8 @@ class _Panel(QWidget):
             else "stopped"
         )
         self.title.setText(f"{words.plan_name(plan)}: {result}")
-        self.rule.setText(_RULES["flow" if request.method == "flow" else request.strategy])
+        flow = request.method == "flow"
+        self.rule.setText("The paper's least-ΔV method" if flow else STRATEGIES[request.strategy].motto)
         notice = notice_for(request.scenario, film) or (
             ("No plan found", plan.reason) if plan.reason and not plan.found else None
         )
@@ -74,7 +69,7 @@ class ComparePage(QWidget):
     def __init__(self, workspace: Workspace, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._workspace = workspace
-        self.panels = [_Panel(workspace) for _ in _RULES]
+        self.panels = [_Panel(workspace) for _ in range(len(STRATEGIES) + 1)]
         self.transport, self.bars = Transport(workspace, actions), StrategyBars()
         self.flow, self.examples = (
             QCheckBox("Add the paper's flow method"),

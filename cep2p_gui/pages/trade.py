@@ -4,7 +4,7 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton, QSpinBox, QWidget
 
 from cep2p.model.errors import InputError
-from cep2p.model.plan import STRATEGY_NAMES
+from cep2p.model.strategies import STRATEGIES
 from cep2p.model.sweep import (
     MAX_SWEEP_VALUES,
     PARAMETER_NAMES,
@@ -27,7 +27,7 @@ class TradePage(QWidget):
         for key, name in PARAMETER_NAMES.items():
             self.parameter.addItem(name, key)
         self.count = QSpinBox(minimum=2, maximum=MAX_SWEEP_VALUES, value=21)
-        self.strategies = {key: QCheckBox(name) for key, name in STRATEGY_NAMES.items()}
+        self.strategies = {key: QCheckBox(rules.name) for key, rules in STRATEGIES.items()}
         for box in self.strategies.values():
             box.setChecked(True)
         self.run = QPushButton("Run")
@@ -97,9 +97,8 @@ class TradePage(QWidget):
             "apply study point", lambda now: varied(now, point.parameter, point.value)
         ):
             self._workspace.live.set_strategy(point.plan.strategy)
-            self.note.setText(
-                f"Applied {point.value:g} with {STRATEGY_NAMES[point.plan.strategy]}. The Plan page shows it."
-            )
+            name = STRATEGIES[point.plan.strategy].name
+            self.note.setText(f"Applied {point.value:g} with {name}. The Plan page shows it.")
 
     def _show(self) -> None:
         study, busy = self._study, self._study.runner.busy

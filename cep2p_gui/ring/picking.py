@@ -61,7 +61,7 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
             f"Close approach\n{words.approach_text(scenario, (film.plan.close_approaches or ())[hit.number])}"
         )
     if film and hit.kind == "trip":
-        number, _, _, leg = film.trips[hit.number]
+        number, _, leg = film.trips[hit.number]
         return (
             f"{words.notation(scenario, film.plan.maneuvers[number])}\n"
             f"{leg.satellite}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
@@ -77,8 +77,7 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
     ]
     if body.assumed:
         lines.append("Assumed: " + ", ".join(FIELDS[field][0].lower() for field in body.assumed))
-    maneuvers = film.plan.maneuvers if film else ()
-    lines += [
-        words.notation(scenario, each) for each in maneuvers if body.name in (each.donor, each.receiver)
-    ]
+    if film:
+        exchanges = film.timelines[hit.number].exchanges
+        lines += [words.notation(scenario, film.plan.maneuvers[each.maneuver]) for each in exchanges]
     return "\n".join(lines)

@@ -81,7 +81,11 @@ class Trails:
             return pen(grey if self._scene.stale else colour, self._width + 1.2 * picked, dashed=returning)
 
         looks = (
-            (each.by_donor, each.leg.trip == "return", each.maneuver == self._scene.maneuver)
+            (
+                self._film.scenario.satellites[each.satellite].is_donor,
+                each.leg.trip == "return",
+                each.maneuver == self._scene.maneuver,
+            )
             for each in self._film.trips
         )
         return [

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
+from cep2p.model.strategies import STRATEGIES
 from cep2p_gui.style.icons import icon
 
 _Key = QKeySequence.StandardKey
@@ -17,7 +18,7 @@ class Command(NamedTuple):
     group: str = ""  # commands in one group are checkable, one at a time
 
 
-COMMANDS = {
+COMMANDS: dict[str, Command] = {
     "new": Command("&New constellation…", (_Key.New,), "new"),
     "open": Command("&Open…", (_Key.Open,), "open"),
     "import": Command("&Import…", ("Ctrl+I",), "import"),
@@ -60,10 +61,7 @@ COMMANDS = {
     "System": Command("Follow the &system", group="theme"),
     "Light": Command("&Light", group="theme"),
     "Dark": Command("&Dark", group="theme"),
-    "p2p": Command("P2P", group="strategy"),
-    "c": Command("C-P2P", group="strategy"),
-    "e": Command("E-P2P", group="strategy"),
-    "ce": Command("CE-P2P", group="strategy"),
+    **{str(key): Command(rules.name, group="strategy") for key, rules in STRATEGIES.items()},
     "solve": Command("&Solve again", ("F5",)),
     "cancel": Command("&Cancel solving", ("Ctrl+.",)),
     "play": Command("&Play or pause", ("Space",), "play"),
@@ -78,7 +76,7 @@ _MENUS = {
     "&File": "new open &Recent &Examples | import E&xport | save save_as | quit",
     "&Edit": "undo redo | copy paste delete select_all | add fill drain | space midway",
     "&View": "plan compare trade | diagram rotating inertial | zoom_in zoom_out fit | T&heme",
-    "&Plan": "p2p c e ce | solve cancel | play previous next rewind",
+    "&Plan": " ".join(STRATEGIES) + " | solve cancel | play previous next rewind",
     "&Help": "help",
 }
 _SUBMENUS = {

@@ -6,8 +6,9 @@ from typing import get_args
 
 from cep2p.cli import fleets, planning
 from cep2p.formats.ccsds import OEM_VERSIONS
-from cep2p.model.plan import METHODS, STRATEGIES
+from cep2p.model.plan import METHODS
 from cep2p.model.scenario import BODY_RANGES, TimeSplit, TransferModel
+from cep2p.model.strategies import STRATEGIES
 from cep2p.model.sweep import PARAMETER_NAMES
 
 _COMMANDS = {
@@ -57,7 +58,7 @@ def _make_parser() -> ArgumentParser:
         each.add_argument(
             "--gap", type=float, default=0.0, metavar="PERCENT", help="stop once proven this close"
         )
-    solve.add_argument("--strategy", choices=STRATEGIES, default="ce", help="default: ce")
+    solve.add_argument("--strategy", choices=list(STRATEGIES), default="ce", help="default: ce")
     solve.add_argument("--oem", metavar="FOLDER", help="also write a CCSDS ephemeris for each satellite")
     solve.add_argument(
         "--oem-version",
@@ -85,7 +86,7 @@ def _sweep_options(sweep: ArgumentParser) -> None:
     add("--to", dest="last", type=float, metavar="X", help="default: a few times the scenario's value")
     add("--points", type=int, metavar="N", help="default: 11")
     add("--values", type=float, nargs="+", metavar="X", help="these values, instead of a range")
-    add("--strategy", choices=STRATEGIES, action="append", help="may be repeated; default: all")
+    add("--strategy", choices=list(STRATEGIES), action="append", help="may be repeated; default: all")
     add("--workers", type=int, metavar="N", help="solver processes; default: one per core, up to 8")
 
 

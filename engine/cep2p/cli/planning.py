@@ -9,8 +9,8 @@ from cep2p.formats import ccsds, plan_text, scenario_json, tables, words
 from cep2p.formats.plan_json import to_dict
 from cep2p.formats.spreadsheet import write_csv
 from cep2p.model.errors import InputError
-from cep2p.model.plan import STRATEGIES
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES
 from cep2p.model.sweep import SweepPoint, spaced_values, usual_range
 from cep2p.service import solving, sweeping
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.flight.paths import Floats, Paths, State, distance
+from cep2p.flight.timeline import Timeline, timelines
 from cep2p.model.plan import CloseApproach, Plan
 from cep2p.model.scenario import Scenario
 
@@ -24,11 +25,12 @@ def screen(plan: Plan, pulse: Callable[[], None] = lambda: None) -> tuple[CloseA
     Minima of one pair that follow each other within a period and a half are one encounter, and only
     the nearest of them is listed.
     """
-    scenario, paths = plan.scenario, Paths.of(plan)
+    scenario, lines = plan.scenario, timelines(plan)
+    paths = Paths.along(scenario, lines)
     if paths.count < 2:
         return ()
     limit = max(LISTED_WITHIN_KM, scenario.keep_out_km) / scenario.radius_km
-    partner, times = partners(plan), sample_times(scenario, 0, scenario.duration_s)
+    meetings, times = Meetings(lines), sample_times(scenario, 0, scenario.duration_s)
     step = times[2] - times[1]
     reach = paths.top_speeds * step / 2
     found = []
@@ -43,7 +45,8 @@ def screen(plan: Plan, pulse: Callable[[], None] = lambda: None) -> tuple[CloseA
                 for shift in (-1, 0, 1)
             )
             keep = is_dip(before, now, after, block[row - 1] == block[row])
-            keep &= (now < limit + reach[first] + reach[second]) & (partner[first] != second)
+            keep &= now < limit + reach[first] + reach[second]
+            keep[keep] = ~meetings.excuse(first[keep], second[keep], block[row[keep]], step)
             pairs = np.sort([first[keep], second[keep]], axis=0)
             found.append(np.vstack([pairs, block[row[keep]]]))
     if not found:
@@ -66,13 +69,30 @@ def advisable_keep_out_km(plan: Plan) -> float | None:
     return next((each for each in _OFFERED_KM if nearest_km < each < start_km), None)
 
 
-def partners(plan: Plan) -> Ints:
-    """[satellite]: its partner's index, or its own."""
-    index = {each.name: number for number, each in enumerate(plan.scenario.satellites)}
-    partner = np.arange(len(index))
-    for each in plan.maneuvers:
-        partner[[index[each.donor], index[each.receiver]]] = index[each.receiver], index[each.donor]
-    return partner
+class Meetings:
+    """When two satellites are meant to be close: from the time that the first is free to set out for
+    their exchange, until the last has reached its next engagement. For a pair that is the whole mission."""
+
+    def __init__(self, lines: list[Timeline]) -> None:
+        number = {line.satellite.name: index for index, line in enumerate(lines)}
+        self._since, self._until = np.full((2, len(lines), len(lines)), np.nan)
+        for index, line in enumerate(lines):
+            own = [(stay, each) for stay in line.stays for each in stay.exchanges]
+            for place, (stay, each) in enumerate(own):
+                before, after = own[place - 1 : place], own[place + 1 : place + 2]
+                since = next((x.end_s if s is not stay else each.start_s for s, x in before), 0.0)
+                until = next((x.start_s if s is not stay else each.end_s for s, x in after), np.inf)
+                if len(own) == 1 and not line.travels:  # it only waits, so the other's comings decide
+                    since, until = each.start_s, each.end_s
+                self._since[index, number[each.partner]] = since
+                self._until[index, number[each.partner]] = until
+        self._since, self._until = np.fmin(self._since, self._since.T), np.fmax(self._until, self._until.T)
+
+    def excuse(self, first: Ints, second: Ints, time_s: Floats, step_s: float) -> NDArray[np.bool_]:
+        """Whether these samples, `step_s` apart, belong to the two satellites' own meeting."""
+        return (self._since[first, second] - step_s <= time_s) & (
+            time_s <= self._until[first, second] + step_s
+        )
 
 
 def sample_times(scenario: Scenario, start_s: float, end_s: float) -> Floats:

@@ -3,8 +3,9 @@
 import math
 from dataclasses import dataclass
 
+from cep2p.flight.timeline import Exchange, Timeline, timelines
 from cep2p.model.earth import G0_M_S2
-from cep2p.model.plan import Burn, Leg, Maneuver, Plan
+from cep2p.model.plan import Burn, Leg, Plan
 
 
 @dataclass(frozen=True)
@@ -24,34 +25,30 @@ class Entry:
 
 def ledger(plan: Plan) -> list[Entry]:
     """In time order; each satellite's own entries are in the order in which it lives them."""
-    entries = [entry for index, each in enumerate(plan.maneuvers) for entry in _entries(plan, index, each)]
-    return sorted(entries, key=lambda entry: entry.start_s)
+    entries = [entry for line in timelines(plan) for entry in entries_of(line)]
+    return sorted(entries, key=lambda entry: _rank(plan, entry))
 
 
-def _entries(plan: Plan, index: int, maneuver: Maneuver) -> list[Entry]:
-    partner = {maneuver.donor: maneuver.receiver, maneuver.receiver: maneuver.donor}
-    fuel = {name: plan.scenario.satellite(name).fuel_kg for name in partner}
-    entries = []
-
-    def record(
-        name: str, span: tuple[float, float], change_kg: float, leg: Leg | None, burn: Burn | None
-    ) -> None:
-        entries.append(
-            Entry(index, name, partner[name], *span, fuel[name], fuel[name] + change_kg, leg, burn)
-        )
-        fuel[name] += change_kg
-
-    def fly(trip: str) -> None:
-        for leg in (leg for leg in maneuver.legs if leg.trip == trip):
-            body = plan.scenario.satellite(leg.satellite)
-            for burn in leg.burns:
-                kept = math.exp(-burn.delta_v_m_s / (G0_M_S2 * body.isp_s))
-                burned = (body.dry_mass_kg + fuel[body.name]) * (1 - kept)
-                record(body.name, (burn.time_s, burn.time_s), -burned, leg, burn)
-
-    fly("forward")
-    docked = maneuver.exchange_start_s, maneuver.exchange_end_s
-    record(maneuver.donor, docked, -maneuver.exchange_kg, None, None)
-    record(maneuver.receiver, docked, maneuver.exchange_kg, None, None)
-    fly("return")
+def entries_of(line: Timeline) -> list[Entry]:
+    body, entries = line.satellite, []
+    fuel_kg = body.fuel_kg
+    partners = {each.maneuver: each.partner for each in line.exchanges}
+    for step in line.steps():
+        who = step.maneuver, body.name, partners[step.maneuver]
+        if isinstance(step, Exchange):
+            after_kg = fuel_kg - step.amount_kg if step.gives else fuel_kg + step.amount_kg
+            entries.append(Entry(*who, step.start_s, step.end_s, fuel_kg, after_kg))
+            fuel_kg = after_kg
+            continue
+        for burn in step.leg.burns:
+            kept = math.exp(-burn.delta_v_m_s / (G0_M_S2 * body.isp_s))
+            after_kg = fuel_kg - (body.dry_mass_kg + fuel_kg) * (1 - kept)
+            entries.append(Entry(*who, burn.time_s, burn.time_s, fuel_kg, after_kg, step.leg, burn))
+            fuel_kg = after_kg
     return entries
+
+
+def _rank(plan: Plan, entry: Entry) -> tuple[float, int, int, bool]:
+    """Within one instant: by maneuver, arrivals before the exchange before departures, the donor first."""
+    stage = 1 if entry.leg is None else 2 * (entry.leg.trip == "return")
+    return entry.start_s, entry.maneuver, stage, entry.satellite != plan.maneuvers[entry.maneuver].donor

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cep2p.flight.timeline import Timeline, timelines
 from cep2p.model.plan import Burn, Plan
 from cep2p.model.scenario import Scenario
 
@@ -54,12 +55,11 @@ class Paths:
     @classmethod
     def of(cls, plan: Plan) -> "Paths":
         """One path per satellite, in the scenario's order."""
-        satellites = plan.scenario.satellites
-        burns: dict[str, list[Burn]] = {each.name: [] for each in satellites}
-        for maneuver in plan.maneuvers:
-            for leg in sorted(maneuver.legs, key=lambda leg: leg.trip):
-                burns[leg.satellite] += leg.burns
-        return cls(plan.scenario, [each.phase_deg for each in satellites], list(burns.values()))
+        return cls.along(plan.scenario, timelines(plan))
+
+    @classmethod
+    def along(cls, scenario: Scenario, lines: Sequence[Timeline]) -> "Paths":
+        return cls(scenario, [each.satellite.phase_deg for each in lines], [each.burns for each in lines])
 
     @property
     def apsides(self) -> Floats:

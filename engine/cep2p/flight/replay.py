@@ -1,15 +1,18 @@
 """The check that every plan passes before anyone sees it."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
+from itertools import accumulate
 
 import numpy as np
 
-from cep2p.flight.ledger import ledger
+from cep2p.flight.ledger import entries_of
 from cep2p.flight.paths import Paths
+from cep2p.flight.rules import broken_rules
+from cep2p.flight.timeline import Stay, Timeline, timelines
 from cep2p.model.earth import EARTH_RADIUS_KM
-from cep2p.model.plan import Leg, Maneuver, Plan
+from cep2p.model.plan import Plan
+from cep2p.model.scenario import Scenario
 
 _NEAR = 2e-7  # in ring radii and ring speeds: 8 m and 0.6 mm/s at geostationary height
 _TIME_S = 1e-3
@@ -17,100 +20,93 @@ _TIME_S = 1e-3
 
 def faults(plan: Plan) -> list[str]:
     """Fly the plan and list what is wrong with it. An empty list means it can be flown."""
-    return list(_roles(plan)) or [*_schedule(plan), *_tanks(plan), *_motion(plan)]
+    if unreadable := list(_names(plan)):
+        return unreadable
+    scenario, lines = plan.scenario, timelines(plan)
+    return [
+        *broken_rules(plan, lines),
+        *(fault for line in lines for fault in (*_order(scenario, line), *_tank(line))),
+        *crowded_slots(lines),
+        *_motion(scenario, lines),
+    ]
 
 
-def _roles(plan: Plan) -> Iterator[str]:
-    scenario = plan.scenario
-    donating = Counter(each.donor for each in plan.maneuvers)
-    receiving = Counter(each.receiver for each in plan.maneuvers)
-    for name in (donating | receiving).keys() - {each.name for each in scenario.satellites}:
-        yield f"{name} is not in the scenario"
-    for each in scenario.satellites:
-        if receiving[each.name] != (not each.is_donor) or donating[each.name] > each.is_donor:
-            yield f"{each.name} donates {donating[each.name]} and receives {receiving[each.name]} times"
-    for maneuver in plan.maneuvers:
-        trips = Counter((leg.satellite, leg.trip) for leg in maneuver.legs)
-        if any(n > 1 or name not in (maneuver.donor, maneuver.receiver) for (name, _), n in trips.items()):
-            yield f"the legs of {maneuver.donor} and {maneuver.receiver} are not theirs, one each way"
+def crowded_slots(lines: list[Timeline]) -> Iterator[str]:
+    """Two satellites may be in one slot at one time only if they exchange during that stay."""
+    stays = [(stay, line.satellite.name) for line in lines for stay in line.stays]
+    present: list[tuple[Stay, str]] = []
+    for stay, name in sorted(stays):
+        present = [(s, who) for s, who in present if s.slot_deg == stay.slot_deg and s.end_s >= stay.start_s]
+        own = {each.maneuver for each in stay.exchanges}
+        for other, who in present:
+            if who != name and own.isdisjoint(each.maneuver for each in other.exchanges):
+                yield f"{name} comes to {stay.slot_deg:g}°, which is not a free slot: {who} is there"
+        present.append((stay, name))
 
 
-def _schedule(plan: Plan) -> Iterator[str]:
-    scenario = plan.scenario
-    ends = {each.name: each.phase_deg for each in scenario.satellites}
-    homes, slots = dict(ends), set(scenario.slots_deg)
-    taking_part = {name for each in plan.maneuvers for name in (each.donor, each.receiver)}
-    taken = {phase for name, phase in homes.items() if name not in taking_part}
-    for maneuver in plan.maneuvers:
-        pair, slot = (maneuver.donor, maneuver.receiver), maneuver.rendezvous_deg
-        who = " and ".join(pair)
-        if slot in taken or slot not in slots:
-            yield f"{who} meet at {slot:g}°, which is not a free slot"
-        taken.add(slot)
-        ends.update({name: maneuver.final_deg(name) for name in pair})
-        if plan.strategy in ("p2p", "c") and any(ends[name] != homes[name] for name in pair):
-            yield f"{who} do not both go home"
-        if plan.strategy in ("p2p", "e") and len({leg.satellite for leg in maneuver.legs}) != 1:
-            yield f"neither of {who} stays put"
-        docked_s = maneuver.exchange_end_s - maneuver.exchange_start_s
-        if docked_s < scenario.exchange_periods * scenario.period_s - _TIME_S:
-            yield f"{who} are not docked for long enough"
-        for leg in maneuver.legs:
-            route = (homes[leg.satellite], slot) if leg.trip == "forward" else (slot, leg.to_deg)
-            if (leg.from_deg, leg.to_deg) != route or not _on_time(leg, maneuver, scenario.duration_s):
-                yield f"the {leg.trip} trip of {leg.satellite} is out of place or out of time"
-    if sorted(ends.values()) != sorted(homes.values()):
-        yield "the slots do not each end with one satellite"
+def _names(plan: Plan) -> Iterator[str]:
+    known = {each.name for each in plan.scenario.satellites}
+    for each in plan.maneuvers:
+        pair = each.donor, each.receiver
+        yield from (f"{name} is not in the scenario" for name in pair if name not in known)
+        trips = {(leg.satellite, leg.trip) for leg in each.legs if leg.satellite in pair and leg.burns}
+        if len(trips) < len(each.legs) or each.donor == each.receiver:
+            yield f"the legs of {each.donor} and {each.receiver} are not theirs, one each way"
 
 
-def _on_time(leg: Leg, maneuver: Maneuver, deadline_s: float) -> bool:
-    span = (0, maneuver.exchange_start_s) if leg.trip == "forward" else (maneuver.exchange_end_s, deadline_s)
-    times = [span[0], *(burn.time_s for burn in leg.burns), span[1]]
-    return times == sorted(times)
+def _order(scenario: Scenario, line: Timeline) -> Iterator[str]:
+    """It does one thing at a time, each where the last left it."""
+    name, times = line.satellite.name, [0.0]
+    for number, stay in enumerate(line.stays):
+        for each in stay.exchanges:
+            times += each.start_s, each.end_s
+            if each.slot_deg != stay.slot_deg:
+                yield f"{name} is out of place for its exchange at {each.slot_deg:g}°"
+            if each.end_s - each.start_s < scenario.exchange_periods * scenario.period_s - _TIME_S:
+                yield f"{name} and {each.partner} are not docked for long enough"
+        for _, leg in line.travels[number : number + 1]:
+            times += (burn.time_s for burn in leg.burns)
+            if leg.from_deg != stay.slot_deg:
+                yield f"a {leg.trip} leg of {name} is out of place"
+    times.append(scenario.duration_s)
+    if times != sorted(times):
+        yield f"{name} does something out of time"
 
 
-def _tanks(plan: Plan) -> Iterator[str]:
-    final = {each.name: each.fuel_kg for each in plan.scenario.satellites}
-    burned: dict[Leg, float] = {}
-    for entry in ledger(plan):
-        body = plan.scenario.satellite(entry.satellite)
-        slack = 1e-9 + 1e-11 * (body.dry_mass_kg + body.capacity_kg)
+def _tank(line: Timeline) -> Iterator[str]:
+    body, entries = line.satellite, entries_of(line)
+    slack = 1e-9 + 1e-11 * (body.dry_mass_kg + body.capacity_kg)
+    burned: dict[int, float] = {}
+    for entry in entries:
         if not -slack <= entry.after_kg <= body.capacity_kg + slack:
             yield f"the tank of {body.name} would hold {entry.after_kg:g} kg"
-        final[body.name] = entry.after_kg + slack
-        if entry.leg:
-            burned[entry.leg] = burned.get(entry.leg, 0) + entry.before_kg - entry.after_kg
-    for each in plan.scenario.satellites:
-        if not final[each.name] >= each.min_fuel_kg:
-            yield f"{each.name} ends below its minimum fuel"
-    for leg in (leg for maneuver in plan.maneuvers for leg in maneuver.legs):
+        burned[id(entry.leg)] = burned.get(id(entry.leg), 0) + entry.before_kg - entry.after_kg
+    if not (entries[-1].after_kg if entries else body.fuel_kg) + slack >= body.min_fuel_kg:
+        yield f"{body.name} ends below its minimum fuel"
+    for _, leg in line.travels:
         delta_v = sum(burn.delta_v_m_s for burn in leg.burns)
-        claims = (leg.fuel_kg, burned.get(leg, 0)), (leg.delta_v_m_s, delta_v)
+        claims = (leg.fuel_kg, burned[id(leg)]), (leg.delta_v_m_s, delta_v)
         if not all(math.isclose(*claim, rel_tol=1e-8, abs_tol=1e-8) for claim in claims):
-            yield f"the {leg.trip} trip of {leg.satellite} does not cost what it claims"
+            yield f"a {leg.trip} leg of {body.name} does not cost what it claims"
 
 
-def _motion(plan: Plan) -> Iterator[str]:
-    scenario, paths = plan.scenario, Paths.of(plan)
-    index = {each.name: number for number, each in enumerate(scenario.satellites)}
+def _motion(scenario: Scenario, lines: list[Timeline]) -> Iterator[str]:
+    paths = Paths.along(scenario, lines)
     floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km
     for number in np.flatnonzero(~(paths.apsides[0] >= floor - 1e-9).all(axis=1)):
         yield f"{scenario.satellites[number].name} dips below the perigee floor"
-    stops: list[tuple[str, int, float, float]] = []
-    for maneuver in plan.maneuvers:
-        for name in (maneuver.donor, maneuver.receiver):
-            legs = [leg for leg in maneuver.legs if leg.satellite == name]
-            outward = sum(len(leg.burns) for leg in legs if leg.trip == "forward")
-            stops += [
-                (name, outward, maneuver.exchange_start_s, maneuver.rendezvous_deg),
-                (name, outward, maneuver.exchange_end_s, maneuver.rendezvous_deg),
-                (name, sum(len(leg.burns) for leg in legs), scenario.duration_s, maneuver.final_deg(name)),
-            ]
+    stops = [
+        (number, arc, time_s, stay.slot_deg)
+        for number, line in enumerate(lines)
+        for arc, stay in zip(accumulate(len(x.leg.burns) for x in line.travels), line.stays[1:], strict=True)
+        for time_s in (stay.start_s, stay.end_s)
+    ]
     if not stops:
         return
-    names, arcs, times, slots = zip(*stops, strict=True)
-    state = paths.on_arc([index[name] for name in names], np.array(arcs), np.array(times))
+    numbers, arcs, times, slots = map(np.array, zip(*stops, strict=True))
+    state = paths.on_arc(numbers, arcs, times)
     astray = (state.phase - np.radians(slots) + np.pi) % (2 * np.pi) - np.pi
     miss = np.abs([astray, state.radius - 1, state.radial, state.along - 1]).max(axis=0)
-    for number in np.flatnonzero(~(miss < _NEAR)):
-        yield f"{names[number]} is not parked at {slots[number]:g}° after {times[number]:.0f} s"
+    for stop in np.flatnonzero(~(miss < _NEAR)):
+        name = scenario.satellites[numbers[stop]].name
+        yield f"{name} is not parked at {slots[stop]:g}° after {times[stop]:.0f} s"

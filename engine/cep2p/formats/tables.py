@@ -33,11 +33,11 @@ def require_found(plan: Plan) -> None:
 def event_table(plan: Plan) -> list[list[Cell]]:
     require_found(plan)
     epoch, entries = plan.scenario.epoch, ledger(plan)
-    exchanges = {entry.satellite: entry for entry in entries if entry.burn is None}
+    exchanges = {(entry.maneuver, entry.satellite): entry for entry in entries if entry.burn is None}
     rows: list[list[Cell]] = [[*_EVENT_COLUMNS.split(), *(["time_utc"] if epoch else [])]]
     for entry in entries:
         if entry.burn or entry.satellite == plan.maneuvers[entry.maneuver].donor:
-            rows.append(_event_row(plan, entry, exchanges[entry.partner]))
+            rows.append(_event_row(plan, entry, exchanges[entry.maneuver, entry.partner]))
             if epoch:
                 moment = epoch + timedelta(seconds=entry.start_s)
                 rows[-1].append(moment.isoformat(timespec="milliseconds").replace("+00:00", "Z"))

@@ -4,8 +4,9 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
-from cep2p.model.plan import STRATEGY_NAMES, CloseApproach, Maneuver, Plan
+from cep2p.model.plan import CloseApproach, Maneuver, Plan
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES
 
 NOTHING_TO_DO = "Nothing needs doing: every satellite already has its minimum fuel."
 
@@ -34,7 +35,7 @@ def duration(seconds: float) -> str:
 
 
 def plan_name(plan: Plan) -> str:
-    return STRATEGY_NAMES[plan.strategy] + (" (flow)" if plan.method == "flow" else "")
+    return STRATEGIES[plan.strategy].name + (" (flow)" if plan.method == "flow" else "")
 
 
 def slot_name(scenario: Scenario, phase_deg: float) -> str:

@@ -6,15 +6,13 @@ from functools import cached_property
 from typing import Literal, get_args
 
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import Strategy
 
-Strategy = Literal["p2p", "c", "e", "ce"]
 Method = Literal["exact", "flow"]
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Trip = Literal["forward", "return"]
 
-STRATEGIES: tuple[Strategy, ...] = get_args(Strategy)
 METHODS: tuple[Method, ...] = get_args(Method)
-STRATEGY_NAMES: dict[Strategy, str] = {"p2p": "P2P", "c": "C-P2P", "e": "E-P2P", "ce": "CE-P2P"}
 
 # A plan is called optimal when its fuel is within this fraction of a proven lower bound.
 OPTIMALITY_GAP = 1e-4

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.flight.approaches import is_dip, partners, refine, sample_times, screen
+from cep2p.flight.approaches import Meetings, is_dip, refine, sample_times, screen
 from cep2p.flight.paths import Paths, State, distance
+from cep2p.flight.timeline import timelines
 from cep2p.model.plan import CloseApproach, Plan
 from cep2p.physics.conics import solve_arc
 from cep2p.physics.transfers import TIME_SLACK
@@ -107,7 +108,8 @@ class _Lookout:
     def __init__(self, plan: Plan, traffic: Paths, name: str, trip: str, span: tuple[float, float]) -> None:
         self._scenario, self._traffic, self._name, self._trip = plan.scenario, traffic, name, trip
         number = plan.scenario.satellites.index(plan.scenario.satellite(name))
-        self._strangers = np.setdiff1d(np.arange(traffic.count), [number, partners(plan)[number]])
+        others, middle = np.delete(np.arange(traffic.count), number), np.array(sum(span) / 2)
+        self._strangers = others[~Meetings(timelines(plan)).excuse(np.array(number), others, middle, 0)]
         self._times = sample_times(plan.scenario, *span)
 
     def is_clear(self, variants: Itinerary) -> NDArray[np.bool_]:

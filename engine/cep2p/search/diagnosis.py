@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.model.plan import STRATEGY_NAMES, Strategy
 from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.search.assignment import Matching
 from cep2p.search.estimates import NEVER, Prices
 from cep2p.search.pricing import Pricer
@@ -55,7 +55,7 @@ def of_matching(pricer: Pricer, matching: Matching, strategy: Strategy) -> Diagn
     problem = pricer.problem
     duration = problem.scenario.duration_periods
     periods = f"{duration:g} period{'' if duration == 1 else 's'}"
-    under = "" if strategy == "ce" else f" under {STRATEGY_NAMES[strategy]}"
+    under = "" if strategy == "ce" else f" under {STRATEGIES[strategy].name}"
     remedy = "Allow more time, add fuel, or " + (
         "add slots to meet in." if strategy == "ce" else "try CE-P2P."
     )
@@ -87,7 +87,7 @@ def of_slots(scenario: Scenario, strategy: Strategy) -> Diagnosis:
     remedy = "add slots" if strategy == "ce" else "try CE-P2P"
     return _blame(
         [each for each in scenario.satellites if not each.is_donor],
-        f"Each receiver could be served alone, but under {STRATEGY_NAMES[strategy]} the pairs cannot "
+        f"Each receiver could be served alone, but under {STRATEGIES[strategy].name} the pairs cannot "
         f"all afford a slot to meet in and slots to return to. Allow more time, add fuel, or {remedy}.",
     )
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.model.plan import Strategy
+from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.physics.conics import Floats
 from cep2p.search.problem import Columns, Ints, Problem
 
@@ -72,8 +72,8 @@ class Estimator:
 
     def __init__(self, problem: Problem, strategy: Strategy) -> None:
         self.problem = problem
-        self.goes_home = strategy in ("p2p", "c")
-        self.one_stays = strategy in ("p2p", "e")
+        self.goes_home = STRATEGIES[strategy].goes_home
+        self.one_stays = STRATEGIES[strategy].one_stays
         venues = np.arange(len(problem.opens) * problem.slots)
         self.venue: Ints = venues[venues % problem.slots < problem.size] if self.one_stays else venues
         self.slot: Ints = self.venue % problem.slots

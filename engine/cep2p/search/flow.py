@@ -6,7 +6,7 @@ import mip
 import numpy as np
 
 from cep2p.model.errors import SolverError
-from cep2p.model.plan import Strategy
+from cep2p.model.strategies import Rules
 from cep2p.physics.fuel import forward_fuel
 from cep2p.search.master import new_model
 from cep2p.search.problem import Columns, Ints, Problem, cheapest_of_each
@@ -19,11 +19,11 @@ class OutOfReach(Exception):
     """The flow model is too large, or keeps returning maneuvers that cannot be flown."""
 
 
-def least_delta_v(problem: Problem, strategy: Strategy, before_cbc: Callable[[], None]) -> Columns | None:
+def least_delta_v(problem: Problem, rules: Rules, before_cbc: Callable[[], None]) -> Columns | None:
     """The flyable plan of least ΔV with equal halves, or None if there is none."""
     if 2 * problem.size * problem.slots > MOST_ARCS:
         raise OutOfReach(f"its model would have more than {MOST_ARCS:,} trips")
-    network = _Network(problem, strategy)
+    network = _Network(problem, rules)
     for _ in range(_MOST_ROUNDS):
         before_cbc()
         maneuvers = network.solve()
@@ -36,7 +36,7 @@ def least_delta_v(problem: Problem, strategy: Strategy, before_cbc: Callable[[],
             np.concatenate([second[:count], first[:count]]),
         )
         both_ways = problem.at_best_split(donor, receiver, slot, ends)
-        fuel = np.where(_obeys(strategy, both_ways) & problem.permits(both_ways), both_ways.fuel, np.inf)
+        fuel = np.where(_obeys(rules, both_ways) & problem.permits(both_ways), both_ways.fuel, np.inf)
         chosen = cheapest_of_each(np.arange(2 * count) % count, fuel)
         if np.isfinite(fuel[chosen]).all():
             return both_ways.take(chosen)
@@ -44,19 +44,19 @@ def least_delta_v(problem: Problem, strategy: Strategy, before_cbc: Callable[[],
     raise OutOfReach(f"its {_MOST_ROUNDS} plans of least ΔV all leave a satellite short of fuel")
 
 
-def _obeys(strategy: Strategy, columns: Columns) -> np.typing.NDArray[np.bool_]:
+def _obeys(rules: Rules, columns: Columns) -> np.typing.NDArray[np.bool_]:
     donor, receiver, slot, donor_end, receiver_end = columns[:5]
     go_home = (donor_end == donor) & (receiver_end == receiver)
     one_stays = ((slot == donor) & (donor_end == donor)) | ((slot == receiver) & (receiver_end == receiver))
-    return np.asarray((go_home | (strategy in ("e", "ce"))) & (one_stays | (strategy in ("c", "ce"))))
+    return np.asarray((go_home | (not rules.goes_home)) & (one_stays | (not rules.one_stays)))
 
 
 class _Network:
-    def __init__(self, problem: Problem, strategy: Strategy) -> None:
+    def __init__(self, problem: Problem, rules: Rules) -> None:
         self._problem, self._model = problem, new_model()
         model, size, donors = self._model, problem.size, problem.donors
         model.max_mip_gap = 1e-6
-        slots = size if strategy in ("p2p", "e") else problem.slots
+        slots = size if rules.one_stays else problem.slots
         slot, home = np.arange(slots)[:, None], np.arange(size)
         half, speed = problem.travel_time / 2, problem.scenario.speed_m_s
         out = problem.transfers.delta_v(problem.ahead(home, slot), half)
@@ -86,10 +86,10 @@ class _Network:
             model.add_constr(mip.xsum(departures) == 2 * hosts)
             if number < donors:
                 model.add_constr(hosts <= active[number])
-            if strategy in ("p2p", "e"):
+            if rules.one_stays:
                 model.add_constr(arrivals[number] == hosts)
                 model.add_constr(departures[number] == hosts)
-            if strategy in ("p2p", "c"):
+            if rules.goes_home:
                 for arrival, departure in zip(arrivals, departures, strict=True):
                     model.add_constr(arrival == departure)
 

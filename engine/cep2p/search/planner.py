@@ -9,6 +9,7 @@ import numpy as np
 from cep2p.model.plan import OPTIMALITY_GAP, CloseApproach, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES
 from cep2p.search import diagnosis
 from cep2p.search.assignment import Matching, cheapest_matching
 from cep2p.search.clearance import cleared
@@ -115,7 +116,7 @@ class Planner:
     def _solve(self, pricer: Pricer, record: Record, matching: Matching) -> None:
         record.prove(matching.fuel_kg)
         if self._request.method == "flow":
-            record.offer(least_delta_v(pricer.problem, self._request.strategy, record.before_cbc))
+            record.offer(least_delta_v(pricer.problem, STRATEGIES[self._request.strategy], record.before_cbc))
             return
         if not pricer.estimator.goes_home:
             record.offer(rehomed(pricer.problem, matching.columns))

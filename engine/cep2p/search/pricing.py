@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.model.plan import Strategy
+from cep2p.model.strategies import Strategy
 from cep2p.search.completion import Completions
 from cep2p.search.estimates import NEVER, Estimator, Prices, Singles
 from cep2p.search.problem import Columns, Ints, Problem, cheapest_of_each

@@ -7,9 +7,10 @@ from threading import Event
 
 from cep2p.model import checks
 from cep2p.model.errors import SolverError
-from cep2p.model.plan import STRATEGIES, Method, Plan, Strategy
+from cep2p.model.plan import Method, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.service.process import SolverProcess, pool
 
 _POLL_S = 0.01
@@ -90,7 +91,7 @@ def _has_started(process: SolverProcess, cancel: Event | None) -> bool:
 
 def compare(
     scenario: Scenario,
-    strategies: Sequence[Strategy] = STRATEGIES,
+    strategies: Sequence[Strategy] = tuple(STRATEGIES),
     method: Method = "exact",
     *,
     time_limit_s: float | None = None,

@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from threading import Event
 
-from cep2p.model.plan import STRATEGIES, Strategy
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.model.sweep import Parameter, SweepPoint, varied
 from cep2p.service.solving import solve
 
@@ -15,7 +15,7 @@ def sweep(
     scenario: Scenario,
     parameter: Parameter,
     values: Sequence[float],
-    strategies: Sequence[Strategy] = STRATEGIES,
+    strategies: Sequence[Strategy] = tuple(STRATEGIES),
     *,
     time_limit_s: float | None = None,
     workers: int | None = None,

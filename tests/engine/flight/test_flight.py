@@ -59,13 +59,13 @@ def late_arrival(plan):
         (lambda plan: with_first(plan, exchange_kg=1.0), "ends below its minimum"),
         (lambda plan: with_first(plan, exchange_kg=25.0), "tank of s3 would hold"),
         (lambda plan: with_first(plan, exchange_start_s=1.0), "out of time"),
-        (lambda plan: with_first(plan, rendezvous_deg=108.0), "not a free slot"),
+        (lambda plan: with_first(plan, rendezvous_deg=108.0), "out of place"),
         (
             lambda plan: with_first(plan, legs=plan.maneuvers[0].legs[:1]),
             "do not each end with one satellite",
         ),
         (lambda plan: replace(plan, maneuvers=plan.maneuvers[1:]), "s3 donates 0 and receives 0"),
-        (lambda plan: replace(plan, strategy="c"), "do not both go home"),
+        (lambda plan: replace(plan, strategy="c"), "s1 does not go home"),
         (lambda plan: replace(plan, scenario=replace(plan.scenario, min_perigee_km=35000)), "perigee floor"),
         (
             lambda plan: replace(plan, scenario=replace(plan.scenario, exchange_periods=1)),

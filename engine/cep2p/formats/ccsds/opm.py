@@ -7,7 +7,8 @@ from threading import Event
 
 import numpy as np
 
-from cep2p.flight.ledger import Entry, ledger
+from cep2p.flight.ledger import Entry, entries_of
+from cep2p.flight.timeline import timelines
 from cep2p.formats.ccsds.folder import fill
 from cep2p.formats.ccsds.frames import Flight, utc
 from cep2p.formats.ccsds.messages import file_stem, header, metadata
@@ -20,13 +21,12 @@ def export_opm(plan: Plan, folder: PathLike, *, cancel: Event | None = None) -> 
     """Write one file per leg, in place of an earlier plan's. Returns the files; `cancel` is as for OEM."""
     require_found(plan)
     scenario, flight, top, files = plan.scenario, Flight(plan), header(plan, "OPM", "3.0"), {}
-    burns = [entry for entry in ledger(plan) if entry.leg]
-    for number, body in enumerate(scenario.satellites):
-        own = [entry for entry in burns if entry.satellite == body.name]
-        for leg in dict.fromkeys(entry.leg for entry in own if entry.leg):
-            entries = [entry for entry in own if entry.leg is leg]
-            lines = _lines(flight, number, own.index(entries[0]), leg, entries)
+    for number, line in enumerate(timelines(plan)):
+        burns, arc = [entry for entry in entries_of(line) if entry.leg], 0
+        for _, leg in line.travels:
+            lines = _lines(flight, number, arc, leg, burns[arc : arc + len(leg.burns)])
             files[f"{file_stem(scenario, number)}-{leg.trip}.opm"] = chain(top, lines)
+            arc += len(leg.burns)
     return fill(folder, plan, ".opm", files, cancel)
 
 
