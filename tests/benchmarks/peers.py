@@ -10,7 +10,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import bmat, diags, eye, kron
 
-from cep2p.search.problem import Problem
+from cep2p.search.costs.problem import Problem
 
 TIME_LIMIT_S = 120
 

@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 
 import cep2p
+from cep2p.search.costs.problem import Problem
 from cep2p.search.itinerary import Itinerary
-from cep2p.search.problem import Problem
 from support.fleets import fleet
 
 
@@ -21,5 +21,5 @@ def printed_plan():
             else (host, traveller, host, host, end)
         )
     donor, receiver, slot, *ends = np.array(rows).T
-    maneuvers = Itinerary.cheapest(problem, problem.at_best_split(donor, receiver, slot, ends)).maneuvers()
+    maneuvers = Itinerary.of_pairs(problem, problem.at_best_split(donor, receiver, slot, ends)).maneuvers()
     return cep2p.Plan(problem.scenario, "e", "exact", "feasible", maneuvers)

@@ -1,111 +1,175 @@
-"""From chosen columns to maneuvers with burns."""
+"""From who meets whom, where and when, to legs with burns and exchanges with amounts."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.model.plan import Burn, Leg, Maneuver, Trip
+from cep2p.model.errors import SolverError
+from cep2p.model.plan import Burn, Leg, Maneuver
+from cep2p.physics.amounts import Handover, best_amounts
 from cep2p.physics.conics import Floats
-from cep2p.physics.fuel import exchange, forward_fuel
-from cep2p.search.problem import Columns, Ints, Problem
+from cep2p.search.costs.problem import Columns, Problem
 
-TRIPS: tuple[Trip, ...] = ("forward", "forward", "return", "return")
+
+class Meeting(NamedTuple):
+    """An exchange that starts at `time`, in periods. Satellites and slots are the problem's numbers."""
+
+    giver: int
+    taker: int
+    slot: int
+    time: float
+
+
+class Trip(NamedTuple):
+    """A leg that must be flown between `opens` and `closes`. One that is `late` ends as its window
+    closes, and any other starts as it opens. One that `returns` follows its meeting, and is the last."""
+
+    meeting: int
+    returns: bool
+    satellite: int
+    origin: int
+    target: int
+    opens: float
+    closes: float
+    late: bool
 
 
 @dataclass(frozen=True)
 class Itinerary:
-    """Columns with their transfers. Arrays are [maneuver, leg]; the legs are the donor's and the
-    receiver's forward trips, then their return trips.
+    """Meetings, with the trips between them. Each satellite's meetings are listed in time order.
 
-    `shift` delays a forward trip from the start, or brings a return trip forward from the deadline.
+    `flights` is [trip, 4]: the first burn's radial and along-track parts, the flight time, and a shift
+    in time away from the end of the window that the trip keeps to.
     """
 
     problem: Problem
-    columns: Columns
-    radial: Floats
-    along: Floats
-    flight_time: Floats
-    shift: Floats
+    meetings: tuple[Meeting, ...]
+    trips: tuple[Trip, ...]
+    flights: Floats
 
     @classmethod
-    def cheapest(cls, problem: Problem, columns: Columns) -> "Itinerary":
+    def of(cls, problem: Problem, meetings: Sequence[Meeting], ends: Mapping[int, int]) -> "Itinerary":
+        """With the cheapest transfers. `ends` gives final slots; any other stays where it last met."""
+        trips = _trips(problem, meetings, ends)
+        origin, target = np.array([(each.origin, each.target) for each in trips], np.intp).reshape(-1, 2).T
+        allowed = np.array([each.closes - each.opens for each in trips])
+        flights = np.zeros((len(trips), 4))
+        if trips:
+            flights[:, :3] = np.transpose(problem.transfers.arcs(problem.ahead(origin, target), allowed)[:3])
+        return cls(problem, tuple(meetings), tuple(trips), flights)
+
+    @classmethod
+    def of_pairs(cls, problem: Problem, columns: Columns) -> "Itinerary":
         """Maneuvers come in the order of their donors round the ring."""
-        columns = columns.take(np.argsort(columns.donor))
-        itinerary = cls(problem, columns, *np.zeros((4, columns.size, 4)))
-        ahead = itinerary.ahead
-        moves = ahead != 0
-        arc = problem.transfers.arcs(ahead[moves], itinerary.allowed_time[moves])
-        itinerary.radial[moves], itinerary.along[moves] = arc.radial, arc.along
-        itinerary.flight_time[moves] = arc.flight_time
-        return itinerary
-
-    @property
-    def arrays(self) -> tuple[Floats, Floats, Floats, Floats]:
-        return self.radial, self.along, self.flight_time, self.shift
-
-    def take(self, index: Ints) -> "Itinerary":
-        return Itinerary(self.problem, self.columns.take(index), *(each[index] for each in self.arrays))
-
-    @property
-    def satellite(self) -> Ints:
-        return np.stack([self.columns.donor, self.columns.receiver] * 2, axis=1)
-
-    @property
-    def route(self) -> tuple[Ints, Ints]:
-        donor, receiver, slot, donor_end, receiver_end = self.columns[:5]
-        return np.stack([donor, receiver, slot, slot], axis=1), np.stack(
-            [slot, slot, donor_end, receiver_end], axis=1
+        donor, receiver, slot, donor_end, receiver_end, split, _ = (
+            each.tolist() for each in columns.take(np.argsort(columns.donor))
         )
+        ends = dict(zip(donor + receiver, donor_end + receiver_end, strict=True))
+        return cls.of(problem, list(map(Meeting, donor, receiver, slot, split)), ends)
 
-    @property
-    def ahead(self) -> Floats:
-        return self.problem.ahead(*self.route)
-
-    @property
-    def allowed_time(self) -> Floats:
-        split = self.columns.split
-        return np.stack([split, split] + [self.problem.travel_time - split] * 2, axis=1)
+    def with_flight(self, trip: int, flight: Floats) -> "Itinerary":
+        flights = self.flights.copy()
+        flights[trip] = flight
+        return replace(self, flights=flights)
 
     @property
     def delta_v(self) -> Floats:
-        return 2 * np.hypot(self.radial, self.along)
+        return 2 * np.hypot(self.flights[:, 0], self.flights[:, 1])
 
-    def fuel(self) -> tuple[Floats, Floats, Floats]:
-        """Each maneuver's exchange, its fuel by leg, and its total: inf if it cannot be flown."""
-        problem, satellite, delta_v = self.problem, self.satellite, self.delta_v
-        forward = forward_fuel(problem.bodies.take(satellite[:, :2]), delta_v[:, :2])
-        donor, receiver = (problem.docked(satellite[:, i], forward[:, i], delta_v[:, i + 2]) for i in (0, 1))
-        given, back = exchange(donor, receiver, problem.bodies.full_kg[self.columns.receiver])
-        with np.errstate(invalid="ignore"):
-            returns = (donor.mass_kg - given) * donor.share, (receiver.mass_kg + given) * receiver.share
-        return given, np.column_stack([forward, *returns]), forward.sum(axis=1) + back
+    @property
+    def fuel(self) -> Floats:
+        """[meeting]: burned on the trips listed under it; inf if the itinerary cannot be flown."""
+        if self._poured is None:
+            return np.full(len(self.meetings), np.inf)
+        under = [each.meeting for each in self.trips]
+        return np.bincount(under, self._poured[1], len(self.meetings)).astype(float)
 
     def maneuvers(self) -> tuple[Maneuver, ...]:
-        scenario = self.problem.scenario
-        period, speed, deadline = scenario.period_s, scenario.speed_m_s, scenario.duration_s
-        given, fuel, _ = self.fuel()
-        flight, shift = self.flight_time * period, self.shift * period
-        docks = np.maximum(self.columns.split * period, (shift + flight)[:, :2].max(axis=1))
-        undocks = docks + scenario.exchange_periods * period
-        leaves = np.hstack([shift[:, :2], np.maximum(deadline - (shift + flight)[:, 2:], undocks[:, None])])
-        arrives = np.hstack([(shift + flight)[:, :2], deadline - shift[:, 2:]])
-        origin, target = (self.problem.slot_deg[each] for each in self.route)
-        table = np.stack(
-            [origin, target, self.delta_v * speed, fuel, leaves, arrives, self.radial, self.along], -1
-        )
-        table[..., 6:] *= speed
-        maneuvers = []
-        for index, (pair, rows) in enumerate(zip(self.satellite.tolist(), table.tolist(), strict=True)):
-            names = [self.problem.satellites[each].name for each in pair]
-            legs = tuple(
-                _leg(*each) for each in zip(names, TRIPS, rows, strict=True) if each[2][0] != each[2][1]
+        if self._poured is None:
+            raise SolverError("a plan was withheld because its fuel does not add up")
+        problem, (amounts, burned) = self.problem, self._poured
+        scenario, names = problem.scenario, [each.name for each in problem.satellites]
+        slot_deg, speeds = problem.slot_deg.tolist(), (self.delta_v * scenario.speed_m_s).tolist()
+        legs: list[list[Leg]] = [[] for _ in self.meetings]
+        for trip, flight, speed, kg in zip(self.trips, self.flights.tolist(), speeds, burned, strict=True):
+            route = slot_deg[trip.origin], slot_deg[trip.target]
+            burns = self.burns(trip, flight)
+            legs[trip.meeting].append(
+                Leg(names[trip.satellite], "return" if trip.returns else "forward", *route, speed, kg, burns)
             )
-            docked = float(docks[index]), float(undocks[index])
-            maneuvers.append(Maneuver(names[0], names[1], rows[0][1], float(given[index]), *docked, legs))
-        return tuple(maneuvers)
+        return tuple(
+            Maneuver(
+                names[giver],
+                names[taker],
+                slot_deg[slot],
+                amount,
+                time * scenario.period_s,
+                (time + scenario.exchange_periods) * scenario.period_s,
+                tuple(own),
+            )
+            for (giver, taker, slot, time), amount, own in zip(self.meetings, amounts, legs, strict=True)
+        )
+
+    def burns(self, trip: Trip, flight: Sequence[float]) -> tuple[Burn, Burn]:
+        scenario = self.problem.scenario
+        radial, along, time, shift = flight
+        span = (
+            (trip.closes - shift - time, trip.closes - shift)
+            if trip.late
+            else (trip.opens + shift, trip.opens + shift + time)
+        )
+        leaves, arrives = (min(max(each, trip.opens), trip.closes) * scenario.period_s for each in span)
+        radial, along = radial * scenario.speed_m_s + 0.0, along * scenario.speed_m_s
+        return Burn(leaves, radial, along), Burn(arrives, radial, -along)
+
+    @cached_property
+    def _poured(self) -> tuple[list[float], list[float]] | None:
+        """The amount for each meeting and the fuel for each trip."""
+        bodies = self.problem.bodies
+        exponent = self.delta_v / bodies.exhaust[[each.satellite for each in self.trips]]
+        shares = (-np.expm1(-exponent)).tolist()
+        keeps = {trip[:3]: 1 - share for trip, share in zip(self.trips, shares, strict=True)}
+        handovers = [
+            Handover(giver, taker, keeps.get((number, False, giver), 1), keeps.get((number, False, taker), 1))
+            for number, (giver, taker, _, _) in enumerate(self.meetings)
+        ]
+        last = {satellite: kept for (_, returns, satellite), kept in keeps.items() if returns}
+        amounts = best_amounts(bodies, handovers, last) if np.isfinite(exponent).all() else None
+        if amounts is None:
+            return None
+        mass, burned, done = bodies.start_kg.tolist(), [], 0
+        for trip, share in zip(self.trips, shares, strict=True):
+            while done < trip.meeting + trip.returns:
+                mass[self.meetings[done].giver] -= amounts[done]
+                mass[self.meetings[done].taker] += amounts[done]
+                done += 1
+            burned.append(mass[trip.satellite] * share)
+            mass[trip.satellite] -= burned[-1]
+        return amounts, burned
 
 
-def _leg(satellite: str, trip: Trip, row: list[float]) -> Leg:
-    origin, target, delta_v, fuel, leaves, arrives, radial, along = row
-    burns = Burn(leaves, radial + 0.0, along), Burn(arrives, radial + 0.0, -along)
-    return Leg(satellite, trip, origin, target, delta_v, fuel, burns)
+def _trips(problem: Problem, meetings: Sequence[Meeting], ends: Mapping[int, int]) -> list[Trip]:
+    """In the order of their meetings. The guests of one host come as late and go as soon as they can,
+    except that the first may come early and the last may stay."""
+    scenario, trips = problem.scenario, []
+    last = {who: number for number, each in enumerate(meetings) for who in each[:2]}
+    final_at = {(who, each.slot): number for number, each in enumerate(meetings) for who in each[:2]}
+    where: dict[int, tuple[int, float]] = {}
+    for number, (giver, taker, slot, time) in enumerate(meetings):
+        pair, parted = (giver, taker), time + scenario.exchange_periods
+        queued = any(who in where and where[who][0] == slot for who in pair)
+        awaited = any(final_at[who, slot] > number for who in pair)
+        for who in pair:
+            origin, since = where.get(who, (who, 0.0))
+            if origin != slot:
+                trips.append(Trip(number, False, who, origin, slot, since, time, queued))
+            where[who] = slot, parted
+        for who in pair:
+            if last[who] == number and (end := ends.get(who, slot)) != slot:
+                trips.append(
+                    Trip(number, True, who, slot, end, parted, scenario.duration_periods, not awaited)
+                )
+    return trips

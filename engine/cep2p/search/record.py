@@ -2,17 +2,35 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from cep2p.model.plan import OPTIMALITY_GAP
-from cep2p.search.problem import Columns
+from cep2p.physics.conics import Floats
 
 
 class Stop(Exception):
     """Ends a search early: it was cancelled or ran out of time."""
 
 
+class Watch(NamedTuple):
+    """How a search keeps in touch. All but `show` raise Stop when it is time to stop."""
+
+    check_stop: Callable[[], None]
+    pulse: Callable[[], None]  # to be called often; publishes any news now and then
+    show: Callable[[], None]  # publishes at once
+    before_cbc: Callable[[], None]
+
+
+class Priced(Protocol):
+    @property
+    def fuel(self) -> Floats: ...
+
+
+Best = TypeVar("Best", bound=Priced)
+
+
 @dataclass
-class Record:
+class Record(Generic[Best]):
     """The best plan and the best bound. `fuel_kg` starts at more than any plan can burn.
 
     `before_cbc` is called ahead of a step that may be long and cannot be interrupted.
@@ -21,10 +39,10 @@ class Record:
     fuel_kg: float
     gap: float = 0.0
     bound_kg: float = 0.0
-    best: Columns | None = None
+    best: Best | None = None
     before_cbc: Callable[[], None] = field(default=lambda: None)
 
-    def offer(self, plan: Columns | None) -> None:
+    def offer(self, plan: Best | None) -> None:
         if plan is not None and plan.fuel.sum() < self.fuel_kg * (1 - 1e-12):
             self.best, self.fuel_kg = plan, float(plan.fuel.sum())
 

@@ -38,8 +38,9 @@ def serve() -> NoReturn:
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
     try:
-        from cep2p.search.master import new_model
-        from cep2p.search.planner import Planner, Workbench
+        from cep2p.search.cbc import new_model
+        from cep2p.search.pairs import Workbench
+        from cep2p.search.planner import Planner
 
         new_model()  # loads CBC now rather than during the first request
     except Exception as error:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.search.problem import Problem
+from cep2p.search.costs.problem import Problem
 from support.fleets import BRACKETS, OPTIMA, fleet
 
 

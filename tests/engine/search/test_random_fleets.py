@@ -6,8 +6,9 @@ import pytest
 
 import cep2p
 from cep2p.model.request import Request
-from cep2p.search import exact
-from cep2p.search.planner import Planner, Workbench
+from cep2p.search.exact import method
+from cep2p.search.pairs import Workbench
+from cep2p.search.planner import Planner
 from support import oracle
 from support.fleets import random_fleet
 
@@ -59,7 +60,7 @@ def test_fractional_relaxations_are_closed_with_cuts_and_without(seed, monkeypat
     expected = oracle.least_fuel_by_milp(scenario)
     assert oracle.least_fuel_by_milp(scenario, whole=False) < expected * (1 - 2e-4)
     with_cuts = cep2p.solve(scenario)
-    monkeypatch.setattr(exact, "_CUT_BATCHES", 0)
+    monkeypatch.setattr(method, "_CUT_BATCHES", 0)
     without = Planner(Request(scenario), Workbench(), lambda _: None, lambda: False).run()
     for plan in (with_cuts, without):
         assert plan.status == "optimal"

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.physics.conics import Floats
-from cep2p.search.problem import Columns, Ints, Problem
+from cep2p.search.costs.problem import Columns, Ints, Problem
 
 Singles = NDArray[np.float32]
 _CELLS = 32_768  # elements worked on at once, so that they stay in cache

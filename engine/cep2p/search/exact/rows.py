@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.cuts import Flags
-from cep2p.search.estimates import Prices
-from cep2p.search.problem import Columns, Ints, Problem
+from cep2p.search.costs.estimates import Prices
+from cep2p.search.costs.problem import Columns, Ints, Problem
+from cep2p.search.exact.cuts import Flags
 
 
 @dataclass(frozen=True)

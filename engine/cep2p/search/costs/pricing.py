@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.model.strategies import Strategy
-from cep2p.search.completion import Completions
-from cep2p.search.estimates import NEVER, Estimator, Prices, Singles
-from cep2p.search.problem import Columns, Ints, Problem, cheapest_of_each
+from cep2p.search.costs.completion import Completions
+from cep2p.search.costs.estimates import NEVER, Estimator, Prices, Singles
+from cep2p.search.costs.problem import Columns, Ints, Problem, cheapest_of_each
 
 _CELLS = 100_000  # elements in the largest temporary array
 _GUESSED_ENDS = 3

@@ -7,8 +7,8 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Docked, exchange
-from cep2p.search.estimates import Estimator, Prices
-from cep2p.search.problem import Columns, Ints
+from cep2p.search.costs.estimates import Estimator, Prices
+from cep2p.search.costs.problem import Columns, Ints
 
 _CELLS = 400_000  # elements in the largest temporary array
 

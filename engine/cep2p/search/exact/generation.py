@@ -6,13 +6,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.estimates import Prices
-from cep2p.search.master import NoSolution, Relaxation
-from cep2p.search.pricing import Pricer
-from cep2p.search.problem import Columns, cheapest_of_each
-from cep2p.search.quick import rehomed
+from cep2p.search.costs.estimates import Prices
+from cep2p.search.costs.pricing import Pricer
+from cep2p.search.costs.problem import Columns, cheapest_of_each
+from cep2p.search.exact.master import NoSolution, Relaxation
+from cep2p.search.exact.quick import rehomed
+from cep2p.search.exact.rows import Duals
 from cep2p.search.record import Record
-from cep2p.search.rows import Duals
 
 _BOX = 0.05  # half-width of the dual box, as a share of a typical maneuver's fuel
 _RESERVE = 0.02  # reduced cost, in the same unit, up to which a complete search keeps maneuvers in hand
@@ -28,7 +28,7 @@ class Generation:
     """After `converge`, no maneuver has a negative reduced cost to speak of under `duals`, and no plan
     burns less than `bound_kg` plus the reduced cost of any one of its maneuvers."""
 
-    def __init__(self, pricer: Pricer, record: Record, matching: Columns) -> None:
+    def __init__(self, pricer: Pricer, record: Record[Columns], matching: Columns) -> None:
         self.pricer, self.record, self.problem = pricer, record, pricer.problem
         self.unit_kg = float(matching.fuel.mean())
         self.relaxation = Relaxation(self.problem, self.unit_kg)

@@ -1,9 +1,9 @@
 """The `exact` method: least fuel, with proof."""
 
-from cep2p.search.generation import Generation
-from cep2p.search.master import WholeModel
-from cep2p.search.pricing import Pricer
-from cep2p.search.problem import Columns
+from cep2p.search.costs.pricing import Pricer
+from cep2p.search.costs.problem import Columns
+from cep2p.search.exact.generation import Generation
+from cep2p.search.exact.master import WholeModel
 from cep2p.search.record import Record
 
 # Effort is capped by counts and never by the clock, so that one input always gives one plan.
@@ -13,7 +13,7 @@ _CUT_ROUNDS = 12
 _CUT_BATCHES = 3
 
 
-def least_fuel(pricer: Pricer, record: Record, matching: Columns) -> None:
+def least_fuel(pricer: Pricer, record: Record[Columns], matching: Columns) -> None:
     """Improve `record` until it is settled or proven, or the proof is out of reach.
 
     A better plan uses only maneuvers whose reduced cost is within the gap. Solving the integer model

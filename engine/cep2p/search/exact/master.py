@@ -7,22 +7,17 @@ import numpy as np
 
 from cep2p.model.errors import SolverError
 from cep2p.physics.conics import Floats
-from cep2p.search.cuts import Flags, odd_row_sets
-from cep2p.search.estimates import Prices
-from cep2p.search.problem import Columns, Ints, Problem
-from cep2p.search.rows import Duals, Rows
+from cep2p.search.cbc import new_model
+from cep2p.search.costs.estimates import Prices
+from cep2p.search.costs.problem import Columns, Ints, Problem
+from cep2p.search.exact.cuts import Flags, odd_row_sets
+from cep2p.search.exact.rows import Duals, Rows
 
 _ZERO = 1e-6
 
 
 class NoSolution(SolverError):
     """A linear relaxation has no solution, which is a fault unless columns are being held."""
-
-
-def new_model() -> mip.Model:
-    model = mip.Model(solver_name=mip.CBC)
-    model.verbose = 0
-    return model
 
 
 class _Model:

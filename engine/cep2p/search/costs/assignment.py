@@ -6,9 +6,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.estimates import Prices
-from cep2p.search.pricing import Pricer
-from cep2p.search.problem import Columns, Ints, cheapest_of_each
+from cep2p.search.costs.estimates import Prices
+from cep2p.search.costs.pricing import Pricer
+from cep2p.search.costs.problem import Columns, Ints, cheapest_of_each
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.problem import Columns, Ints, Problem
+from cep2p.search.costs.problem import Columns, Ints, Problem
 
 
 def visits(problem: Problem) -> Columns | None:

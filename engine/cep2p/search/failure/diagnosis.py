@@ -7,9 +7,9 @@ import numpy as np
 
 from cep2p.model.scenario import Satellite, Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy
-from cep2p.search.assignment import Matching
-from cep2p.search.estimates import NEVER, Prices
-from cep2p.search.pricing import Pricer
+from cep2p.search.costs.assignment import Matching
+from cep2p.search.costs.estimates import NEVER, Prices
+from cep2p.search.costs.pricing import Pricer
 
 
 class Diagnosis(NamedTuple):

@@ -1,0 +1,1 @@
+"""The exact method: column generation, cuts and an integer solve, on CBC."""

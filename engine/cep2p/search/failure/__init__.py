@@ -1,0 +1,1 @@
+"""Explaining why there is no plan."""

@@ -1,0 +1,103 @@
+"""The search over one-for-one pairs, by either method."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cep2p.model.plan import OPTIMALITY_GAP
+from cep2p.model.request import Request
+from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES
+from cep2p.search.costs.assignment import Matching, cheapest_matching
+from cep2p.search.costs.pricing import Pricer
+from cep2p.search.costs.problem import Columns, Problem
+from cep2p.search.exact.method import least_fuel
+from cep2p.search.exact.quick import rehomed, visits
+from cep2p.search.failure import diagnosis
+from cep2p.search.flow.network import OutOfReach, least_delta_v
+from cep2p.search.itinerary import Itinerary
+from cep2p.search.record import Record, Watch
+
+
+@dataclass
+class Workbench:
+    """What the last scenario's strategies share, kept so that comparing them computes it once."""
+
+    problem: Problem | None = None
+    bound: Matching | None = None
+
+    def problem_for(self, scenario: Scenario) -> Problem:
+        if self.problem is None or self.problem.scenario != scenario:
+            self.problem = self.bound = None  # free the old tables before building new ones
+            self.problem = Problem(scenario)
+        return self.problem
+
+
+class PairSearch:
+    def __init__(self, request: Request, bench: Workbench, watch: Watch) -> None:
+        self._request, self._bench, self._watch = request, bench, watch
+        self._problem = bench.problem_for(request.scenario)
+        self.record = self._new_record()
+        self.assignment_bound_kg: float | None = None
+        self._last: Columns | None = None  # the plan that `detour` starts from, if not the best
+
+    def itinerary(self) -> Itinerary:
+        assert self.record.best is not None
+        return Itinerary.of_pairs(self._problem, self.record.best)
+
+    def run(self) -> diagnosis.Diagnosis | None:
+        """Fill the record, and say why there is no plan if that is proven. Raises OutOfReach."""
+        problem, record, strategy = self._problem, self.record, self._request.strategy
+        if failure := diagnosis.by_counting(problem.scenario):
+            return failure
+        exact = self._request.method == "exact"
+        if exact:
+            record.offer(visits(problem))
+            if problem.size * problem.slots > 20_000:  # the tables take a while, so show this first
+                self._watch.show()
+        pricer = Pricer(problem, strategy, self._watch.pulse)
+        if self._bench.bound is None:
+            anywhere = pricer if strategy == "ce" else Pricer(problem, "ce", self._watch.pulse)
+            self._bench.bound = cheapest_matching(anywhere)
+        bound = self._bench.bound
+        if not len(bound.unserved):
+            self.assignment_bound_kg = bound.fuel_kg
+        matching = bound if strategy == "ce" else cheapest_matching(pricer)
+        if len(matching.unserved):
+            return diagnosis.of_matching(pricer, matching, strategy)
+        self._solve(pricer, record, matching)
+        if record.best is None and not exact and not problem.equal_split:
+            raise OutOfReach("it chooses trips at equal halves of the time, and no such plan can be flown")
+        if record.best is None and (record.proven or not exact):
+            return diagnosis.of_slots(problem.scenario, strategy)
+        return None
+
+    def detour(self, blamed: NDArray[np.bool_], below_kg: float) -> Itinerary | None:
+        """The best plan without these maneuvers of the last one, nor any that were blamed before."""
+        last = self._last or self.record.best
+        assert last is not None
+        problem = self._problem = self._problem.without(last.take(np.argsort(last.donor)).take(blamed))
+        record = replace(self._new_record(), before_cbc=self._watch.check_stop)
+        pricer = Pricer(problem, self._request.strategy, self._watch.check_stop)
+        matching = cheapest_matching(pricer)
+        if not len(matching.unserved):
+            try:
+                self._solve(pricer, record, matching)
+            except OutOfReach:
+                return None
+        self._last = record.best
+        return Itinerary.of_pairs(problem, record.best) if record.best and record.fuel_kg < below_kg else None
+
+    def _solve(self, pricer: Pricer, record: Record[Columns], matching: Matching) -> None:
+        record.prove(matching.fuel_kg)
+        if self._request.method == "flow":
+            record.offer(least_delta_v(pricer.problem, STRATEGIES[self._request.strategy], record.before_cbc))
+            return
+        if not pricer.estimator.goes_home:
+            record.offer(rehomed(pricer.problem, matching.columns))
+        least_fuel(pricer, record, matching.columns)
+
+    def _new_record(self) -> Record[Columns]:
+        ceiling_kg = self._problem.most_fuel_kg * (1 + 10 * OPTIMALITY_GAP)
+        return Record(ceiling_kg, self._request.gap_percent / 100, before_cbc=self._watch.before_cbc)
