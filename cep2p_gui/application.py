@@ -10,7 +10,7 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QSettings, QStandardPaths, QTimer
 from PySide6.QtWidgets import QApplication
 
-from cep2p.formats.scenario_json import examples
+from cep2p.facade.files import examples
 from cep2p_gui.dialogs import prompts
 from cep2p_gui.window.main_window import MainWindow
 

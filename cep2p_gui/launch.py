@@ -26,7 +26,7 @@ def main() -> int:
     if obstacle := _obstacle():
         print(f"cep2p-gui: {obstacle}\n{_INSTEAD}", file=sys.stderr)
         return 2
-    from cep2p.service.process import pool
+    from cep2p.facade.solving import pool
 
     pool.warm_up(2)  # they start while Qt loads; the second takes over at once if the first is killed
     from cep2p_gui.application import run

@@ -6,8 +6,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor
 
-from cep2p.formats.words import amount, plan_name
-from cep2p.model.plan import Plan
+from cep2p.facade.model import Plan
+from cep2p.facade.text import amount, plan_name
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.style.theme import Theme, series_number
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
-from cep2p.flight import timeline
-from cep2p.formats import words
+from cep2p.facade.flight import Timeline
+from cep2p.facade.text import words
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring import symbols
@@ -50,7 +50,7 @@ def lanes_of(film: Film) -> list[Lane]:
     ]
 
 
-def _spans(film: Film, line: timeline.Timeline) -> tuple[Span, ...]:
+def _spans(film: Film, line: Timeline) -> tuple[Span, ...]:
     """Two count as docked for as long as both are in the slot."""
     spans = [Span(each.leg.trip, each.start_s, each.end_s, each.maneuver) for each in line.travels]
     for stay in line.stays:
@@ -238,7 +238,7 @@ class _Key(QWidget):
                 x += 27 + self.fontMetrics().horizontalAdvance(kind.capitalize())
 
 
-class Timeline(QWidget):
+class TimelineChart(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self.lanes, key = workspace, Lanes(workspace), _Key()

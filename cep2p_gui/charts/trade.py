@@ -6,9 +6,8 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
-from cep2p.formats import words
-from cep2p.model.strategies import STRATEGIES
-from cep2p.model.sweep import PARAMETER_NAMES, SweepPoint
+from cep2p.facade.model import PARAMETER_NAMES, STRATEGIES, SweepPoint
+from cep2p.facade.text import words
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.theme import series_number

@@ -5,7 +5,7 @@ from importlib import metadata
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
 
-from cep2p.model.strategies import STRATEGIES
+from cep2p.facade.model import STRATEGIES
 from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import column, label, row
 

@@ -6,12 +6,9 @@ from threading import Event
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QPushButton, QSpinBox, QTableView, QWidget
 
-from cep2p.formats.words import listed
-from cep2p.importing.orbits.rings import Survey
-from cep2p.importing.reading import Source, read_source, sheets_of
-from cep2p.importing.sources import DEFAULT_PERIODS, Choices, build
-from cep2p.model.errors import InputError
-from cep2p.model.scenario import BODY_RANGES, Scenario
+from cep2p.facade.files import DEFAULT_PERIODS, Choices, Source, Survey, build, read_source, sheets_of
+from cep2p.facade.model import BODY_RANGES, InputError, Scenario
+from cep2p.facade.text import listed
 from cep2p_gui.dialogs import prompts
 from cep2p_gui.dialogs.preview import PreviewDialog
 from cep2p_gui.models import edits, entry

@@ -2,8 +2,7 @@
 
 from PySide6.QtWidgets import QSpinBox, QWidget
 
-from cep2p.model.errors import InputError
-from cep2p.model.scenario import MAX_SATELLITES, Scenario
+from cep2p.facade.model import MAX_SATELLITES, InputError, Scenario
 from cep2p_gui.dialogs.preview import PreviewDialog
 from cep2p_gui.models import edits
 from cep2p_gui.style.widgets import column, holding, row

@@ -4,8 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QWidget
 
-from cep2p.model.errors import InputError
-from cep2p.model.scenario import Scenario
+from cep2p.facade.model import InputError, Scenario
 from cep2p_gui.models import edits, entry
 from cep2p_gui.panels.form import Form
 from cep2p_gui.ring.scene import Scene

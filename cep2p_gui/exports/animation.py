@@ -7,7 +7,7 @@ from pathlib import Path
 from PIL import Image
 from PySide6.QtGui import QImage, QPainter
 
-from cep2p.formats.files import write_atomically
+from cep2p.facade.files import write_atomically
 from cep2p_gui.dialogs.prompts import Steps
 from cep2p_gui.exports.background import in_thread
 from cep2p_gui.exports.pictures import Rings

@@ -8,8 +8,8 @@ from PySide6.QtGui import QColor, QFont, QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtSvg import QSvgGenerator
 from PySide6.QtWidgets import QApplication
 
-from cep2p.formats.files import write_atomically
-from cep2p.model.errors import InputError
+from cep2p.facade.files import write_atomically
+from cep2p.facade.model import InputError
 from cep2p_gui.exports.svg import flattened
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring.figure import Figure

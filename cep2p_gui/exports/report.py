@@ -7,13 +7,10 @@ from PySide6.QtCore import QBuffer
 from PySide6.QtGui import QPageSize, QPainter
 from PySide6.QtWidgets import QApplication
 
-from cep2p.formats import words
-from cep2p.formats.files import write_atomically
-from cep2p.formats.plan_text import COMPARISON_HEADINGS, comparison_row
-from cep2p.formats.words import amount
-from cep2p.model.plan import Plan
-from cep2p.model.strategies import STRATEGIES
-from cep2p.service.solving import compare
+from cep2p.facade.files import write_atomically
+from cep2p.facade.model import STRATEGIES, Plan
+from cep2p.facade.solving import compare
+from cep2p.facade.text import COMPARISON_HEADINGS, amount, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.dialogs.prompts import Steps
 from cep2p_gui.exports.background import in_thread

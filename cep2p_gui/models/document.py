@@ -7,8 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from cep2p.model.errors import InputError
-from cep2p.model.scenario import Scenario
+from cep2p.facade.model import InputError, Scenario
 from cep2p_gui.models import edits
 
 _MERGE_WITHIN_S = 0.8

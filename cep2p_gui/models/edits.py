@@ -7,8 +7,8 @@ from dataclasses import replace
 from itertools import count
 from typing import Any
 
-from cep2p.importing.sources import ASSUMED_BODY
-from cep2p.model.scenario import Satellite, Scenario, separation_deg, slots_between
+from cep2p.facade.files import ASSUMED_BODY
+from cep2p.facade.model import Satellite, Scenario, separation_deg, slots_between
 
 FUEL_PATTERNS = ("Alternating", "One block", "Scattered", "None")
 _SAME_PLACE_DEG = 1e-4

@@ -5,14 +5,19 @@ from collections.abc import Sequence
 
 from PySide6.QtCore import QLocale
 
-from cep2p.formats.spreadsheet import delimited, unguarded
-from cep2p.formats.tables import FLEET_COLUMNS
-from cep2p.importing.colocation import spread
-from cep2p.importing.tables.fleet import completed, is_fleet, quantity, read_fleet
-from cep2p.importing.tables.grids import text_readings
-from cep2p.importing.tables.numbers import parse_number
-from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
+from cep2p.facade.files import (
+    FLEET_COLUMNS,
+    completed,
+    delimited,
+    is_fleet,
+    parse_number,
+    quantity,
+    read_fleet,
+    spread,
+    text_readings,
+    unguarded,
+)
+from cep2p.facade.model import BODY_RANGES, InputError, Satellite, Scenario, check_size, quoted
 from cep2p_gui.models import edits
 
 FIELDS = {

@@ -6,10 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.flight.ledger import Entry, entries_of, ledger
-from cep2p.flight.paths import Floats, Paths
-from cep2p.flight.timeline import Timeline, groups, timelines
-from cep2p.model.plan import Leg, Plan
+from cep2p.facade.flight import Entry, Floats, Paths, Timeline, entries_of, groups, ledger, timelines
+from cep2p.facade.model import Leg, Plan
 
 
 class Moment(NamedTuple):

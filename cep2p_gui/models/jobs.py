@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from cep2p.model.errors import InputError, SolverError
+from cep2p.facade.model import InputError, SolverError
 
 Report = Callable[[Any], None]
 Work = Callable[[Report, Event], Any]

@@ -2,9 +2,8 @@
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from cep2p.model.plan import Plan
-from cep2p.model.strategies import Strategy
-from cep2p.service.solving import solve
+from cep2p.facade.model import Plan, Strategy
+from cep2p.facade.solving import solve
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.jobs import Runner

@@ -8,9 +8,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 
-from cep2p.formats import scenario_json
-from cep2p.formats.files import write_atomically, write_failure
-from cep2p.model.scenario import Scenario
+from cep2p.facade.files import scenario_json, write_atomically, write_failure
+from cep2p.facade.model import Scenario
 from cep2p_gui.models.document import Document
 
 _DELAY_MS = 500

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, Signal
 
-from cep2p.model.plan import Plan
+from cep2p.facade.model import Plan
 from cep2p_gui.models.document import Document
 
 

@@ -5,15 +5,19 @@ from threading import Event
 
 from PySide6.QtCore import QObject, Signal
 
-from cep2p.formats.scenario_json import PAPER_EXAMPLES, example
-from cep2p.model.errors import InputError
-from cep2p.model.plan import Plan
-from cep2p.model.request import Request
-from cep2p.model.scenario import Scenario
-from cep2p.model.strategies import STRATEGIES, Strategy
-from cep2p.model.sweep import Parameter, SweepPoint, varied
-from cep2p.service.solving import solve
-from cep2p.service.sweeping import sweep
+from cep2p.facade.files import PAPER_EXAMPLES, example
+from cep2p.facade.model import (
+    STRATEGIES,
+    InputError,
+    Parameter,
+    Plan,
+    Request,
+    Scenario,
+    Strategy,
+    SweepPoint,
+    varied,
+)
+from cep2p.facade.solving import solve, sweep
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.jobs import Report, Runner
 

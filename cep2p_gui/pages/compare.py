@@ -6,11 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
-from cep2p.formats import words
-from cep2p.formats.plan_text import COMPARISON_HEADINGS, comparison_row
-from cep2p.model.plan import Plan
-from cep2p.model.request import Request
-from cep2p.model.strategies import STRATEGIES
+from cep2p.facade.model import STRATEGIES, Plan, Request
+from cep2p.facade.text import COMPARISON_HEADINGS, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.models import studies
 from cep2p_gui.models.entry import sentence

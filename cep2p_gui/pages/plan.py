@@ -7,7 +7,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QFrame, QScrollArea, QTabWidget, QWidget
 
 from cep2p_gui.charts.fuel import FuelChart
-from cep2p_gui.charts.timeline import Timeline
+from cep2p_gui.charts.timeline import TimelineChart
 from cep2p_gui.models.entry import in_plain_words
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.panels.inspector import Inspector
@@ -49,7 +49,7 @@ class PlanPage(QWidget):
         )
 
         self.summary, self.maneuvers = Summary(workspace), ManeuverTable(workspace)
-        self.timeline, self.fuel_chart = Timeline(workspace), FuelChart(workspace)
+        self.timeline, self.fuel_chart = TimelineChart(workspace), FuelChart(workspace)
         parts = (self.maneuvers, 150, 1), (self.timeline, 200, 1), (self.fuel_chart, 160, 1)
         results = column(self.summary, splitter("results", Qt.Orientation.Vertical, *parts), spacing=0)
         results.setStretch(1, 1)

@@ -3,11 +3,11 @@
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPushButton, QSpinBox, QWidget
 
-from cep2p.model.errors import InputError
-from cep2p.model.strategies import STRATEGIES
-from cep2p.model.sweep import (
+from cep2p.facade.model import (
     MAX_SWEEP_VALUES,
     PARAMETER_NAMES,
+    STRATEGIES,
+    InputError,
     SweepPoint,
     spaced_values,
     usual_range,

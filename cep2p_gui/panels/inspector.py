@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from cep2p.formats.words import counted, slot_name
+from cep2p.facade.text import counted, slot_name
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.selection import Selection

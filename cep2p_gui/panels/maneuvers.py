@@ -3,9 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from cep2p.flight.ledger import Entry
-from cep2p.formats import words
-from cep2p.formats.words import amount
+from cep2p.facade.flight import Entry
+from cep2p.facade.text import amount, words
 from cep2p_gui.models.film import Film, same_flight
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.widgets import tooltip

@@ -6,8 +6,8 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from cep2p.formats import words
-from cep2p.model.scenario import MISSION_RANGES, Plane
+from cep2p.facade.model import MISSION_RANGES, Plane
+from cep2p.facade.text import words
 from cep2p_gui.models import entry
 from cep2p_gui.models.document import Document
 from cep2p_gui.panels.form import Form

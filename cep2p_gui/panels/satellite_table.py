@@ -15,7 +15,7 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
-from cep2p.model.errors import InputError
+from cep2p.facade.model import InputError
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.entry import FIELDS, TABLE_FIELDS

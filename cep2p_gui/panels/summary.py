@@ -5,10 +5,9 @@ from dataclasses import replace
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from cep2p.flight.approaches import advisable_keep_out_km
-from cep2p.formats import words
-from cep2p.formats.words import amount, counted
-from cep2p.model.plan import Plan
+from cep2p.facade.flight import advisable_keep_out_km
+from cep2p.facade.model import Plan
+from cep2p.facade.text import amount, counted, words
 from cep2p_gui.models.entry import sentence
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.widgets import column, label, row, say, scaled, tooltip

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QComboBox, QSlider, QWidget
 
-from cep2p.formats import words
+from cep2p.facade.text import words
 from cep2p_gui.models.playback import SPEEDS
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.widgets import label, row, tool_button

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
-from cep2p.formats.words import amount
+from cep2p.facade.text import amount
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring import symbols
 from cep2p_gui.ring.geometry import STAR, Geometry, Pose, outward

@@ -6,8 +6,8 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from cep2p.formats.words import slot_name
-from cep2p.model.earth import EARTH_RADIUS_KM
+from cep2p.facade.model import EARTH_RADIUS_KM
+from cep2p.facade.text import slot_name
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring import symbols
 from cep2p_gui.ring.callouts import Callouts

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF
 
-from cep2p.flight.paths import Floats
+from cep2p.facade.flight import Floats
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring.scene import Scene
 from cep2p_gui.ring.spreading import TURN, spread

@@ -8,8 +8,7 @@ import numpy as np
 from PySide6.QtCore import QRectF
 from PySide6.QtWidgets import QRubberBand
 
-from cep2p.model.errors import InputError
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.facade.model import InputError, Satellite, Scenario
 from cep2p_gui.models import edits
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.selection import Selection

@@ -4,8 +4,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cep2p.formats import words
-from cep2p.formats.words import amount
+from cep2p.facade.text import amount, words
 from cep2p_gui.models.entry import FIELDS
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring.figure import Figure

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.flight.paths import Floats
+from cep2p.facade.flight import Floats
 from cep2p_gui.ring.geometry import Geometry, Points, outward
 from cep2p_gui.ring.spreading import TURN
 

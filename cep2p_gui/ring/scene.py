@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from cep2p.model.scenario import Scenario
+from cep2p.facade.model import Scenario
 from cep2p_gui.models.film import Film
 
 View = Literal["diagram", "rotating", "inertial"]

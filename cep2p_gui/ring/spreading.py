@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cep2p.flight.paths import Floats
+from cep2p.facade.flight import Floats
 
 TURN = 2 * np.pi
 

@@ -6,8 +6,7 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
-from cep2p.model.plan import Plan
-from cep2p.model.request import Request
+from cep2p.facade.model import Plan, Request
 
 STALE_OPACITY = 0.3
 MODES = ("System", "Light", "Dark")

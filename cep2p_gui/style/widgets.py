@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QFont, QKeyEvent
 from PySide6.QtWidgets import QBoxLayout, QLabel, QLayout, QLineEdit, QSplitter, QToolButton, QWidget
 
-from cep2p.model.errors import InputError
+from cep2p.facade.model import InputError
 from cep2p_gui.models.entry import in_plain_words
 
 Item = QWidget | QLayout | None

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
-from cep2p.model.strategies import STRATEGIES
+from cep2p.facade.model import STRATEGIES
 from cep2p_gui.style.icons import icon
 
 _Key = QKeySequence.StandardKey

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from PySide6.QtCore import QObject
 
-from cep2p.model.scenario import Satellite
+from cep2p.facade.model import Satellite
 from cep2p_gui.models import edits
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.pages.plan import PlanPage

@@ -8,10 +8,9 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings, QSize, Signal
 from PySide6.QtWidgets import QStackedWidget
 
-from cep2p.formats import ccsds, tables, words
-from cep2p.formats.files import write_failure
-from cep2p.formats.spreadsheet import write_csv
-from cep2p.model.errors import InputError, SolverError
+from cep2p.facade.files import ccsds, tables, write_csv, write_failure
+from cep2p.facade.model import InputError, SolverError
+from cep2p.facade.text import words
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.dialogs import prompts
 from cep2p_gui.exports import pictures

@@ -7,10 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
-from cep2p.formats import scenario_json
-from cep2p.formats.files import decode, read_bytes, write_failure
-from cep2p.model.errors import InputError
-from cep2p.model.scenario import Scenario
+from cep2p.facade.files import decode, read_bytes, scenario_json, write_failure
+from cep2p.facade.model import InputError, Scenario
 from cep2p_gui.dialogs import prompts
 from cep2p_gui.dialogs.import_fleet import IMPORTABLE, ImportDialog
 from cep2p_gui.dialogs.new_constellation import NewConstellation

@@ -9,7 +9,7 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSizePolicy, QSplitter, QStackedWidget, QToolButton, QWidget
 
-from cep2p.model.strategies import STRATEGIES
+from cep2p.facade.model import STRATEGIES
 from cep2p_gui.dialogs.help import Help
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.pages.compare import ComparePage

@@ -1,0 +1,46 @@
+"""Reading, importing and exporting."""
+
+from cep2p.formats import ccsds, scenario_json, tables
+from cep2p.formats.files import decode, read_bytes, write_atomically, write_failure
+from cep2p.formats.scenario_json import PAPER_EXAMPLES, example, examples
+from cep2p.formats.spreadsheet import delimited, unguarded, write_csv
+from cep2p.formats.tables import FLEET_COLUMNS
+from cep2p.importing.colocation import spread
+from cep2p.importing.orbits.rings import Survey
+from cep2p.importing.reading import Source, read_source, sheets_of
+from cep2p.importing.sources import ASSUMED_BODY, DEFAULT_PERIODS, Choices, build
+from cep2p.importing.tables.fleet import completed, is_fleet, quantity, read_fleet
+from cep2p.importing.tables.grids import text_readings
+from cep2p.importing.tables.numbers import parse_number
+
+__all__ = [
+    "ASSUMED_BODY",
+    "DEFAULT_PERIODS",
+    "FLEET_COLUMNS",
+    "PAPER_EXAMPLES",
+    "Choices",
+    "Source",
+    "Survey",
+    "build",
+    "ccsds",
+    "completed",
+    "decode",
+    "delimited",
+    "example",
+    "examples",
+    "is_fleet",
+    "parse_number",
+    "quantity",
+    "read_bytes",
+    "read_fleet",
+    "read_source",
+    "scenario_json",
+    "sheets_of",
+    "spread",
+    "tables",
+    "text_readings",
+    "unguarded",
+    "write_atomically",
+    "write_csv",
+    "write_failure",
+]

@@ -1,0 +1,18 @@
+"""A plan as it is flown: timelines, paths and tanks."""
+
+from cep2p.flight.approaches import advisable_keep_out_km
+from cep2p.flight.ledger import Entry, entries_of, ledger
+from cep2p.flight.paths import Floats, Paths
+from cep2p.flight.timeline import Timeline, groups, timelines
+
+__all__ = [
+    "Entry",
+    "Floats",
+    "Paths",
+    "Timeline",
+    "advisable_keep_out_km",
+    "entries_of",
+    "groups",
+    "ledger",
+    "timelines",
+]
