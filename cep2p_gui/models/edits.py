@@ -163,4 +163,5 @@ def _existing(scenario: Scenario, phase_deg: float) -> float:
 
 
 def _standard(name: str, phase_deg: float) -> Satellite:
-    return Satellite(name, phase_deg, **ASSUMED_BODY, assumed=())
+    body: dict[str, Any] = dict(ASSUMED_BODY)
+    return Satellite(name, phase_deg, **body)

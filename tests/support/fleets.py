@@ -45,3 +45,64 @@ def random_fleet(seed, size=None, **changes):
         "transfer_model": "phasing",
     }
     return cep2p.Scenario(satellites=satellites, empty_slots_deg=phases[size:], **{**settings, **changes})
+
+
+def tour_fleet(seed, donors, receivers, tanker=None, **changes):
+    """Like `random_fleet`, with so many of each. `tanker` holds the flags of one, if there is to be one."""
+    draw = random.Random(seed)
+    phases = [each / 10 for each in draw.sample(range(3600), donors + receivers + 2)]
+    satellites = []
+    for index in range(donors + receivers):
+        least = draw.uniform(8, 14)
+        rich = draw.uniform(22, 34) if receivers <= donors else draw.uniform(35, 70)
+        fuel = rich if index < donors else draw.choice([0, 0.5, draw.uniform(0, 8), 7])
+        body = (
+            draw.uniform(40, 120),
+            fuel,
+            least,
+            max(fuel, least) + draw.uniform(0.5, 30),
+            draw.uniform(200, 340),
+        )
+        satellites.append(cep2p.Satellite(f"n{index}", phases[index], *body))
+    if tanker is not None:
+        fuel = draw.uniform(60, 200)
+        body = draw.uniform(60, 300), fuel, 5, fuel, 310
+        satellites.append(cep2p.Satellite("t", phases[-2], *body, tanker=True, **tanker))
+    settings = {
+        "altitude_km": draw.choice([1500, 8000, 35786]),
+        "duration_periods": round(draw.uniform(10, 15), 2),
+        "exchange_periods": draw.choice([0, 0.35]),
+        "transfer_model": "phasing",
+        "time_split": draw.choice(["equal", "best"]),
+    }
+    return cep2p.Scenario(satellites=satellites, empty_slots_deg=phases[-1:], **{**settings, **changes})
+
+
+def drained(name, **changes):
+    """An example with its first donor 1 kg under its minimum."""
+    scenario = fleet(name, **changes)
+    index, donor = next((index, each) for index, each in enumerate(scenario.satellites) if each.is_donor)
+    return with_satellite(scenario, index, fuel_kg=donor.min_fuel_kg - 1)
+
+
+def tanker_ring(size, periods, fuel_kg=0, tankers=1, **changes):
+    """An even ring of receivers, with tankers that carry 42 kg for each and keep their slots."""
+    load = max(500, 42 * size / tankers)
+    satellites = [cep2p.Satellite(f"s{i + 1}", 360 * i / size, 70, fuel_kg, 15, 40, 300) for i in range(size)]
+    satellites += [
+        cep2p.Satellite(
+            f"t{i + 1}",
+            360 * i / tankers - 180 / size,
+            500,
+            load,
+            10,
+            load,
+            310,
+            tanker=True,
+            keeps_slot=True,
+        )
+        for i in range(tankers)
+    ]
+    return cep2p.Scenario(
+        1200, periods, satellites, **{"transfer_model": "phasing", "time_split": "best", **changes}
+    )

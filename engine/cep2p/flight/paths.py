@@ -12,6 +12,8 @@ from cep2p.model.scenario import Scenario
 
 Floats = NDArray[np.float64]
 
+_FEW_BURNS = 6  # on a path with more, an arc is found by bisection
+
 
 class State(NamedTuple):
     """Polar state in ring radii and ring speeds. `phase` is in radians in the frame that turns with the
@@ -37,6 +39,7 @@ class Paths:
         # Per arc: starting phase, semi-major axis, and e·cos E and e·sin E at its start.
         self._elements = np.zeros((4, self.count, arcs))
         self._elements[0, :, 0], self._elements[1] = np.radians(phases_deg), 1
+        self._long = [index for index, each in enumerate(burns) if len(each) > _FEW_BURNS]
         for arc in range(1, arcs):
             path = np.array([index for index, each in enumerate(burns) if len(each) >= arc])
             made = [burns[index][arc - 1] for index in path]
@@ -80,7 +83,12 @@ class Paths:
         """States, broadcast over times and paths; every path along the last axis by default."""
         times = np.asarray(time_s, float)
         paths = np.arange(self.count) if path is None else np.asarray(path)
-        arc = sum(starts[paths] <= times for starts in self.starts_s.T[1:])
+        arc = np.asarray(sum(starts[paths] <= times for starts in self.starts_s.T[1 : 1 + _FEW_BURNS]))
+        for each in self._long:
+            own = np.broadcast_to(paths == each, arc.shape)
+            arc[own] = np.searchsorted(
+                self.starts_s[each, 1:], np.broadcast_to(times, arc.shape)[own], "right"
+            )
         return self.on_arc(paths, arc, times)
 
     def on_arc(self, path: ArrayLike, arc: ArrayLike, time_s: ArrayLike) -> State:
@@ -90,8 +98,9 @@ class Paths:
         shape, cell, elapsed = cell.shape, cell.ravel(), elapsed.ravel()
         phase, axis, cosine, sine = self._elements.reshape(4, -1)
         state = State(axis[cell], phase[cell], np.zeros(len(cell)), np.ones(len(cell)))
-        parked = (np.abs(axis - 1) + np.hypot(cosine, sine) < 1e-12)[cell]
-        moving = np.flatnonzero(~parked)
+        few = cell if len(cell) < len(axis) else slice(None)
+        parked = np.abs(axis[few] - 1) + np.hypot(cosine[few], sine[few]) < 1e-12
+        moving = np.flatnonzero(~(parked if few is cell else parked[cell]))
         cell = cell[moving]
         radius, gain, radial, along = _kepler(axis[cell], cosine[cell], sine[cell], elapsed[moving])
         state.radius[moving], state.radial[moving], state.along[moving] = radius, radial, along

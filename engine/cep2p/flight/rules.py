@@ -4,20 +4,46 @@ from collections.abc import Iterator
 
 from cep2p.flight.timeline import Timeline
 from cep2p.model.plan import Plan
-from cep2p.model.strategies import STRATEGIES
+from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES, Rules
 
 
 def broken_rules(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
+    scenario, rules = plan.scenario, STRATEGIES[plan.strategy]
     for line in lines:
-        yield from _roles(line)
+        yield from _tanker(scenario, rules, line) if line.satellite.tanker else _peer(scenario, rules, line)
+    yield from _stars(plan, lines)
     yield from _places(plan, lines)
 
 
-def _roles(line: Timeline) -> Iterator[str]:
-    body, gives = line.satellite, sum(each.gives for each in line.exchanges)
-    takes = len(line.exchanges) - gives
-    if takes != (not body.is_donor) or gives > body.is_donor:
-        yield f"{body.name} donates {gives} and receives {takes} times"
+def _peer(scenario: Scenario, rules: Rules, line: Timeline) -> Iterator[str]:
+    body, exchanges = line.satellite, line.exchanges
+    gives, sources = sum(each.gives for each in exchanges), [x.partner for x in exchanges if not x.gives]
+    filled = bool(sources) and not exchanges[0].gives and scenario.satellite(sources[0]).tanker
+    may_give = scenario.receivers_per_donor * (rules.peers_give and (body.is_donor or filled))
+    may_take = int(filled) if body.is_donor else scenario.donors_per_receiver
+    if gives > may_give or not (not body.is_donor) <= len(sources) <= may_take:
+        yield f"{body.name} donates {gives} and receives {len(sources)} times"
+
+
+def _tanker(scenario: Scenario, rules: Rules, line: Timeline) -> Iterator[str]:
+    body, end = line.satellite, line.stays[-1].slot_deg
+    if any(not (each.gives and rules.tankers_give) for each in line.exchanges):
+        yield f"the tanker {body.name} takes fuel, or gives it under a strategy without tankers"
+    if body.stays_put and line.travels:
+        yield f"the depot {body.name} moves"
+    free = {*scenario.empty_slots_deg, *(each.phase_deg for each in scenario.tankers)}
+    if end not in ({body.phase_deg} if body.keeps_slot else free):
+        yield f"the tanker {body.name} may not end at {end:g}°"
+
+
+def _stars(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
+    busy = {line.satellite.name for line in lines if len(line.exchanges) > 1 and not line.satellite.tanker}
+    for each in plan.maneuvers:
+        if each.donor in busy and each.receiver in busy:
+            yield f"{each.donor} and {each.receiver} both have other partners, but a group has one hub"
+        if each.exchange_kg < 0:
+            yield f"{each.donor} gives {each.receiver} less than nothing"
 
 
 def _places(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
@@ -28,6 +54,7 @@ def _places(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
             yield f"{each.donor} and {each.receiver} meet at {each.rendezvous_deg:g}°, which is not a slot"
         if rules.one_stays and moves[each.donor] and moves[each.receiver]:
             yield f"neither of {each.donor} and {each.receiver} stays put"
+    lines = [line for line in lines if not line.satellite.tanker]
     homes, ends = ([line.stays[which].slot_deg for line in lines] for which in (0, -1))
     for line, home, end in zip(lines, homes, ends, strict=True):
         if rules.goes_home and end != home:

@@ -11,10 +11,13 @@ from typing import Any
 
 from cep2p.formats.files import PathLike, decode, located, read_bytes, write_atomically
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import Plane, Satellite, Scenario, check_size
+from cep2p.model.scenario import FLAGS, PARTNER_LIMITS, Plane, Satellite, Scenario, check_size
 
 FORMAT = "cep2p-scenario"
 VERSION = 1
+
+# These are written only when they have another value, so that a file which needs none opens in any release.
+_UNWRITTEN = {"assumed": (), **dict.fromkeys(FLAGS, False), **dict.fromkeys(PARTNER_LIMITS, 1)}
 
 _EXAMPLES = resources.files("cep2p_resources") / "examples"
 PAPER_EXAMPLES = ("c1", "c2", "c3", "c4", "c5", "c6", "c7")
@@ -65,14 +68,21 @@ def loads(text: str) -> Scenario:
 
 def dumps(scenario: Scenario) -> str:
     """The file's text, one satellite to a line."""
-    data = {"format": FORMAT, "version": VERSION, **dataclasses.asdict(scenario)}
+    data = {"format": FORMAT, "version": VERSION, **_without_defaults(dataclasses.asdict(scenario))}
     data["epoch"] = scenario.epoch and scenario.epoch.isoformat().replace("+00:00", "Z")
-    rows = [
-        _json({key: value for key, value in row.items() if value != ()}) for row in data.pop("satellites")
-    ]
+    rows = [satellite_text(each) for each in scenario.satellites]
+    del data["satellites"]
     lines = [f'  "{key}": {_json(value)}' for key, value in data.items() if value not in (None, "")]
     lines.append('  "satellites": [' + ",".join(f"\n    {row}" for row in rows) + "\n  ]")
     return "{\n" + ",\n".join(lines) + "\n}\n"
+
+
+def satellite_text(satellite: Satellite) -> str:
+    return _json(_without_defaults(dataclasses.asdict(satellite)))
+
+
+def _without_defaults(fields: dict[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in fields.items() if (key, value) not in _UNWRITTEN.items()}
 
 
 def parse_json(text: str, make_object: Callable[[list[tuple[str, Any]]], object]) -> Any:

@@ -19,6 +19,18 @@ def number(field: str, value: object, least: float, most: float) -> float:
     return float(value) + 0.0
 
 
+def whole(field: str, value: object, least: int, most: int) -> int:
+    if not (checked := number(field, value, least, most)).is_integer():
+        raise InputError(f"{field} must be a whole number, not {quoted(value)}")
+    return int(checked)
+
+
+def flag(field: str, value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{field} must be true or false, not {quoted(value)}")
+    return value
+
+
 def angle(field: str, value: object) -> float:
     """Degrees in [0, 360). The second modulo catches a tiny negative angle rounding up to 360."""
     return number(field, value, -720, 720) % 360 % 360

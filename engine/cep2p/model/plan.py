@@ -46,7 +46,7 @@ class Leg:
 
 @dataclass(frozen=True)
 class Maneuver:
-    """A donor and a receiver meet, fuel changes tanks, and both go on to their final slots."""
+    """One exchange, with the legs that lead to it and the last leg of a partner that meets no one later."""
 
     donor: str
     receiver: str
@@ -65,7 +65,7 @@ class Maneuver:
         return sum(leg.delta_v_m_s for leg in self.legs)
 
     def final_deg(self, satellite: str) -> float:
-        """The slot in which one of the two partners ends."""
+        """Where this maneuver leaves one of the two partners."""
         returns = (leg.to_deg for leg in self.legs if leg.satellite == satellite and leg.trip == "return")
         return next(returns, self.rendezvous_deg)
 
@@ -80,11 +80,22 @@ class CloseApproach:
 
 
 @dataclass(frozen=True)
+class Remedy:
+    """A change that gives a plan where there was none, and the fuel of a plan that was found with it."""
+
+    text: str
+    scenario: Scenario
+    strategy: Strategy
+    fuel_kg: float
+
+
+@dataclass(frozen=True)
 class Plan:
     """The maneuvers found for a scenario and what is proven about them, or why there are none.
 
     `close_approaches` is None until the plan has been screened. `keep_out_cost_kg` is the fuel added
-    to keep satellites apart. `at_fault` names the satellites that `reason` is about.
+    to keep satellites apart. `at_fault` names the satellites that `reason` is about. `remedies` are there
+    only if they were asked for.
     """
 
     scenario: Scenario
@@ -98,6 +109,7 @@ class Plan:
     assignment_bound_kg: float | None = None
     close_approaches: tuple[CloseApproach, ...] | None = None
     keep_out_cost_kg: float | None = None
+    remedies: tuple[Remedy, ...] = ()
 
     @property
     def found(self) -> bool:

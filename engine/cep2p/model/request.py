@@ -17,6 +17,7 @@ class Request:
     strategy: Strategy = "ce"
     method: Method = "exact"
     gap_percent: float = 0.0
+    remedies: bool = False
 
     def __post_init__(self) -> None:
         if not isinstance(self.scenario, Scenario):

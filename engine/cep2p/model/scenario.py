@@ -12,6 +12,13 @@ from cep2p.model.errors import InputError, quoted
 
 TransferModel = Literal["phasing", "lambert"]
 TimeSplit = Literal["equal", "best"]
+Role = Literal["donor", "receiver", "tanker", "depot"]
+
+# Each transfer model's name and description. `physics/transfers.py` prices them.
+TRANSFER_MODELS: dict[TransferModel, tuple[str, str]] = {
+    "lambert": ("Lambert", "the cheapest two-burn transfer that fits"),
+    "phasing": ("Phasing", "along-track burns and whole revolutions"),
+}
 
 MAX_SATELLITES = 600
 MAX_SLOTS = 2400
@@ -35,11 +42,17 @@ MISSION_RANGES = {
     "min_perigee_km": (0.0, MAX_ALTITUDE_KM),
     "keep_out_km": (0.0, 10_000.0),
 }
+PARTNER_LIMITS = ("receivers_per_donor", "donors_per_receiver")
+FLAGS = ("tanker", "keeps_slot", "stays_put")
 
 
 @dataclass(frozen=True)
 class Satellite:
-    """One satellite. `assumed` lists the fields whose values are guesses rather than data."""
+    """One satellite. `assumed` lists the fields whose values are guesses rather than data.
+
+    A `tanker` is a service vehicle. With `keeps_slot` it ends where it started, and with `stays_put` it is
+    a depot.
+    """
 
     name: str
     phase_deg: float
@@ -49,6 +62,9 @@ class Satellite:
     capacity_kg: float
     isp_s: float
     assumed: tuple[str, ...] = ()
+    tanker: bool = False
+    keeps_slot: bool = False
+    stays_put: bool = False
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -62,6 +78,9 @@ class Satellite:
                 raise InputError(
                     f"{field} ({getattr(self, field):.10g}) is above capacity_kg ({self.capacity_kg:.10g})"
                 )
+        for field in FLAGS:
+            if checks.flag(field, getattr(self, field)) and not self.tanker:
+                raise InputError(f"{field} is for tankers only; remove it, or make this satellite a tanker")
         known = ("phase_deg", *BODY_RANGES)
         assumed = {checks.choice("assumed", field, known) for field in self.assumed}
         store("assumed", tuple(field for field in known if field in assumed))
@@ -73,7 +92,14 @@ class Satellite:
 
     @property
     def is_donor(self) -> bool:
-        return self.fuel_kg >= self.min_fuel_kg
+        """Whether it needs no fuel. A tanker never receives any."""
+        return self.tanker or self.fuel_kg >= self.min_fuel_kg
+
+    @property
+    def role(self) -> Role:
+        if self.tanker:
+            return "depot" if self.stays_put else "tanker"
+        return "donor" if self.is_donor else "receiver"
 
 
 @dataclass(frozen=True)
@@ -109,6 +135,8 @@ class Scenario:
     keep_out_km: float = 0.0
     epoch: datetime | None = None
     plane: Plane | None = None
+    receivers_per_donor: int = 1
+    donors_per_receiver: int = 1
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -118,6 +146,8 @@ class Scenario:
         checks.choice("time_split", self.time_split, get_args(TimeSplit))
         for field, limits in MISSION_RANGES.items():
             store(field, checks.number(field, getattr(self, field), *limits))
+        for field in PARTNER_LIMITS:
+            store(field, checks.whole(field, getattr(self, field), 1, MAX_SATELLITES))
         if self.exchange_periods >= self.duration_periods:
             raise InputError(
                 f"exchange_periods ({self.exchange_periods:g}) leaves no time to travel: "
@@ -175,6 +205,19 @@ class Scenario:
     def slots_deg(self) -> tuple[float, ...]:
         """Every slot, occupied or empty, in order of phase: the paper's φ1, φ2, …"""
         return tuple(sorted([each.phase_deg for each in self.satellites] + list(self.empty_slots_deg)))
+
+    @cached_property
+    def tankers(self) -> tuple[Satellite, ...]:
+        return tuple(each for each in self.satellites if each.tanker)
+
+    @cached_property
+    def constellation(self) -> tuple[Satellite, ...]:
+        """The satellites that are not tankers."""
+        return tuple(each for each in self.satellites if not each.tanker)
+
+    @property
+    def allows_groups(self) -> bool:
+        return self.receivers_per_donor > 1 or self.donors_per_receiver > 1
 
     @cached_property
     def _by_name(self) -> dict[str, Satellite]:

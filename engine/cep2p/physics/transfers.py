@@ -38,6 +38,20 @@ class Transfers:
             least[moving] = self._least(aheads[moving], times[moving])
         return least.reshape(np.broadcast_shapes(np.shape(ahead), np.shape(time)))
 
+    @property
+    def stepwise(self) -> bool:
+        """Whether time is of use only in whole periods: a slot θ turns ahead is reached after m − θ."""
+        return not self.lambert
+
+    @property
+    def quickest(self) -> float:
+        """No transfer takes less time."""
+        return ((1 + self.floor) / 2) ** 1.5 if self.stepwise else 0.0
+
+    def effort(self, ahead: Floats) -> Floats:
+        """A lower bound on ΔV × time. Phasing tends to it from above; Lambert gains under 5% on it."""
+        return 2 / 3 * np.minimum(ahead, 1 - ahead) * (0.95 if self.lambert else 1 - 1e-6)
+
     def arcs(self, ahead: Floats, time: Floats) -> Arc:
         """The transfers that `delta_v` prices, for slots that can be reached."""
         lead, time = np.concatenate([ahead, ahead - 1]), np.concatenate([time, time])

@@ -91,7 +91,7 @@ class Itinerary:
         if self._poured is None:
             raise SolverError("a plan was withheld because its fuel does not add up")
         problem, (amounts, burned) = self.problem, self._poured
-        scenario, names = problem.scenario, [each.name for each in problem.satellites]
+        scenario, names = problem.scenario, [each.name for each in problem.fleet]
         slot_deg, speeds = problem.slot_deg.tolist(), (self.delta_v * scenario.speed_m_s).tolist()
         legs: list[list[Leg]] = [[] for _ in self.meetings]
         for trip, flight, speed, kg in zip(self.trips, self.flights.tolist(), speeds, burned, strict=True):
@@ -128,7 +128,7 @@ class Itinerary:
     @cached_property
     def _poured(self) -> tuple[list[float], list[float]] | None:
         """The amount for each meeting and the fuel for each trip."""
-        bodies = self.problem.bodies
+        bodies = self.problem.fleet_bodies
         exponent = self.delta_v / bodies.exhaust[[each.satellite for each in self.trips]]
         shares = (-np.expm1(-exponent)).tolist()
         keeps = {trip[:3]: 1 - share for trip, share in zip(self.trips, shares, strict=True)}
@@ -163,7 +163,7 @@ def _trips(problem: Problem, meetings: Sequence[Meeting], ends: Mapping[int, int
         queued = any(who in where and where[who][0] == slot for who in pair)
         awaited = any(final_at[who, slot] > number for who in pair)
         for who in pair:
-            origin, since = where.get(who, (who, 0.0))
+            origin, since = where.get(who, (int(problem.home[who]), 0.0))
             if origin != slot:
                 trips.append(Trip(number, False, who, origin, slot, since, time, queued))
             where[who] = slot, parted

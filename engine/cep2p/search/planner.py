@@ -9,11 +9,14 @@ import numpy as np
 from cep2p.model.plan import CloseApproach, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import STRATEGIES
 from cep2p.search.apart.clearing import cleared
+from cep2p.search.failure import diagnosis
 from cep2p.search.flow.network import OutOfReach
 from cep2p.search.itinerary import Itinerary
-from cep2p.search.pairs import PairSearch, Workbench
+from cep2p.search.pairs import Workbench
 from cep2p.search.record import Stop, Watch
+from cep2p.search.tours.search import TourSearch, search_for
 from cep2p.search.verdict import checked, judged, screened
 
 _PUBLISH_EVERY_S = 0.08
@@ -35,24 +38,26 @@ class Planner:
         self._problem = bench.problem_for(request.scenario)
         self._plan = request.unanswered()
         watch = Watch(self._check_stop, self._pulse, self._show, self._before_cbc)
-        self._search = PairSearch(request, bench, watch)
+        self._search = search_for(request, bench, watch)
         self._shown: object = None
         self._published, self._published_at = self._plan, time.monotonic()
 
     def run(self) -> Plan:
+        if failure := diagnosis.of_tankers(self._request.scenario, STRATEGIES[self._request.strategy]):
+            return self._without_plan(failure)
         if not self._problem.receivers:
             nothing = replace(
                 self._plan, status="optimal", reason=None, lower_bound_kg=0.0, assignment_bound_kg=0.0
             )
             return judged(screened(nothing))
+        if self._request.method == "flow" and isinstance(self._search, TourSearch):
+            reason = "The flow method knows only one-for-one pairs, not groups or tankers."
+            return replace(self._plan, reason=f"{reason} Use the exact method.")
         try:
             failure = self._search.run()
             self._update()
             if failure:
-                reason, at_fault = failure
-                return replace(
-                    self._plan, status="infeasible", reason=reason, at_fault=at_fault, lower_bound_kg=None
-                )
+                return self._without_plan(failure)
             if not self._plan.found:
                 reason = "The search reached its limits with neither a plan nor proof that there is none."
                 return replace(self._plan, reason=f"{reason} Allow more time, or add fuel.")
@@ -67,6 +72,10 @@ class Planner:
             self._update()
             return replace(self._plan, reason=f"The flow method gave up: {error}. Use the exact method.")
         return judged(screened(self._plan))
+
+    def _without_plan(self, failure: diagnosis.Diagnosis) -> Plan:
+        reason, at_fault = failure
+        return replace(self._plan, status="infeasible", reason=reason, at_fault=at_fault, lower_bound_kg=None)
 
     def _keep_apart(self) -> None:
         """Clear the best plan; while that fails or is dear, ban the maneuvers to blame and solve again."""

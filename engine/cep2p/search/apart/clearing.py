@@ -47,7 +47,7 @@ def _cheapest_change(
 ) -> Itinerary | None:
     problem, best, least_kg = itinerary.problem, None, np.inf
     for number, trip in enumerate(itinerary.trips):
-        name = problem.satellites[trip.satellite].name
+        name = problem.fleet[trip.satellite].name
         span = trip.opens * problem.scenario.period_s, trip.closes * problem.scenario.period_s
         if name not in approach.satellites or not span[0] <= approach.time_s <= span[1]:
             continue

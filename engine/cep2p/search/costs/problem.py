@@ -65,6 +65,7 @@ class Columns(NamedTuple):
 
 class Problem:
     """Satellites are numbered donors first, each group by phase; slot i is satellite i's home.
+    Tankers come after the constellation in `fleet`, and their slots after the empty ones.
 
     Times are in periods and speeds in units of the ring's speed. A *window* is a range of allowed
     splits. A *venue* is a slot in a window, numbered window × slots + slot.
@@ -72,23 +73,25 @@ class Problem:
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.satellites = sorted(scenario.satellites, key=lambda each: (not each.is_donor, each.phase_deg))
+        self.satellites = sorted(scenario.constellation, key=lambda each: (not each.is_donor, each.phase_deg))
+        self.fleet = self.satellites + sorted(scenario.tankers, key=lambda each: each.phase_deg)
         self.size = len(self.satellites)
         self.donors = sum(each.is_donor for each in self.satellites)
         self.receivers = self.size - self.donors
-        self.slot_deg = np.array(
-            [each.phase_deg for each in self.satellites] + sorted(scenario.empty_slots_deg)
-        )
-        self.slots = len(self.slot_deg)
+        self.slots = self.size + len(scenario.empty_slots_deg)
+        homes = [each.phase_deg for each in self.fleet]
+        self.slot_deg = np.array(homes[: self.size] + sorted(scenario.empty_slots_deg) + homes[self.size :])
+        self.home: Ints = np.r_[: self.size, self.slots : len(self.slot_deg)]
         dry, fuel, least, capacity, isp = (
-            np.array(
-                [(s.dry_mass_kg, s.fuel_kg, s.min_fuel_kg, s.capacity_kg, s.isp_s) for s in self.satellites]
-            )
+            np.array([(s.dry_mass_kg, s.fuel_kg, s.min_fuel_kg, s.capacity_kg, s.isp_s) for s in self.fleet])
             .reshape(-1, 5)
             .T
         )
-        self.bodies = Bodies(dry + fuel, dry, dry + least, dry + capacity, isp * G0_M_S2 / scenario.speed_m_s)
-        self.spare_kg: Floats = fuel - least
+        self.fleet_bodies = Bodies(
+            dry + fuel, dry, dry + least, dry + capacity, isp * G0_M_S2 / scenario.speed_m_s
+        )
+        self.bodies = self.fleet_bodies.take(np.arange(self.size))
+        self.spare_kg: Floats = (fuel - least)[: self.size]
         richest = np.sort(self.spare_kg[: self.donors])[::-1][: self.receivers]
         self.most_fuel_kg = float(richest.sum() + self.spare_kg[self.donors :].sum())  # that a plan can burn
         self.transfers = Transfers.of(scenario)

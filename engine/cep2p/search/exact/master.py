@@ -20,7 +20,7 @@ class NoSolution(SolverError):
     """A linear relaxation has no solution, which is a fault unless columns are being held."""
 
 
-class _Model:
+class Model:
     """Rows and columns on CBC, with costs in units of `unit_kg` so that its tolerances are relative."""
 
     def __init__(self, rows: Rows, unit_kg: float, kind: str) -> None:
@@ -64,7 +64,7 @@ class _Model:
         return np.array([variable.x for variable in self._variables])
 
 
-class Relaxation(_Model):
+class Relaxation(Model):
     """The linear relaxation, with its duals held in a box.
 
     Slack variables let a row be broken at a price. They make the model feasible from the start, and
@@ -150,7 +150,7 @@ class Relaxation(_Model):
         return len(cuts)
 
 
-class WholeModel(_Model):
+class WholeModel(Model):
     """The integer model over these maneuvers alone."""
 
     def __init__(self, rows: Rows, unit_kg: float, columns: Columns) -> None:
@@ -159,17 +159,21 @@ class WholeModel(_Model):
 
     def solve(self, below_kg: float, most_nodes: int) -> tuple[Columns | None, float]:
         """The best plan found under `below_kg`, if any, and a lower bound on plans of these maneuvers."""
+        found, bound_kg = self.optimise(below_kg, most_nodes)
+        if not found:
+            return None, bound_kg
+        chosen = self.columns.take(self.values() > 0.5)
+        return (chosen, bound_kg) if self.rows.is_plan(chosen) else (None, 0.0)
+
+    def optimise(self, below_kg: float, most_nodes: int, gap: float = 2e-5) -> tuple[bool, float]:
         model, status = self._model, mip.OptimizationStatus
-        model.max_mip_gap = 2e-5
+        model.max_mip_gap = gap
         model.cutoff = below_kg / self.unit_kg
         outcome = model.optimize(max_nodes=most_nodes)
         proven = below_kg - 2e-5 * self.unit_kg  # CBC looks only for plans a step under the cutoff
         if outcome in (status.INFEASIBLE, status.INT_INFEASIBLE):
-            return None, proven
+            return False, proven
         if outcome not in (status.OPTIMAL, status.FEASIBLE):
-            return None, 0.0
-        chosen = self.columns.take(self.values() > 0.5)
-        if not self.rows.is_plan(chosen):
-            return None, 0.0
-        bound = min(model.objective_bound * self.unit_kg, float(chosen.fuel.sum()) * (1 - 2e-5))
-        return chosen, min(bound, proven)
+            return False, 0.0
+        bound = min(model.objective_bound, model.objective_value * (1 - gap))
+        return True, min(bound * self.unit_kg, proven)

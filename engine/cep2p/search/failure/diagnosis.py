@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.model.scenario import Satellite, Scenario
-from cep2p.model.strategies import STRATEGIES, Strategy
+from cep2p.model.strategies import STRATEGIES, Rules, Strategy
 from cep2p.search.costs.assignment import Matching
 from cep2p.search.costs.estimates import NEVER, Prices
 from cep2p.search.costs.pricing import Pricer
@@ -17,44 +17,92 @@ class Diagnosis(NamedTuple):
     at_fault: tuple[str, ...] = ()
 
 
-def by_counting(scenario: Scenario) -> Diagnosis | None:
+def taking_part(scenario: Scenario, rules: Rules) -> list[Satellite]:
+    """The receivers, and those that may give to them."""
+    return [
+        each
+        for each in scenario.satellites
+        if not each.is_donor or (rules.tankers_give if each.tanker else rules.peers_give)
+    ]
+
+
+def of_tankers(scenario: Scenario, rules: Rules) -> Diagnosis | None:
+    """What rules out a plan whether or not anyone needs fuel."""
+    if rules.tankers_give and not scenario.tankers:
+        return Diagnosis(f"{rules.name} refueling needs a tanker, and there is none. Add one.")
+    if low := [each for each in scenario.tankers if each.spare_kg < 0]:
+        return _blame(
+            low,
+            f"The tanker {low[0].name} is {_kg(-low[0].spare_kg)} under its own minimum, and nobody refuels a "
+            "tanker. Add fuel to it, or lower its minimum.",
+        )
+    return None
+
+
+def by_counting(scenario: Scenario, rules: Rules) -> Diagnosis | None:
     """What rules out a plan before any trip is priced."""
-    donors = sorted((each for each in scenario.satellites if each.is_donor), key=lambda each: -each.spare_kg)
-    receivers = sorted(
-        (each for each in scenario.satellites if not each.is_donor), key=lambda each: each.spare_kg
-    )
-    if len(receivers) > len(donors):
+    fleet = sorted(taking_part(scenario, rules), key=lambda each: each.spare_kg)
+    receivers = [each for each in fleet if not each.is_donor]
+    donors = sorted(fleet[len(receivers) :], key=lambda each: -each.spare_kg)
+    need, spare = -sum(each.spare_kg for each in receivers), sum(each.spare_kg for each in donors)
+    most_served = scenario.receivers_per_donor
+    if spare < need:
+        givers = (
+            "their donors" if not rules.tankers_give else "all others" if rules.peers_give else "the tankers"
+        )
+        return _blame(
+            receivers,
+            f"Not enough spare fuel: the receivers need {_kg(need)} and {givers} can spare {_kg(spare)}, "
+            f"short by {_kg(need - spare)} before any trip is flown. Add fuel, or lower the minimums.",
+        )
+    if rules.tankers_give:
+        return None
+    if len(receivers) > len(donors) * most_served:
+        serves = "only one" if most_served == 1 else f"at most {most_served}"
         return _blame(
             receivers,
             f"There are more receivers ({len(receivers)}) than donors ({len(donors)}), and a donor serves "
-            "only one. Add donors, or give some receivers their minimum fuel.",
+            f"{serves}. Add donors, or let each serve more.",
         )
-    need = -sum(each.spare_kg for each in receivers)
-    spare = sum(each.spare_kg for each in donors[: len(receivers)])
-    if spare < need:
-        return _blame(
-            receivers,
-            f"Not enough spare fuel: the receivers need {_kg(need)} and their donors can spare {_kg(spare)}, "
-            f"short by {_kg(need - spare)} before any trip is flown. Add fuel, or lower the minimums.",
-        )
-    pairs = [(d, r) for d, r in zip(donors, receivers, strict=False) if d.spare_kg + r.spare_kg <= 0]
-    if pairs:
-        donor, receiver = pairs[0]
-        return _blame(
-            [each for _, each in pairs],
-            f"Not enough spare fuel in any one donor: {receiver.name} needs {_kg(-receiver.spare_kg)} "
-            f"and the best donor left for it, {donor.name}, can spare {_kg(donor.spare_kg)}, short by "
-            f"{_kg(-receiver.spare_kg - donor.spare_kg)} before any trip is flown. Add fuel, or lower "
-            "a minimum.",
-        )
-    return None
+    return _too_needy(scenario, receivers, donors)
+
+
+def _too_needy(scenario: Scenario, receivers: list[Satellite], donors: list[Satellite]) -> Diagnosis | None:
+    """With pairs alone, the nth neediest can count on no more than the nth richest."""
+    offers = {
+        receiver: donors[0 if scenario.allows_groups else rank :][: scenario.donors_per_receiver]
+        for rank, receiver in enumerate(receivers)
+    }
+    needy = [each for each, best in offers.items() if sum(x.spare_kg for x in best) + each.spare_kg <= 0]
+    if not needy:
+        return None
+    receiver, best = needy[0], offers[needy[0]]
+    need, spare = -receiver.spare_kg, sum(each.spare_kg for each in best)
+    count, who = "one donor", f"the best donor left for it, {best[0].name},"
+    if len(best) > 1:
+        count, who = f"{len(best)} donors", f"the best {len(best)}"
+    return _blame(
+        needy,
+        f"Not enough spare fuel in any {count}: {receiver.name} needs {_kg(need)} and {who} can spare "
+        f"{_kg(spare)}, short by {_kg(need - spare)} before any trip is flown. Add fuel, or lower a minimum.",
+    )
+
+
+def of_tours(scenario: Scenario, rules: Rules, unserved: Sequence[Satellite]) -> Diagnosis:
+    """The search has proven that no groups and no tours serve everyone."""
+    spare = sum(each.spare_kg for each in taking_part(scenario, rules))
+    return _blame(
+        unserved,
+        f"Not every receiver can be served in {_periods(scenario)} under {rules.name}. The trips do not fit "
+        f"the time, or cost more than the tanks that pay for them can spare ({_kg(spare)} in all, once every "
+        "receiver has its minimum). Allow more time, or add fuel.",
+    )
 
 
 def of_matching(pricer: Pricer, matching: Matching, strategy: Strategy) -> Diagnosis:
     """Some receivers can be served by no donor, or compete for too few."""
     problem = pricer.problem
-    duration = problem.scenario.duration_periods
-    periods = f"{duration:g} period{'' if duration == 1 else 's'}"
+    periods = _periods(problem.scenario)
     under = "" if strategy == "ce" else f" under {STRATEGIES[strategy].name}"
     remedy = "Allow more time, add fuel, or " + (
         "add slots to meet in." if strategy == "ce" else "try CE-P2P."
@@ -101,6 +149,10 @@ def _listed(satellites: Sequence[Satellite]) -> str:
     if len(names) > 5:
         names[4:] = [f"{len(names) - 4} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+
+
+def _periods(scenario: Scenario) -> str:
+    return f"{scenario.duration_periods:g} period{'' if scenario.duration_periods == 1 else 's'}"
 
 
 def _kg(mass: float) -> str:

@@ -1,0 +1,105 @@
+"""Lower bounds that need no solver: on any plan, and on a tanker's tour of so many receivers."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.sparse.csgraph import minimum_spanning_tree
+
+from cep2p.physics.conics import Floats
+from cep2p.search.tours.ring import Ring
+
+MOST_FOR_EVERY_ORDER = 13  # receivers, for dynamic programming over subsets
+
+
+def any_plan_kg(ring: Ring) -> float:
+    """Someone must arrive in each receiver's slot: to serve it there, or to end there."""
+    problem, bodies = ring.problem, ring.bodies
+    ahead = problem.ahead(np.arange(len(problem.slot_deg))[:, None], ring.receivers)
+    effort = np.where(ahead > 0, ring.transfers.effort(ahead), np.inf).min(axis=0)
+    return float((bodies.dry_kg / bodies.exhaust).min() * effort.sum() / ring.duration)
+
+
+def untoured_kg(ring: Ring, givers: Sequence[int], most_served: int) -> float:
+    """Without a tour, a group carries fuel at least as far as its farthest receiver is from a giver."""
+    farthest = np.sort(
+        (ring.root[ring.receivers[:, None], np.array(givers, np.intp)] ** 2).min(axis=1, initial=1)
+    )
+    return float(
+        (ring.bodies.dry_kg / ring.bodies.exhaust).min() * farthest[::-most_served].sum() / ring.duration
+    )
+
+
+def tours_kg(ring: Ring, fewest: int) -> Floats:
+    """[visits]: the least that the mobile tankers burn between them, for `fewest` visits and more."""
+    total = np.where(np.arange(len(ring.receivers) + 1) == 0, 0.0, np.inf)
+    for tanker in ring.mobile:
+        own = _tour_kg(ring, tanker, fewest if len(ring.mobile) == 1 else 1)
+        total = np.array([(total[: count + 1] + own[count::-1]).min() for count in range(len(total))])
+    return total
+
+
+def _tour_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
+    """A tour's legs are at least as long, in order of size, as the edges of a minimum spanning tree."""
+    receivers, body = ring.receivers, ring.bodies.take(np.array(tanker))
+    keeps_slot = ring.problem.fleet[tanker].keeps_slot
+    between = ring.root[receivers[:, None], receivers]
+    first, last = ring.root[tanker, receivers], ring.parking_root(tanker)[receivers]
+    tree = np.sort(minimum_spanning_tree(between).data)
+    arcs = _least_arcs(ring, tanker)
+    room = np.append(0, np.sort(ring.room_kg[receivers])[::-1].cumsum())
+    need = np.append(0, np.sort(-ring.spare_kg[receivers]).cumsum())
+    bound = np.where(np.arange(len(need)) == 0, 0.0, np.inf)
+    for count in range(max(fewest, 1), len(need)):
+        travel, spare_kg = ring.duration - count * ring.docked, ring.spare_kg[tanker] - need[count]
+        if travel <= 0 or travel < (count + 1) * ring.transfers.quickest or spare_kg <= 0:
+            break
+        edges, fuel_kg = np.concatenate([[first.min()], tree[: count - 1], [last.min()]]), 0.0
+        # To come home it goes right round, or twice along its stops. One long leg does that most cheaply.
+        further = max(0.0, min(arcs[-1], 2 * arcs[count - 1]) - edges @ edges)
+        detour = np.sqrt(edges.max() ** 2 + further) - edges.max() if keeps_slot else 0.0
+        for exactly in (False, False, *[True] * (len(receivers) <= MOST_FOR_EVERY_ORDER)):
+            # What it would weigh on each leg had it burned nothing, and shed all that it could.
+            shed = np.minimum(room[: count + 1], ring.spare_kg[tanker] - fuel_kg - need[count::-1])
+            weight = np.sqrt((body.start_kg - np.append(0, shed[1:])) / body.exhaust)
+            way = _shortest(first, between, last, weight) if exactly else weight @ edges + weight[-1] * detour
+            fuel_kg = _burned(way**2 / travel, float(body.least_kg), body.start_kg - room[count], spare_kg)
+            if fuel_kg == np.inf:
+                break
+        bound[count] = fuel_kg
+    return bound
+
+
+def _least_arcs(ring: Ring, tanker: int) -> Floats:
+    """[receivers − 1]: the effort of the shortest arc that holds the tanker and so many. Then of a turn."""
+    ahead = np.sort(ring.ahead[tanker, ring.receivers])
+    forward, backward = np.append(0, ahead), np.append(0, 1 - ahead[::-1])
+    turns = [(forward[: count + 1] + backward[count::-1]).min() for count in range(1, len(forward))]
+    return np.array([*turns, 1.0]) * 2 * ring.transfers.effort(np.array(0.5))
+
+
+def _burned(unlightened_kg: float, least_kg: float, emptied_kg: float, most_kg: float) -> float:
+    """The least burn B, given the burn Φ of a tanker that burning did not lighten.
+
+    It always weighs its final mass m and what it has yet to burn, so Φ ≤ (m + B)·ln(1 + B/m).
+    """
+
+    def excess(burn_kg: float) -> float:
+        final_kg = max(least_kg, emptied_kg - burn_kg)
+        return float((final_kg + burn_kg) * np.log1p(burn_kg / final_kg) - unlightened_kg)
+
+    return float(brentq(excess, 0, most_kg, xtol=1e-15)) if excess(most_kg) >= 0 else np.inf
+
+
+def _shortest(first: Floats, between: Floats, last: Floats, weight: Floats) -> float:
+    """Held and Karp's method: the least weighted way through any `len(weight) − 1` different stops."""
+    bits = 1 << np.arange(len(first))
+    sizes = np.bitwise_count(np.arange(2 * bits[-1]))
+    best = np.full((len(sizes), len(bits)), np.inf)  # [stops made, the last of them]
+    best[bits, np.arange(len(bits))] = weight[0] * first
+    for size in range(1, len(weight) - 1):
+        made = np.flatnonzero(sizes == size)
+        onward = (best[made, :, None] + weight[size] * between).min(axis=1)
+        subset, stop = np.nonzero(made[:, None] & bits == 0)
+        best[made[subset] | bits[stop], stop] = onward[subset, stop]
+    return float((best[sizes == len(weight) - 1] + weight[-1] * last).min())
