@@ -17,6 +17,8 @@ _HATCHES = (
     _Style.BDiagPattern,
     _Style.FDiagPattern,
     _Style.NoBrush,
+    _Style.VerPattern,
+    _Style.CrossPattern,
     _Style.DiagCrossPattern,
 )
 
@@ -60,8 +62,11 @@ class StrategyBars(Chart):
             )
             if bound := next((plan.assignment_bound_kg for plan in plans if plan.assignment_bound_kg), None):
                 dashed = pg.mkPen(self.theme.ink, width=1.6, style=Qt.PenStyle.DashLine)
+                last = max(
+                    place for place, plan in enumerate(plans) if plan.assignment_bound_kg
+                )  # of pairs only
                 line = self.plot(
-                    [start - 0.6, start + size - 0.4], [bound, bound], pen=dashed, antialias=True
+                    [start - 0.6, start + last + 0.6], [bound, bound], pen=dashed, antialias=True
                 )
                 if bound_line is None:
                     self._legend.addItem(
@@ -89,7 +94,7 @@ class StrategyBars(Chart):
             text.setPos(x, plan.fuel_used_kg or 0)
             self.addItem(text)
             return bar
-        hatch = QBrush(QColor(self.theme.paper), _HATCHES[series_number(plan)])
+        hatch = QBrush(QColor(self.theme.paper), _HATCHES[series_number(plan) % len(_HATCHES)])
         self.addItem(pg.BarGraphItem(brush=hatch, **shape))
         return _Key(bar, hatch)
 

@@ -1,5 +1,7 @@
 """Each tank against time, on the playback cursor."""
 
+from itertools import count
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
@@ -12,12 +14,21 @@ from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.theme import STALE_OPACITY, tint
 
 
+def _shrinking(ratio: float) -> float:
+    """The least round number, 1, 2, 5, 10 and so on, that is not under this."""
+    return next(step * 10.0**power for power in count() for step in (1, 2, 5) if step * 10.0**power >= ratio)
+
+
 class FuelChart(Chart):
-    """Donors are solid lines and receivers dashed. A selected pair stands out, with its minimums."""
+    """Receivers are dashed lines and others solid. A selected pair stands out, with its minimums.
+
+    A tanker that would dwarf the rest is drawn to a smaller scale, which its label gives.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__("Fuel against time")
         self._workspace, self._film = workspace, workspace.live.charted
+        self._shrink = np.ones(0)
         self.cursor_line = pg.InfiniteLine()
         self.setLabel("left", "Fuel (kg)")
         self.setLabel("bottom", "Time (periods)")
@@ -33,35 +44,44 @@ class FuelChart(Chart):
         self.clear()
         film, scenario = self._film, self._workspace.document.scenario
         picked = self._workspace.selection.maneuver_in(film.plan if film else None)
-        for side in (0, 1) if film else ():
-            assert film is not None
-            colour = self.theme.role(side == 0)
-            self._add_curves(
-                film, film.pairs[:, side], tint(colour, 0.85 if picked is None else 0.25), 1, side
+        top_kg = max((each.capacity_kg for each in scenario.constellation), default=0) or 1
+        if film:
+            self._shrink = np.array(
+                [_shrinking(x.fuel_kg / top_kg) if x.tanker else 1 for x in film.scenario.satellites]
             )
-            if picked is not None:
-                body = film.scenario.satellites[film.pairs[picked, side]]
-                self._add_curves(film, film.pairs[picked : picked + 1, side], tint(colour, 1), 2.2, side)
-                self.addItem(
-                    pg.InfiniteLine(
-                        body.min_fuel_kg, 0, pg.mkPen(self.theme.muted, style=Qt.PenStyle.DotLine)
-                    )
-                )
-                name = pg.TextItem(color=colour, anchor=(0, 0.9))
-                name.setPlainText(body.name)
-                name.setPos(0, body.fuel_kg)
-                self.addItem(name)
+            self._draw_tanks(film, [] if picked is None else film.pairs[picked].tolist())
         self.cursor_line.setPen(self.theme.ink)
         self.addItem(self.cursor_line)
         self.setXRange(0, (film.scenario if film else scenario).duration_periods, padding=0)
-        self.setYRange(0, 1.2 * max((each.capacity_kg for each in scenario.satellites), default=1), padding=0)
+        self.setYRange(0, 1.2 * top_kg, padding=0)
         self._follow_clock()
 
-    def _add_curves(
-        self, film: Film, satellites: np.typing.NDArray[np.intp], colour: object, width: float, side: int
-    ) -> None:
-        points = np.vstack([np.vstack([film.history(index), [np.nan, np.nan]]) for index in satellites])
-        pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if side else Qt.PenStyle.SolidLine)
+    def _draw_tanks(self, film: Film, picked: list[int]) -> None:
+        bodies, taking_part = film.scenario.satellites, np.unique(film.pairs).tolist()
+        for role in dict.fromkeys(bodies[index].role for index in taking_part):
+            self._add_curves(
+                film, [i for i in taking_part if bodies[i].role == role], 0.25 if picked else 0.85, 1
+            )
+        for index in picked:
+            self._add_curves(film, [index], 1, 2.2)
+            dotted = pg.mkPen(self.theme.muted, style=Qt.PenStyle.DotLine)
+            self.addItem(pg.InfiniteLine(bodies[index].min_fuel_kg / self._shrink[index], 0, dotted))
+        for index in (each for each in taking_part if each in picked or self._shrink[each] > 1):
+            name, shrink = (
+                pg.TextItem(color=self.theme.role(bodies[index].role), anchor=(0, 0.9)),
+                self._shrink[index],
+            )
+            name.setPlainText(bodies[index].name + f" ÷ {shrink:,g}" * bool(shrink > 1))
+            name.setPos(0, bodies[index].fuel_kg / shrink)
+            self.addItem(name)
+
+    def _add_curves(self, film: Film, satellites: list[int], opacity: float, width: float) -> None:
+        role = film.scenario.satellites[satellites[0]].role
+        points = np.vstack(
+            [np.vstack([film.history(i) / [1, self._shrink[i]], [np.nan, np.nan]]) for i in satellites]
+        )
+        style = Qt.PenStyle.DashLine if role == "receiver" else Qt.PenStyle.SolidLine
+        pen = pg.mkPen(tint(self.theme.role(role), opacity), width=width, style=style)
         curve = pg.PlotCurveItem(
             points[:, 0] / film.scenario.period_s, points[:, 1], pen=pen, connect="finite", antialias=True
         )
@@ -81,9 +101,10 @@ class FuelChart(Chart):
     def _select_near(self, position: QPointF) -> None:
         if film := self._film:
             at, reach = self._in_data(position), 5 * self.plotItem.vb.viewPixelSize()[1]
-            gaps = np.abs(film.fuel(Moment(at.x() * film.scenario.period_s))[film.pairs] - at.y()).min(axis=1)
+            fuel = film.fuel(Moment(at.x() * film.scenario.period_s)) / self._shrink
+            gaps = np.abs(fuel[film.pairs] - at.y()).min(axis=1)
             if gaps.min() <= reach:
-                self._workspace.selection.select_maneuver(film.plan.maneuvers[gaps.argmin()].receiver)
+                self._workspace.selection.select_maneuver(film.plan.maneuvers[gaps.argmin()])
 
     def _in_data(self, position: QPointF) -> QPointF:
         return self.plotItem.vb.mapSceneToView(self.mapToScene(position.toPoint()))

@@ -8,6 +8,7 @@ from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
 from cep2p.facade.flight import Timeline
+from cep2p.facade.model import Role
 from cep2p.facade.text import words
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
@@ -19,6 +20,7 @@ from cep2p_gui.style.widgets import column, scaled, tooltip
 LEFT_MARGIN, RIGHT_MARGIN = 58, 18
 _SCROLL_BAR = 10
 _LANE = 14
+_MOST_LISTED = 9
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -31,22 +33,22 @@ class Span(NamedTuple):
 
 class Lane(NamedTuple):
     name: str
-    donor: bool
+    role: Role
     group: int | None
     spans: tuple[Span, ...] = ()
 
 
 def lanes_of(film: Film) -> list[Lane]:
-    """Partners side by side, then the satellites that take no part."""
+    """Each group together, its hub first, then the satellites that take no part."""
     group_of: dict[int, int | None] = {
         satellite: number
-        for number, group in enumerate(film.groups)
+        for number, group in enumerate(film.notation.groups)
         for satellite in film.pairs[group].ravel().tolist()
     }
     group_of |= {satellite: None for satellite in range(len(film.timelines)) if satellite not in group_of}
     lines = ((film.timelines[satellite], group) for satellite, group in group_of.items())
     return [
-        Lane(line.satellite.name, line.satellite.is_donor, group, _spans(film, line)) for line, group in lines
+        Lane(line.satellite.name, line.satellite.role, group, _spans(film, line)) for line, group in lines
     ]
 
 
@@ -62,7 +64,7 @@ def _spans(film: Film, line: Timeline) -> tuple[Span, ...]:
     return tuple(spans)
 
 
-def _paint_span(painter: QPainter, theme: Theme, kind: str, donor: bool, box: QRectF) -> None:
+def _paint_span(painter: QPainter, theme: Theme, kind: str, role: Role, box: QRectF) -> None:
     """Solid going out, hollow and dashed coming back, and taller while docked."""
     if kind == "docked":
         painter.fillRect(
@@ -75,10 +77,10 @@ def _paint_span(painter: QPainter, theme: Theme, kind: str, donor: bool, box: QR
             theme.docked,
         )
     elif kind == "forward":
-        painter.fillRect(box, theme.role(donor))
+        painter.fillRect(box, theme.role(role))
     else:
-        painter.setPen(pen(theme.role(donor), dashed=True))
-        painter.setBrush(tint(theme.role(donor), 0.3))
+        painter.setPen(pen(theme.role(role), dashed=True))
+        painter.setBrush(tint(theme.role(role), 0.3))
         painter.drawRect(box.adjusted(0, 0, -1, -1))
 
 
@@ -146,7 +148,7 @@ class Lanes(QWidget):
             painter.fillRect(QRectF(start, middle, end - start, 1), theme.line)
             for kind, from_s, to_s, _ in lane.spans:
                 left, right = round(self.x_of(from_s)), round(self.x_of(to_s))
-                _paint_span(painter, theme, kind, lane.donor, QRectF(left, middle - 4, right - left, 8))
+                _paint_span(painter, theme, kind, lane.role, QRectF(left, middle - 4, right - left, 8))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         middles = {self.lanes[row].name: (row + 0.5) * height + 1 for row in rows}
         for approach in film.plan.close_approaches or ():
@@ -156,13 +158,9 @@ class Lanes(QWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         lane = self._lane_at(event.position())
         if self._film:
-            x = event.position().x()
-            spans = sorted(
-                lane.spans if lane else (),
-                key=lambda s: max(self.x_of(s.start_s) - x, x - self.x_of(s.end_s)),
-            )
+            spans = self._nearest(lane, event.position().x()) if lane else []
             self._workspace.selection.select_maneuver(
-                self._film.plan.maneuvers[spans[0].maneuver].receiver if spans else None
+                self._film.plan.maneuvers[spans[0].maneuver] if spans else None
             )
             if event.position().x() >= LEFT_MARGIN:
                 self.mouseMoveEvent(event)
@@ -173,7 +171,7 @@ class Lanes(QWidget):
     def event(self, event: QEvent) -> bool:
         if isinstance(event, QHelpEvent) and self._film and (lane := self._lane_at(QPointF(event.pos()))):
             scenario = self._film.scenario
-            spans = sorted(lane.spans, key=lambda span: span.start_s)
+            spans = sorted(self._nearest(lane, event.pos().x())[:_MOST_LISTED], key=lambda span: span.start_s)
             lines = [
                 f"{s.kind.title()}: periods {s.start_s / scenario.period_s:.2f} to "
                 f"{s.end_s / scenario.period_s:.2f}"
@@ -187,6 +185,11 @@ class Lanes(QWidget):
             QToolTip.showText(event.globalPos(), tooltip("\n".join([lane.name, *lines, *near[:10]])), self)
             return True
         return super().event(event)
+
+    def _nearest(self, lane: Lane, x: float) -> list[Span]:
+        return sorted(
+            lane.spans, key=lambda span: max(self.x_of(span.start_s) - x, x - self.x_of(span.end_s))
+        )
 
     def _lane_at(self, position: QPointF) -> Lane | None:
         row = int(position.y() // self.lane_height)
@@ -228,7 +231,7 @@ class _Key(QWidget):
                         painter,
                         theme,
                         kind,
-                        True,
+                        "donor",
                         QRectF(x + 7 * (kind == "docked"), middle - 4, 6 if kind == "docked" else 13, 8),
                     )
                 painter.setPen(QColor(theme.muted))

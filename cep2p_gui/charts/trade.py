@@ -14,7 +14,7 @@ from cep2p_gui.style.theme import series_number
 from cep2p_gui.style.widgets import tooltip
 
 # Strategies often tie, so each symbol is smaller than the one drawn before it.
-_SYMBOLS = (("s", 14), ("t1", 13), ("d", 15), ("o", 8))
+_SYMBOLS = (("s", 14), ("t1", 13), ("d", 15), ("o", 8), ("p", 13), ("star", 12))
 _REACH = 12
 
 
@@ -60,7 +60,7 @@ class TradeChart(Chart):
         if not found.any():
             return
         plan = points[0].plan
-        colour, (symbol, size) = self.theme.series(plan), _SYMBOLS[series_number(plan)]
+        colour, (symbol, size) = self.theme.series(plan), _SYMBOLS[series_number(plan) % len(_SYMBOLS)]
         x, fuel = np.array([(each.value, each.plan.fuel_used_kg) for each in points if each.plan.found]).T
         look = {"symbol": symbol, "symbolSize": size, "symbolBrush": colour, "symbolPen": self.theme.paper}
         joined, pen = np.append(found[1:], False)[found], pg.mkPen(colour, width=2)

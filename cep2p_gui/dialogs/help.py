@@ -25,14 +25,17 @@ _GESTURES = {
 def _symbols() -> dict[str, str]:
     theme = appearance.theme
     return {
-        f'<font color="{theme.donor}">●</font> Donor': "Has its minimum fuel or more; serves one receiver.",
+        f'<font color="{theme.donor}">●</font> Donor': "Has its minimum fuel or more.",
         f'<font color="{theme.receiver}">◆</font> Receiver': "Has less. A gauge's mark is the minimum.",
+        f'<font color="{theme.tanker}">■ ⌂</font> Tanker, depot': "Serve any number. A depot never moves.",
         "★ Active": "Moves in this plan. Arrows have their traveller's colour.",
         "── Forward": "The trip to the rendezvous",
+        "① ② ③": "The legs of a tour, in order",
         "╌╌ Return": "The trip from it, to the satellite's final slot",
         f'<font color="{theme.docked}">◯</font> φ4': "A rendezvous, here in the fourth slot from 0°",
         f'<font color="{theme.warning}">▲</font> Warning': "A close approach, or a satellite at fault",
-        "(s1, s3) → φ4 → (s2, s3)": "Donor s1 meets receiver s3 in φ4; they end in the slots of s2 and s3.",
+        "(s1, s3) → φ4 → (s2, s3)": "Donor s1 meets receiver s3 in φ4; they end in the slots of s2 and s3. "
+        "One that meets another first has … instead.",
         "Bound, η": "The paper's lower bound on fuel, and how far above it the plan is",
         "Proven optimal": "No plan under this strategy burns less, to within 0.01%.",
     }

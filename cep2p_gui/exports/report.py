@@ -8,7 +8,7 @@ from PySide6.QtGui import QPageSize, QPainter
 from PySide6.QtWidgets import QApplication
 
 from cep2p.facade.files import write_atomically
-from cep2p.facade.model import STRATEGIES, Plan
+from cep2p.facade.model import Plan, strategies_for
 from cep2p.facade.solving import compare
 from cep2p.facade.text import COMPARISON_HEADINGS, amount, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
@@ -16,6 +16,7 @@ from cep2p_gui.dialogs.prompts import Steps
 from cep2p_gui.exports.background import in_thread
 from cep2p_gui.exports.paper import Pages
 from cep2p_gui.exports.pictures import pdf_writer
+from cep2p_gui.models.edits import kind_of
 from cep2p_gui.models.entry import TABLE_FIELDS, heading
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring.figure import Figure
@@ -37,11 +38,11 @@ _BURN_HEADINGS = (
 
 def save_report(path: Path, film: Film, title: str) -> Steps:
     plan, scenario = film.plan, film.scenario
-    others = [each for each in STRATEGIES if each != plan.strategy]
+    others = [each for each in strategies_for(scenario) if each != plan.strategy]
     solved = yield from in_thread(
         lambda cancel: compare(scenario, others, time_limit_s=_OTHER_PLANS_LIMIT_S, cancel=cancel)
     )
-    plans = [solved.get(each, plan) for each in STRATEGIES]
+    plans = [solved.get(each, plan) for each in strategies_for(scenario)]
     buffer = QBuffer()
     buffer.open(QBuffer.OpenModeFlag.WriteOnly)
     writer = pdf_writer(buffer, QPageSize(QPageSize.PageSizeId.A4))
@@ -70,13 +71,17 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     bars.paint_on(pages.painter, pages.take(190))
     bars.deleteLater()
     yield from pages.table([COMPARISON_HEADINGS, *(comparison_row(each, plans) for each in plans)])
+    for line in filter(None, [words.verdict(plans)]):
+        pages.text(line, bold=True)
     for each in (each for each in plans if each.reason):
         pages.text(f"{words.plan_name(each)}: {each.reason}")
 
     pages.heading("Maneuvers")
+    for group in (each for each in film.notation.groups if len(each) > 1):
+        pages.text(f"{group[0] + 1} to {group[-1] + 1}: {film.notation.of_group(group)}.")
     maneuvers = (
         [
-            f"{number}. {words.notation(scenario, m)}",
+            f"{number}. {film.notation.of(number - 1)}",
             amount(m.exchange_kg, 3),
             amount(m.delta_v_m_s),
             amount(m.fuel_kg, 3),
@@ -128,8 +133,9 @@ def _burn_rows(film: Film) -> Iterator[list[str]]:
 def _assumptions(plan: Plan) -> list[str]:
     scenario, assumed = plan.scenario, words.assumed_text(plan.scenario)
     lines = [
-        "Two-body motion about a spherical Earth, one circular orbit, impulsive burns, and one donor "
-        "for each receiver.",
+        "Two-body motion about a spherical Earth, one circular orbit, and impulsive burns.",
+        f"Partners: {' and '.join(words.partner_limits(scenario)) or 'one donor for each receiver'}.",
+        *(f"{each.name} is a {kind_of(each).lower()}, and serves any number." for each in scenario.tankers),
         f"Transfers: {scenario.transfer_model}, never below {scenario.min_perigee_km:g} km. Time "
         f"split: {scenario.time_split}. Time docked: at least "
         f"{words.counted(scenario.exchange_periods, 'period')}.",

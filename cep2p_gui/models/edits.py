@@ -8,9 +8,15 @@ from itertools import count
 from typing import Any
 
 from cep2p.facade.files import ASSUMED_BODY
-from cep2p.facade.model import Satellite, Scenario, separation_deg, slots_between
+from cep2p.facade.model import FLAGS, Satellite, Scenario, separation_deg, slots_between, with_tanker
 
 FUEL_PATTERNS = ("Alternating", "One block", "Scattered", "None")
+KINDS: dict[str, tuple[str, ...]] = {
+    "Satellite": (),
+    "Tanker": ("tanker",),
+    "Tanker that comes back": ("tanker", "keeps_slot"),
+    "Depot": ("tanker", "stays_put"),
+}
 _SAME_PLACE_DEG = 1e-4
 _LOW_SHARE = 0.5  # of its minimum, that a new receiver holds
 
@@ -84,17 +90,27 @@ def moved(scenario: Scenario, moves: Mapping[float, float]) -> Scenario:
 
 
 def with_new_satellite(scenario: Scenario, phase_deg: float) -> Scenario:
-    """A copy of the last satellite: low on fuel if a donor is free, so that there is a plan to see."""
-    taken = {each.name for each in scenario.satellites}
-    name = next(f"s{number}" for number in count(len(taken) + 1) if f"s{number}" not in taken)
-    new = (
-        replace(scenario.satellites[-1], name=name, phase_deg=phase_deg)
-        if taken
-        else _standard(name, phase_deg)
-    )
-    donors = sum(each.is_donor for each in scenario.satellites)
-    return with_fleet(
-        scenario, [*scenario.satellites, drained(new) if 2 * donors > len(taken) else filled(new)]
+    """A copy of the last satellite: low on fuel if someone is free to serve it, so that there is a plan."""
+    fleet, taken = scenario.constellation, {each.name for each in scenario.satellites}
+    name = next(f"s{number}" for number in count(len(fleet) + 1) if f"s{number}" not in taken)
+    new = replace(fleet[-1], name=name, phase_deg=phase_deg) if fleet else _standard(name, phase_deg)
+    served = scenario.tankers or 2 * sum(each.is_donor for each in fleet) > len(fleet)
+    return with_fleet(scenario, [*scenario.satellites, drained(new) if served else filled(new)])
+
+
+def with_new_tanker(scenario: Scenario, phase_deg: float, *, depot: bool) -> Scenario:
+    return with_tanker(scenario, _existing(scenario, phase_deg), depot=depot)
+
+
+def kind_of(satellite: Satellite) -> str:
+    """Its key in `KINDS`."""
+    return [kind for kind, flags in KINDS.items() if all(getattr(satellite, each) for each in flags)][-1]
+
+
+def with_kind(scenario: Scenario, indices: Iterable[int], kind: str) -> Scenario:
+    flags = {each: each in KINDS[kind] for each in FLAGS}
+    return with_satellites(
+        scenario, {index: changed(scenario.satellites[index], **flags) for index in indices}
     )
 
 
@@ -120,21 +136,19 @@ def without(scenario: Scenario, satellites: frozenset[int], slots: frozenset[int
 
 
 def spaced_evenly(scenario: Scenario) -> Scenario:
-    """Satellites keep their order, and the empty slots in each gap are spread evenly across it."""
-    phases = sorted(each.phase_deg for each in scenario.satellites)
-    moves = {}
+    """Satellites keep their order, and the empty slots and tankers in each gap are spread across it."""
+    phases = sorted(each.phase_deg for each in scenario.constellation)
+    others, moves = [*scenario.empty_slots_deg, *(each.phase_deg for each in scenario.tankers)], {}
     for index, phase in enumerate(phases):
         gap = (phases[(index + 1) % len(phases)] - phase) % 360 or 360
-        inside = sorted(
-            ((slot - phase) % 360, slot) for slot in scenario.empty_slots_deg if (slot - phase) % 360 < gap
-        )
+        inside = sorted(((slot - phase) % 360, slot) for slot in others if (slot - phase) % 360 < gap)
         for step, old in enumerate([phase, *(slot for _, slot in inside)]):
             moves[old] = round(phases[0] + 360 * (index + step / (len(inside) + 1)) / len(phases), 9)
     return moved(scenario, moves)
 
 
 def with_midway_slots(scenario: Scenario) -> Scenario:
-    midway = slots_between([each.phase_deg for each in scenario.satellites])
+    midway = slots_between([each.phase_deg for each in scenario.constellation])
     slots = dict.fromkeys([*scenario.empty_slots_deg, *(_existing(scenario, slot) for slot in midway)])
     return with_fleet(replace(scenario, satellites=(), empty_slots_deg=tuple(slots)), scenario.satellites)
 

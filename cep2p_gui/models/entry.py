@@ -9,6 +9,7 @@ from cep2p.facade.files import (
     FLEET_COLUMNS,
     completed,
     delimited,
+    flags_in_use,
     is_fleet,
     parse_number,
     quantity,
@@ -33,6 +34,8 @@ FIELDS = {
     "exchange_periods": ("Time docked", "periods"),
     "min_perigee_km": ("Lowest perigee", "km"),
     "keep_out_km": ("Keep-out", "km"),
+    "receivers_per_donor": ("Receivers per donor", ""),
+    "donors_per_receiver": ("Donors per receiver", ""),
     "inclination_deg": ("Inclination", "°"),
     "raan_deg": ("Ascending node", "°"),
 }
@@ -86,8 +89,13 @@ def shown(value: float, digits: int = 10) -> str:
 
 def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> str:
     """Tab-separated cells; whole rows come under a header, so that they can be pasted back anywhere."""
-    header = [[heading(field) for field in fields]] * (len(fields) == len(TABLE_FIELDS))
-    values = ([getattr(scenario.satellites[row], field) for field in fields] for row in rows)
+    whole, bodies = len(fields) == len(TABLE_FIELDS), [scenario.satellites[row] for row in rows]
+    flags = flags_in_use(bodies) if whole else ()
+    header = [[*(heading(field) for field in fields), *flags]] * whole
+    values = (
+        [*(getattr(x, field) for field in fields), *("yes" if getattr(x, f) else "no" for f in flags)]
+        for x in bodies
+    )
     cells = [[each if isinstance(each, str) else shown(each, 15) for each in row] for row in values]
     return delimited(header + cells, "\t")
 

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.facade.flight import Entry, Floats, Paths, Timeline, entries_of, groups, ledger, timelines
+from cep2p.facade.flight import Entry, Floats, Paths, Timeline, entries_of, ledger, timelines
 from cep2p.facade.model import Leg, Plan
+from cep2p.facade.text import Notation
 
 
 class Moment(NamedTuple):
@@ -21,6 +22,7 @@ class Trip(NamedTuple):
     maneuver: int
     satellite: int
     leg: Leg
+    number: int  # its place among the satellite's legs, from 1
 
 
 class Film:
@@ -30,9 +32,9 @@ class Film:
         self.timelines: list[Timeline] = timelines(plan)
         self.trips = sorted(
             (
-                Trip(maneuver, satellite, leg)
+                Trip(maneuver, satellite, leg, number)
                 for satellite, line in enumerate(self.timelines)
-                for maneuver, leg in line.travels
+                for number, (maneuver, leg) in enumerate(line.travels, 1)
             ),
             key=lambda trip: (
                 trip.maneuver,
@@ -65,8 +67,12 @@ class Film:
         return Paths.along(self.scenario, self.timelines)
 
     @cached_property
-    def groups(self) -> list[list[int]]:
-        return groups(self.plan)
+    def notation(self) -> Notation:
+        return Notation(self.plan)
+
+    @cached_property
+    def rendezvous_deg(self) -> list[float]:
+        return list(dict.fromkeys(each.rendezvous_deg for each in self.plan.maneuvers))
 
     @cached_property
     def entries(self) -> list[Entry]:

@@ -1,8 +1,9 @@
 """The plan that follows the document."""
 
 from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QUndoCommand
 
-from cep2p.facade.model import Plan, Strategy
+from cep2p.facade.model import STRATEGIES, Plan, Remedy, Strategy, default_strategy, strategies_for
 from cep2p.facade.solving import solve
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.film import Film
@@ -10,6 +11,18 @@ from cep2p_gui.models.jobs import Runner
 
 # A superseded solve may run on for this long, so that plans keep arriving during a continuous drag.
 _OVERRUN_MS = 100
+
+
+class _Switch(QUndoCommand):
+    def __init__(self, live: "LivePlan", strategy: Strategy) -> None:
+        super().__init__()
+        self._live, self._before, self._after = live, live.strategy, strategy
+
+    def redo(self) -> None:
+        self._live.set_strategy(self._after)
+
+    def undo(self) -> None:
+        self._live.set_strategy(self._before)
 
 
 class LivePlan(QObject):
@@ -30,7 +43,8 @@ class LivePlan(QObject):
         self.runner.failed.connect(self._fail)
         self._overrun = QTimer(self, singleShot=True, interval=_OVERRUN_MS)
         self._overrun.timeout.connect(self.runner.hurry)
-        document.changed.connect(self.solve)
+        self._has_tanker = False
+        document.changed.connect(self._follow_document)
         document.replaced.connect(self._forget)
 
     @property
@@ -52,11 +66,31 @@ class LivePlan(QObject):
             self.strategy = strategy
             self.solve()
 
+    def apply(self, remedy: Remedy) -> None:
+        """One undo step, for the scenario and the strategy together."""
+        history, switch = self._document.history, _Switch(self, remedy.strategy)
+        history.beginMacro("apply remedy")
+        self._document.edit("apply remedy", remedy.scenario)
+        history.push(switch)
+        history.endMacro()
+
+    def _follow_document(self) -> None:
+        """The first tanker brings the strategy that uses it, and the last takes it away."""
+        scenario = self._document.scenario
+        gained, self._has_tanker = scenario.tankers and not self._has_tanker, bool(scenario.tankers)
+        if (gained and not STRATEGIES[self.strategy].tankers_give) or self.strategy not in strategies_for(
+            scenario
+        ):
+            self.strategy = default_strategy(scenario)
+        self.solve()
+
     def solve(self) -> None:
         scenario, strategy = self._document.scenario, self.strategy
         self.failure = None
         self.runner.submit(
-            lambda report, cancel: solve(scenario, strategy, on_progress=report, cancel=cancel),
+            lambda report, cancel: solve(
+                scenario, strategy, on_progress=report, cancel=cancel, remedies=True
+            ),
             interrupt=False,
         )
         if not self._overrun.isActive():

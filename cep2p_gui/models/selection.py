@@ -4,12 +4,12 @@ from collections.abc import Iterable
 
 from PySide6.QtCore import QObject, Signal
 
-from cep2p.facade.model import Plan
+from cep2p.facade.model import Maneuver, Plan
 from cep2p_gui.models.document import Document
 
 
 class Selection(QObject):
-    """Satellites and empty slots by index. A maneuver is known by its receiver, which outlives a plan."""
+    """Satellites and empty slots by index. A maneuver is known by its partners, which outlive a plan."""
 
     changed = Signal()
     maneuver_changed = Signal()
@@ -21,6 +21,7 @@ class Selection(QObject):
         self.satellites: frozenset[int] = frozenset()
         self.slots: frozenset[int] = frozenset()
         self.receiver: str | None = None
+        self._donor: str | None = None
         document.changed.connect(self._follow_document)
         document.replaced.connect(self.clear)
 
@@ -36,14 +37,17 @@ class Selection(QObject):
             self.satellites, self.slots = picked
             self.changed.emit()
 
-    def select_maneuver(self, receiver: str | None) -> None:
-        if receiver != self.receiver:
-            self.receiver = receiver
+    def select_maneuver(self, maneuver: Maneuver | None) -> None:
+        pair = (maneuver.donor, maneuver.receiver) if maneuver else (None, None)
+        if pair != (self._donor, self.receiver):
+            self._donor, self.receiver = pair
             self.maneuver_changed.emit()
 
     def maneuver_in(self, plan: Plan | None) -> int | None:
+        """The one between the same partners or, failing that, one with the same receiver."""
         maneuvers = plan.maneuvers if plan else ()
-        return next((index for index, each in enumerate(maneuvers) if each.receiver == self.receiver), None)
+        serving = (index for index, each in enumerate(maneuvers) if each.receiver == self.receiver)
+        return min(serving, key=lambda index: maneuvers[index].donor != self._donor, default=None)
 
     def clear(self) -> None:
         self.select()

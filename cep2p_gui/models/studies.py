@@ -15,6 +15,7 @@ from cep2p.facade.model import (
     Scenario,
     Strategy,
     SweepPoint,
+    strategies_for,
     varied,
 )
 from cep2p.facade.solving import solve, sweep
@@ -85,7 +86,7 @@ class Batch(QObject):
 
 def comparison_of(scenario: Scenario, *, with_flow: bool = False) -> list[Request]:
     flow = [Request(scenario, "ce", "flow")] if with_flow else []
-    return [*(Request(scenario, strategy) for strategy in STRATEGIES), *flow]
+    return [*(Request(scenario, strategy) for strategy in strategies_for(scenario)), *flow]
 
 
 def paper_examples(*, with_flow: bool = False) -> list[Request]:

@@ -90,10 +90,12 @@ class ComparePage(QWidget):
         self.table.setShowGrid(False)
         self.table.setStyleSheet("QTableView { padding-right: 8px }")
         self.reasons = label(tone="warning", wrap=True)
-        self.reasons.setMargin(8)
+        self.verdict = label(tone="heading", wrap=True)
+        for each in (self.verdict, self.reasons):
+            each.setContentsMargins(8, 6, 8, 0)
         rings = column(row(*self.panels, spacing=1), self.transport, spacing=0)
         options = row(self.flow, None, self.again, self.examples, margin=6)
-        numbers = holding(column(self.table, self.reasons, options, spacing=0))
+        numbers = holding(column(self.verdict, self.table, self.reasons, options, spacing=0))
         below = splitter("numbers", Qt.Orientation.Horizontal, (self.bars, 640, 1), (numbers, 640, 1))
         self.setLayout(
             column(splitter("compare", Qt.Orientation.Vertical, (holding(rings), 385, 3), (below, 245, 2)))
@@ -142,9 +144,11 @@ class ComparePage(QWidget):
         self.examples.setText(_CHART_TEXTS[self.examples.isChecked()])
         self._fill_table(batch.plans)
         failure = batch.failure or charted.failure
-        reason = next(
-            (f"{words.plan_name(plan)}: {plan.reason}" for plan in batch.plans if plan.reason), None
-        )
+        verdict = words.verdict(batch.plans) if batch.finished == len(batch.requests) else None
+        say(self.verdict, verdict)
+        # Beside a verdict, a strategy without a plan is no surprise, and its reason is in its tooltip.
+        explained = (plan for plan in batch.plans if plan.reason and (plan.found or not verdict))
+        reason = next((f"{words.plan_name(plan)}: {plan.reason}" for plan in explained), None)
         say(self.reasons, sentence(failure) if failure else reason)
         self.again.setVisible(
             any(not each.runner.busy and each.finished < len(each.requests) for each in (batch, charted))

@@ -8,8 +8,10 @@ from cep2p.facade.model import (
     PARAMETER_NAMES,
     STRATEGIES,
     InputError,
+    Strategy,
     SweepPoint,
     spaced_values,
+    strategies_for,
     usual_range,
     varied,
 )
@@ -28,8 +30,7 @@ class TradePage(QWidget):
             self.parameter.addItem(name, key)
         self.count = QSpinBox(minimum=2, maximum=MAX_SWEEP_VALUES, value=21)
         self.strategies = {key: QCheckBox(rules.name) for key, rules in STRATEGIES.items()}
-        for box in self.strategies.values():
-            box.setChecked(True)
+        self._offered: list[Strategy] = []
         self.run = QPushButton("Run")
         self.chart, self.note, self.complaint = (
             TradeChart(workspace),
@@ -100,7 +101,20 @@ class TradePage(QWidget):
             name = STRATEGIES[point.plan.strategy].name
             self.note.setText(f"Applied {point.value:g} with {name}. The Plan page shows it.")
 
+    def _offer_strategies(self) -> None:
+        """A tanker is to be compared with the best that the peers can do, if any of them can give."""
+        scenario = self._workspace.document.scenario
+        if (offered := strategies_for(scenario)) == self._offered:
+            return
+        self._offered = offered
+        peers = [key for key in offered if not STRATEGIES[key].tankers_give]
+        dropped = peers[:-1] if any(each.is_donor for each in scenario.constellation) else peers
+        for key, box in self.strategies.items():
+            box.setVisible(key in offered)
+            box.setChecked(key in offered and not (scenario.tankers and key in dropped))
+
     def _show(self) -> None:
+        self._offer_strategies()
         study, busy = self._study, self._study.runner.busy
         self.run.setText("Cancel" if busy else "Run")
         outdated = not study.describes(self._workspace.document.scenario)

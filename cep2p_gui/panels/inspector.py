@@ -24,6 +24,13 @@ class Inspector(Form):
         self.add_wide(self.heading)
         for field in entry.TABLE_FIELDS:
             self.add_field(field, partial(self._apply, field), _HINTS.get(field, ""))
+        self.kind = self.add_choice(
+            "Kind",
+            {each: each for each in edits.KINDS},
+            self._set_kind,
+            "A tanker serves any number, and ends in a free slot\nA depot stays put; receivers come to it",
+        )
+        self.kind.setPlaceholderText(" ")
         document.changed.connect(self._show)
         selection.changed.connect(self._show)
         self._show()
@@ -39,15 +46,21 @@ class Inspector(Form):
             changed = edits.with_field(scenario, self._selection.satellites, field, value)
         self._document.edit(f"set {entry.FIELDS[field][0].lower()}", changed)
 
+    def _set_kind(self, kind: str) -> None:
+        self._document.attempt("set kind", lambda now: edits.with_kind(now, self._selection.satellites, kind))
+
     def _show(self) -> None:
         scenario, phases = self._document.scenario, self._selection.phases_deg
         bodies = [scenario.satellites[index] for index in self._selection.satellites]
         if len(phases) == 1:
-            kind = "Empty slot" if not bodies else "Donor in" if bodies[0].is_donor else "Receiver in"
+            kind = f"{bodies[0].role.capitalize()} in" if bodies else "Empty slot"
             self.heading.setText(f"{kind} {slot_name(scenario, phases[0])}")
         else:
             many = counted(len(bodies), "satellite") if bodies else counted(len(phases), "empty slot")
             self.heading.setText(many if phases else "Select a satellite to edit it")
+        kinds = {edits.kind_of(each) for each in bodies}
+        self.kind.setEnabled(bool(kinds))
+        self.kind.setCurrentIndex(self.kind.findData(kinds.pop()) if len(kinds) == 1 else -1)
         for name, field in self.fields.items():
             values = set(phases) if name == "phase_deg" else {getattr(each, name) for each in bodies}
             one = values.pop() if len(values) == 1 else ""

@@ -1,4 +1,4 @@
-"""The maneuvers in the paper's notation, each opening into its burns."""
+"""The maneuvers in the paper's notation, each opening into its burns. A group has a row over its own."""
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
@@ -7,10 +7,11 @@ from cep2p.facade.flight import Entry
 from cep2p.facade.text import amount, words
 from cep2p_gui.models.film import Film, same_flight
 from cep2p_gui.models.workspace import Workspace
-from cep2p_gui.style.widgets import tooltip
+from cep2p_gui.style.widgets import scaled, tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 _TIME = Qt.ItemDataRole.UserRole
+_MANEUVER = _TIME + 1
 
 
 class ManeuverTable(QTreeWidget):
@@ -18,10 +19,16 @@ class ManeuverTable(QTreeWidget):
         super().__init__()
         self._workspace, self._selection = workspace, workspace.selection
         self._film: Film | None = None
+        self._items: dict[int, QTreeWidgetItem] = {}
         self.setAccessibleName("Maneuvers")
         self.setHeaderLabels(["Maneuver", "Period", "m/s", "kg"])
         for column, hint in enumerate(
-            ("(donor, receiver) → rendezvous → (whose slots they end in)", "When", "ΔV", "Fuel burned")
+            (
+                "(donor, receiver) → rendezvous → (whose slots they end in; … goes on)",
+                "When",
+                "ΔV",
+                "Fuel burned",
+            )
         ):
             self.headerItem().setToolTip(column, hint)
             if column:
@@ -44,18 +51,34 @@ class ManeuverTable(QTreeWidget):
             return
         self.blockSignals(True)
         self.clear()
-        if self._film:
-            scenario = self._film.scenario
-            for each in self._film.plan.maneuvers:
-                numbers = each.exchange_start_s / scenario.period_s, each.delta_v_m_s, each.fuel_kg
-                item = _item(words.notation(scenario, each), *numbers)
-                item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
-                self.addTopLevelItem(item)
+        self._items = {}
+        for group in self._film.notation.groups if self._film else ():
+            self._add_group(group)
         self.blockSignals(False)
         self._follow()
 
+    def _add_group(self, group: list[int]) -> None:
+        film, parent = self._film, self.invisibleRootItem()
+        assert film is not None
+        maneuvers = [film.plan.maneuvers[number] for number in group]
+        if len(group) > 1:
+            totals = sum(each.delta_v_m_s for each in maneuvers), sum(each.fuel_kg for each in maneuvers)
+            parent = _item(film.notation.of_group(group), None, *totals)
+            for column in range(self.columnCount()):
+                parent.setFont(column, scaled(self.font(), 1, bold=True))
+            self.addTopLevelItem(parent)
+            parent.setExpanded(True)
+        for number, each in zip(group, maneuvers, strict=True):
+            periods = each.exchange_start_s / film.scenario.period_s
+            item = self._items[number] = _item(
+                film.notation.of(number), periods, each.delta_v_m_s, each.fuel_kg
+            )
+            item.setData(0, _MANEUVER, number)
+            item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+            parent.addChild(item)
+
     def _fill(self, item: QTreeWidgetItem) -> None:
-        film, number = self._film, self.indexOfTopLevelItem(item)
+        film, number = self._film, item.data(0, _MANEUVER)
         if film and not item.childCount():
             donor = film.plan.maneuvers[number].donor
             entries = (
@@ -68,16 +91,17 @@ class ManeuverTable(QTreeWidget):
     def _lead(self) -> None:
         for item in self.selectedItems() if self._film else ():
             assert self._film is not None
-            number = self.indexOfTopLevelItem(item.parent() or item)
-            self._selection.select_maneuver(self._film.plan.maneuvers[number].receiver)
-            if item.parent():
+            number = item.data(0, _MANEUVER)
+            self._selection.select_maneuver(None if number is None else self._film.plan.maneuvers[number])
+            if item.data(0, _TIME) is not None:
                 self._workspace.playback.seek(item.data(0, _TIME))
 
     def _follow(self) -> None:
         number = self._selection.maneuver_in(self._film.plan if self._film else None)
-        item = None if number is None else self.topLevelItem(number)
+        item = None if number is None else self._items.get(number)
         if item is None:
-            self.clearSelection()
+            if any(each.data(0, _MANEUVER) is not None for each in self.selectedItems()):
+                self.clearSelection()
         elif not any(item in (each, each.parent()) for each in self.selectedItems()):
             self.setCurrentItem(item)
 
@@ -98,12 +122,18 @@ def _event(film: Film, entry: Entry) -> QTreeWidgetItem:
     else:
         item = _item(f"{entry.satellite} gives {entry.partner} {amount(change)} kg", periods, None, None)
     item.setData(0, _TIME, entry.start_s)
+    item.setData(0, _MANEUVER, entry.maneuver)
     return item
 
 
-def _item(text: str, periods: float, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
+def _item(text: str, periods: float | None, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
     item = QTreeWidgetItem(
-        [text, f"{periods:.{2 if periods < 1000 else 0}f}", amount(delta_v, 1), amount(fuel)]
+        [
+            text,
+            "" if periods is None else f"{periods:.{2 if periods < 1000 else 0}f}",
+            amount(delta_v, 1),
+            amount(fuel),
+        ]
     )
     item.setToolTip(0, tooltip(text))
     for column in (1, 2, 3):

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from cep2p.facade.model import MISSION_RANGES, Plane
+from cep2p.facade.model import MISSION_RANGES, PARTNER_LIMITS, TRANSFER_MODELS, Plane
 from cep2p.facade.text import words
 from cep2p_gui.models import entry
 from cep2p_gui.models.document import Document
@@ -32,20 +32,22 @@ class MissionForm(Form):
         self.unit.activated.connect(self._show)
         self.add_field("or", self._set_clock_time, "The same duration in hours or days", after=self.unit)
         self._add_number("exchange_periods", "How long a pair stays together to exchange fuel")
+        self.add_heading("Partners")
+        self._add_number("receivers_per_donor", "The most that one donor may serve; a tanker has no limit")
+        self._add_number("donors_per_receiver", "The most donors that may fill one receiver")
         self.add_heading("Trips")
         self.choices = {
             "transfer_model": self.add_choice(
                 "Transfers",
-                {"lambert": "Lambert", "phasing": "Phasing"},
+                {key: name for key, (name, _) in TRANSFER_MODELS.items()},
                 partial(self._set, "transfer_model"),
-                "Lambert: the cheapest two-burn transfer that fits\nPhasing: along-track burns and "
-                "whole revolutions",
+                "\n".join(map(": ".join, TRANSFER_MODELS.values())),
             ),
             "time_split": self.add_choice(
                 "Time split",
                 {"best": "Best for each", "equal": "Equal halves"},
                 partial(self._set, "time_split"),
-                "How a maneuver divides the time between going and returning",
+                "How a pair divides the time between going and returning",
             ),
         }
         self._add_number("min_perigee_km", "No transfer may dip below this height")
@@ -89,7 +91,7 @@ class MissionForm(Form):
             "name": scenario.name,
             "or": entry.shown(scenario.duration_s / _UNITS_S[self.unit.currentText()], 5),
             "Epoch (UTC)": scenario.epoch.replace(tzinfo=None).isoformat(" ") if scenario.epoch else "",
-            **{field: entry.shown(getattr(scenario, field)) for field in MISSION_RANGES},
+            **{field: entry.shown(getattr(scenario, field)) for field in (*MISSION_RANGES, *PARTNER_LIMITS)},
             **{
                 field: entry.shown(getattr(scenario.plane, field)) if scenario.plane else ""
                 for field in _PLANE_FIELDS

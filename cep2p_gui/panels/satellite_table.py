@@ -20,7 +20,7 @@ from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.entry import FIELDS, TABLE_FIELDS
 from cep2p_gui.models.selection import Selection
-from cep2p_gui.style.theme import appearance
+from cep2p_gui.style.theme import GLYPHS, appearance
 from cep2p_gui.style.widgets import tooltip
 
 Index = QModelIndex | QPersistentModelIndex
@@ -47,11 +47,8 @@ class SatelliteModel(QAbstractTableModel):
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if orientation == Qt.Orientation.Vertical:
-            donor = section < len(self._satellites) and self._satellites[section].is_donor
-            return {
-                Role.DisplayRole: "●" if donor else "◆",
-                Role.ToolTipRole: "Donor" if donor else "Receiver",
-            }.get(Role(role))
+            kind = self._satellites[section].role if section < len(self._satellites) else "receiver"
+            return {Role.DisplayRole: GLYPHS[kind], Role.ToolTipRole: kind.capitalize()}.get(Role(role))
         title = entry.heading(TABLE_FIELDS[section]).replace(" (", "\n(")
         alignment = Qt.AlignmentFlag.AlignRight if section else Qt.AlignmentFlag.AlignLeft
         return {Role.DisplayRole: title, Role.TextAlignmentRole: alignment}.get(Role(role))

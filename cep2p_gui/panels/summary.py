@@ -10,6 +10,7 @@ from cep2p.facade.model import Plan
 from cep2p.facade.text import amount, counted, words
 from cep2p_gui.models.entry import sentence
 from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.panels.remedies import Remedies
 from cep2p_gui.style.widgets import column, label, row, say, scaled, tooltip
 
 
@@ -21,6 +22,7 @@ class Summary(QWidget):
         self.fuel.setFont(scaled(self.font(), 1.9, bold=True))
         self.figures, self.warning = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
         self.keep_apart, self.again = QPushButton(), QPushButton("Solve again")
+        self.remedies = Remedies(self._live)
         self._distance_km = 0.0
         self.keep_apart.clicked.connect(self._keep_apart)
         self.again.clicked.connect(self._live.solve)
@@ -30,7 +32,7 @@ class Summary(QWidget):
         )
         headline.setStretch(1, 1)
         caution.setStretch(0, 1)
-        self.setLayout(column(headline, self.figures, caution, margin=10, spacing=4))
+        self.setLayout(column(headline, self.figures, caution, self.remedies, margin=10, spacing=4))
         # Shown a moment later, so that a quick solve does not make the panel flicker.
         self._soon = QTimer(self, singleShot=True, interval=120)
         self._soon.timeout.connect(self._show)
@@ -55,7 +57,7 @@ class Summary(QWidget):
             f"{amount(plan.fuel_used_kg)} kg"
             if plan and plan.found
             else "–"
-            if busy or not plan
+            if not plan or (busy and (live.stale or plan.status != "infeasible"))
             else "No plan"
         )
         self.fuel.setEnabled(not live.stale)
@@ -66,7 +68,9 @@ class Summary(QWidget):
         elif plan is None or live.stale:
             standing = "Solving…" if busy else "Out of date"
         else:
-            standing = f"{words.plan_name(plan)}, {words.standing(plan)}" + "…" * busy
+            standing = f"{words.plan_name(plan)}, {words.standing(plan)}" + "…" * (
+                busy and plan.status != "infeasible"
+            )
         self.standing.setText(standing)
         self.standing.setEnabled(True)
         unfinished = live.current is None or live.current.status == "unknown" or live.runner.cancelled
@@ -106,6 +110,8 @@ def _figures(plan: Plan) -> str:
     lines = [f"ΔV {amount(plan.delta_v_m_s, 1)} m/s · {counted(len(plan.active), 'satellite')} moved"]
     if plan.eta_percent is not None:
         lines.append(f"The paper's bound {amount(plan.assignment_bound_kg)} kg · η {plan.eta_percent:.1f}%")
+    elif plan.status == "feasible" and plan.lower_bound_kg:
+        lines.append(f"Proven lower bound {amount(plan.lower_bound_kg)} kg")
     return "\n".join(
         [*lines, *filter(None, [words.keep_out_text(plan), plan.reason, words.assumed_text(plan.scenario)])]
     )

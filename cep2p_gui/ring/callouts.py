@@ -6,6 +6,7 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter, QPainterPath, QTransform
 
+from cep2p.facade.model import Role
 from cep2p.facade.text import amount
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring import symbols
@@ -18,7 +19,10 @@ class Callouts:
         self._geometry, self._theme, self._scene = geometry, theme, geometry.scene
         satellites, film = self._scene.scenario.satellites, self._scene.current
         active, at_fault = (film.plan.active, film.plan.at_fault) if film else ((), ())
-        self._donor = np.array([each.is_donor for each in satellites], bool)
+        self._by_role: dict[Role, list[int]] = {}
+        for index, each in enumerate(satellites):
+            self._by_role.setdefault(each.role, []).append(index)
+        self._tanker = np.array([each.tanker for each in satellites], bool)
         self._at_fault = [index for index, each in enumerate(satellites) if each.name in at_fault]
         self._texts = [
             name + STAR * (each.name in active) for name, each in zip(geometry.names, satellites, strict=True)
@@ -50,7 +54,8 @@ class Callouts:
             base + length * pose.fuel_kg / geometry.capacities,
             pose.fuel_kg >= geometry.minimums - 1e-6,
         )
-        for which, colour in ((enough, theme.donor), (~enough, theme.receiver)):
+        own = (enough & ~self._tanker, theme.donor), (enough & self._tanker, theme.tanker)
+        for which, colour in (*own, (~enough, theme.receiver)):
             which = which & (pose.fuel_kg > 0)
             symbols.lines(painter, pen(colour, width), base[which], level[which])
         mark, across = (
@@ -89,9 +94,8 @@ class Callouts:
         symbols.circles(
             painter, pen(theme.ink, 1.5), theme.picked, pose.marker[self._picked].tolist(), size * 1.3 + 3.5
         )
-        for donor in (True, False):
-            centres = pose.marker[self._donor == donor].tolist()
-            symbols.satellites(painter, theme.role(donor), donor, centres, size)
+        for role, members in sorted(self._by_role.items()):
+            symbols.satellites(painter, theme.role(role), role, pose.marker[members].tolist(), size)
         for index in self._at_fault:
             inward = -outward(pose.callout[index]) * (size * 2.3 + 6)
             symbols.warning(painter, theme, complex(pose.marker[index] + inward), size * 0.6 + 3)

@@ -164,18 +164,25 @@ class RingEditor(RingView):
         if hit and hit.kind in ("satellite", "gauge", "slot"):
             self._include(hit)
             if hit.kind == "slot":
-                menu.addAction(
-                    "Add satellite here",
-                    partial(self.add_satellite, self.scene.scenario.empty_slots_deg[hit.number]),
-                )
+                self._offer_additions(menu, self.scene.scenario.empty_slots_deg[hit.number])
             menu.addActions([action for action in self.on_selection if action.isEnabled()])
         else:
             phase = self._phase_at(QPointF(event.pos()))
-            menu.addAction("Add satellite here", partial(self.add_satellite, phase))
+            self._offer_additions(menu, phase)
             menu.addAction("Add empty slot here", partial(self._add_slot, phase))
             menu.addSeparator()
             menu.addActions(list(self.on_ring))
         menu.popup(event.globalPos())
+
+    def _offer_additions(self, menu: QMenu, phase_deg: float) -> None:
+        menu.addAction("Add satellite here", partial(self.add_satellite, phase_deg))
+        menu.addAction("Add tanker here", partial(self.add_tanker, phase_deg, depot=False))
+        menu.addAction("Add depot here", partial(self.add_tanker, phase_deg, depot=True))
+
+    def add_tanker(self, phase_deg: float, *, depot: bool) -> None:
+        verb = "add depot" if depot else "add tanker"
+        if self._document.attempt(verb, partial(edits.with_new_tanker, phase_deg=phase_deg, depot=depot)):
+            self._picked.select([len(self._document.scenario.satellites) - 1])
 
     def add_satellite(self, phase_deg: float) -> None:
         if self._document.attempt(

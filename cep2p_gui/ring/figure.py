@@ -27,7 +27,7 @@ class Figure:
         self, scene: Scene, area: QRectF, font: QFont, theme: Theme, zoom: float = 1.0, pan: complex = 0
     ) -> None:
         self.scene, self.area, self._theme = scene, area, theme
-        self._legend = Legend(font, area.width()) if scene.legend else None
+        self._legend = Legend(font, area.width(), scene.scenario) if scene.legend else None
         ring_area = area.adjusted(0, 0, 0, -self._legend.height if self._legend else 0)
         self.geometry = Geometry(scene, ring_area, font, zoom, pan)
         self._callouts = Callouts(self.geometry, theme)
@@ -109,7 +109,7 @@ class Figure:
         homes = geometry.at(np.radians([each.phase_deg for each in scenario.satellites]) + turned)
         symbols.circles(painter, None, theme.muted, homes.tolist(), size)
         if film:
-            meetings = geometry.at(np.radians([each.rendezvous_deg for each in film.plan.maneuvers]) + turned)
+            meetings = geometry.at(np.radians(film.rendezvous_deg) + turned)
             outline = pen(theme.docked, float(np.clip(geometry.marker / 4, 1, 2)))
             symbols.circles(painter, outline, None, meetings.tolist(), geometry.marker * 1.45 + 1)
 
@@ -123,13 +123,12 @@ class Figure:
         taken = [(point, geometry.gauge_width * 0.7) for point in gauges.tolist()]
         painter.setFont(geometry.font)
         painter.setPen(QColor(self._theme.docked))
-        for maneuver in film.plan.maneuvers if geometry.upright else ():
-            text = slot_name(self.scene.scenario, maneuver.rendezvous_deg)
+        for slot_deg in film.rendezvous_deg if geometry.upright else ():
+            text = slot_name(self.scene.scenario, slot_deg)
             half = metrics.horizontalAdvance(text) / 2 + 1
             aside = (half + geometry.gauge_width * 0.7 + 2) / reach
             for at in (
-                geometry.centre
-                + reach * outward(np.radians(maneuver.rendezvous_deg) + np.array([0, aside, -aside]))
+                geometry.centre + reach * outward(np.radians(slot_deg) + np.array([0, aside, -aside]))
             ).tolist():
                 if all(abs(at - point) > half + size for point, size in taken):
                     painter.drawText(QRectF(at.real - 50, at.imag - 20, 100, 40), _CENTRED, text)

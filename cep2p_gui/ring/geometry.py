@@ -133,9 +133,11 @@ class Geometry:
             * self.marker
             * np.clip(1 - np.abs(marker[donor] - marker[receiver]) / (2 * self.marker), 0, 1)
         )
-        for side, sign in ((donor, 1), (receiver, -1)):
-            marker[side] += sign * apart * outward(angle[side])
-            angle[side] += sign * 1e-6
+        aside = np.zeros((2, len(marker)))
+        for side, members in zip(aside, (donor, receiver), strict=True):
+            np.maximum.at(side, members, apart)
+        marker += (aside[0] - aside[1]) * outward(angle)
+        angle += 1e-6 * np.sign(aside[0] - aside[1])
         return Pose(marker, spread(angle, self._spacing), film.fuel(moment), turned)
 
     def gauge_share(self, pose: Pose, satellite: int, point: complex) -> float:

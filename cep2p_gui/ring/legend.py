@@ -1,23 +1,29 @@
 """The key under the ring."""
 
+from typing import get_args
+
 import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
+from cep2p.facade.model import Role, Scenario
 from cep2p_gui.ring import symbols
 from cep2p_gui.ring.geometry import STAR
 from cep2p_gui.style.theme import Theme, pen
 
-_ENTRIES = ("Donor", "Receiver", "Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
+_ROLES: dict[str, Role] = {each.capitalize(): each for each in get_args(Role)}
+_ENTRIES = ("Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
 _SYMBOL, _GAP = 26, 15
 
 
 class Legend:
-    def __init__(self, font: QFont, width: float) -> None:
+    def __init__(self, font: QFont, width: float, scenario: Scenario) -> None:
+        present = {"donor", "receiver", *(each.role for each in scenario.tankers)}
+        entries = (*(name for name, role in _ROLES.items() if role in present), *_ENTRIES)
         self._font = QFont(font)
         self._font.setPixelSize(int(np.clip(width / 75, 11, 14)))
         self._metrics = QFontMetricsF(self._font)
-        self._rows = [_ENTRIES] if self._width(_ENTRIES) < width else [_ENTRIES[:4], _ENTRIES[4:]]
+        self._rows = [entries] if self._width(entries) < width else [entries[:-4], entries[-4:]]
         self._row_height = self._metrics.height() + 3
         self.height = self._row_height * len(self._rows) + 6
 
@@ -46,8 +52,8 @@ def _symbol(painter: QPainter, theme: Theme, entry: str, at: complex) -> None:
             painter, pen(colour, width, dashed=dashed), np.array([at + start]), np.array([at + end])
         )
 
-    if entry in ("Donor", "Receiver"):
-        symbols.satellites(painter, theme.role(entry == "Donor"), entry == "Donor", [at + 3], 5)
+    if entry in _ROLES:
+        symbols.satellites(painter, theme.role(_ROLES[entry]), _ROLES[entry], [at + 3], 5)
     elif entry in ("Forward", "Return"):
         line(-12, 3, theme.ink, 1.5, entry == "Return")
         symbols.polygons(painter, theme.ink, [symbols.arrowhead(at + 9, 1, 6.5)])

@@ -10,6 +10,8 @@ from cep2p_gui.models.film import Moment
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.geometry import Points, outward
 
+_MOST_LISTED = 8
+
 
 class Hit(NamedTuple):
     kind: Literal["satellite", "gauge", "slot", "approach", "trip"]
@@ -60,16 +62,15 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
             f"Close approach\n{words.approach_text(scenario, (film.plan.close_approaches or ())[hit.number])}"
         )
     if film and hit.kind == "trip":
-        number, _, leg = film.trips[hit.number]
+        number, _, leg, place = film.trips[hit.number]
         return (
-            f"{words.notation(scenario, film.plan.maneuvers[number])}\n"
-            f"{leg.satellite}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
+            f"{film.notation.of(number)}\n"
+            f"{leg.satellite}, leg {place}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
             f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
         )
     body = scenario.satellites[hit.number]
     lines = [
-        f"{body.name}: {'donor' if body.is_donor else 'receiver'} from "
-        f"{words.slot_name(scenario, body.phase_deg)}, {body.phase_deg:.6g}°",
+        f"{body.name}: {body.role} from {words.slot_name(scenario, body.phase_deg)}, {body.phase_deg:.6g}°",
         f"Fuel {amount(figure.geometry.pose(moment).fuel_kg[hit.number])} kg of {body.capacity_kg:g}, "
         f"minimum {body.min_fuel_kg:g}",
         f"Dry mass {body.dry_mass_kg:g} kg, Isp {body.isp_s:.5g} s",
@@ -78,5 +79,6 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
         lines.append("Assumed: " + ", ".join(FIELDS[field][0].lower() for field in body.assumed))
     if film:
         exchanges = film.timelines[hit.number].exchanges
-        lines += [words.notation(scenario, film.plan.maneuvers[each.maneuver]) for each in exchanges]
+        lines += [film.notation.of(each.maneuver) for each in exchanges[:_MOST_LISTED]]
+        lines += [f"and {len(exchanges) - _MOST_LISTED} more"] * (len(exchanges) > _MOST_LISTED)
     return "\n".join(lines)

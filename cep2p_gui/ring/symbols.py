@@ -7,10 +7,15 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from cep2p.facade.model import Role
 from cep2p_gui.ring.geometry import Points, qt
 from cep2p_gui.style.theme import Theme, pen
 
-_DIAMOND = (1.25, 1.25j, -1.25, -1.25j)
+_CORNERS: dict[Role, tuple[complex, ...]] = {
+    "receiver": (1.25, 1.25j, -1.25, -1.25j),
+    "tanker": (1.05 + 1.05j, -1.05 + 1.05j, -1.05 - 1.05j, 1.05 - 1.05j),
+    "depot": (1.1 + 1.1j, -1.1 + 1.1j, -1.1 - 0.35j, -1.4j, 1.1 - 0.35j),
+}
 
 
 def polyline(points: Points) -> QPolygonF:
@@ -51,13 +56,13 @@ def polygons(painter: QPainter, fill: str | QColor, shapes: Iterable[list[comple
 
 
 def satellites(
-    painter: QPainter, fill: str | QColor, donor: bool, centres: Iterable[complex], size: float
+    painter: QPainter, fill: str | QColor, role: Role, centres: Iterable[complex], size: float
 ) -> None:
-    """Donors are discs and receivers diamonds."""
-    if donor:
+    """Donors are discs, receivers diamonds, tankers squares and depots houses."""
+    if role == "donor":
         circles(painter, None, fill, centres, size)
     else:
-        polygons(painter, fill, ([centre + size * corner for corner in _DIAMOND] for centre in centres))
+        polygons(painter, fill, ([centre + size * corner for corner in _CORNERS[role]] for centre in centres))
 
 
 def arrowhead(tip: complex, heading: complex, size: float) -> list[complex]:

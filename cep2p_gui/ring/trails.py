@@ -1,11 +1,13 @@
 """The lines that stand for trips: routed arrows, or true paths."""
 
+from collections.abc import Iterable
 from functools import cache, cached_property
 
 import numpy as np
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QPainter, QPen
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QFont, QPainter, QPen
 
+from cep2p.facade.model import Role
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring import symbols
 from cep2p_gui.ring.geometry import Geometry, Points
@@ -55,6 +57,7 @@ class Trails:
         painter.setOpacity(0.22 if faint else 1)
         for index in self._order:
             self._strokes[index].paint(painter)
+        self._paint_numbers(painter, self._numbers)
         painter.setOpacity(1)
 
     def paint_progress(self, painter: QPainter, moment: Moment) -> None:
@@ -65,6 +68,37 @@ class Trails:
                 self._strokes[index].paint(painter, 1 if inertial else progress[index])
             elif progress[index] == 1 and not inertial:
                 self._strokes[index].paint(painter)
+        if not inertial:
+            self._paint_numbers(painter, [index for index in self._numbers if progress[index] >= 0.5])
+
+    def _paint_numbers(self, painter: QPainter, trips: Iterable[int]) -> None:
+        font = QFont(self._geometry.font)
+        font.setPixelSize(max(8, font.pixelSize() - 2))
+        font.setBold(True)
+        painter.setFont(font)
+        for index in trips:
+            (number, at, size), colour = self._numbers[index], self._strokes[index].colour
+            symbols.circles(painter, pen(colour, 1.2), self._theme.paper, [at], size)
+            painter.drawText(
+                QRectF(at.real - 20, at.imag - 20, 40, 40), Qt.AlignmentFlag.AlignCenter, str(number)
+            )
+
+    @cached_property
+    def _numbers(self) -> dict[int, tuple[int, complex, float]]:
+        """By trip: its place in a tour, and the centre and radius of a badge, where there is room for one."""
+        badges: dict[int, tuple[int, complex, float]] = {}
+        trips, lines = self._film.trips, self._film.timelines
+        legs = [len(lines[each.satellite].travels) for each in trips]
+        tours = [index for index in range(len(trips)) if legs[index] > 2]
+        for index in sorted(tours, key=lambda each: -legs[each]) if self._scene.view != "inertial" else ():
+            number, line = trips[index].number, self.lines[index]
+            size = self._geometry.font.pixelSize() * (0.42 + 0.14 * len(str(number)))
+            for at in line[(len(line) * np.array([0.5, 0.35, 0.65])).astype(int)].tolist():
+                clear = all(abs(at - other) > size + radius + 1 for _, other, radius in badges.values())
+                if clear and min(abs(at - line[0]), abs(at - line[-1])) > size + 4:
+                    badges[index] = number, at, size
+                    break
+        return badges
 
     @cached_property
     def _order(self) -> list[int]:
@@ -74,15 +108,15 @@ class Trails:
 
     def _make_strokes(self) -> list["_Stroke"]:
         @cache
-        def pen_for(by_donor: bool, returning: bool, picked: bool) -> QPen:
+        def pen_for(role: Role, returning: bool, picked: bool) -> QPen:
             dimmed = self._scene.maneuver is not None and not picked
-            colour = tint(self._theme.role(by_donor), 0.25 if dimmed else 1)
+            colour = tint(self._theme.role(role), 0.25 if dimmed else 1)
             grey = tint(self._theme.muted, STALE_OPACITY)
             return pen(grey if self._scene.stale else colour, self._width + 1.2 * picked, dashed=returning)
 
         looks = (
             (
-                self._film.scenario.satellites[each.satellite].is_donor,
+                self._film.scenario.satellites[each.satellite].role,
                 each.leg.trip == "return",
                 each.maneuver == self._scene.maneuver,
             )
@@ -98,6 +132,7 @@ class _Stroke:
 
     def __init__(self, line: Points, with_pen: QPen, headed: bool) -> None:
         self._line, self._pen, self._head = line, with_pen, None
+        self.colour = with_pen.color()
         if headed:
             length = abs(line[-1] - line[-2]) * (len(line) - 1)
             size = min(3 + 3.2 * with_pen.widthF(), 0.3 * length)

@@ -114,7 +114,7 @@ class RingView(QWidget):
         if self._shared:
             trip = film.trips[hit.number] if film and hit and hit.kind == "trip" else None
             self._shared.selection.select_maneuver(
-                film.plan.maneuvers[trip.maneuver].receiver if film and trip else None
+                film.plan.maneuvers[trip.maneuver] if film and trip else None
             )
 
     def event(self, event: QEvent) -> bool:

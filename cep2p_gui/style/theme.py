@@ -1,4 +1,5 @@
-"""Light and dark. The hues are Okabe and Ito's, which readers with colour blindness can tell apart."""
+"""Light and dark. The hues, but for the tankers' violet, are Okabe and Ito's, which readers with colour
+blindness can tell apart."""
 
 from dataclasses import dataclass
 
@@ -6,10 +7,11 @@ from PySide6.QtCore import QObject, Qt, Signal
 from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
-from cep2p.facade.model import Plan, Request
+from cep2p.facade.model import STRATEGIES, Plan, Request, Role
 
 STALE_OPACITY = 0.3
 MODES = ("System", "Light", "Dark")
+GLYPHS: dict[Role, str] = {"donor": "●", "receiver": "◆", "tanker": "■", "depot": "⌂"}
 
 
 @dataclass(frozen=True)
@@ -22,16 +24,17 @@ class Theme:
     faint: str
     donor: str
     receiver: str
+    tanker: str
     docked: str
     warning: str
     picked: str
     strategies: tuple[str, ...]
 
-    def role(self, donor: bool) -> str:
-        return self.donor if donor else self.receiver
+    def role(self, role: Role) -> str:
+        return {"donor": self.donor, "receiver": self.receiver}.get(role, self.tanker)
 
     def series(self, of: Plan | Request) -> str:
-        return self.strategies[series_number(of)]
+        return self.strategies[series_number(of) % len(self.strategies)]
 
 
 LIGHT = Theme(
@@ -43,10 +46,11 @@ LIGHT = Theme(
     faint="#e6eaf0",
     donor="#0072b2",
     receiver="#d55e00",
+    tanker="#6b4fa8",
     docked="#009e73",
     warning="#b0205e",
     picked="#d3e6f5",
-    strategies=("#8a94a3", "#e69f00", "#3b9fd8", "#009e73", "#cc79a7"),
+    strategies=("#8a94a3", "#e69f00", "#3b9fd8", "#009e73", "#6b4fa8", "#d55e00", "#cc79a7"),
 )
 DARK = Theme(
     paper="#151a21",
@@ -57,15 +61,16 @@ DARK = Theme(
     faint="#2b343f",
     donor="#56b4e9",
     receiver="#f0a030",
+    tanker="#b79df0",
     docked="#2fc39a",
     warning="#ff8fc0",
     picked="#24455f",
-    strategies=("#8f9aaa", "#e69f00", "#56b4e9", "#2fc39a", "#cc79a7"),
+    strategies=("#8f9aaa", "#e69f00", "#56b4e9", "#2fc39a", "#b79df0", "#f07850", "#cc79a7"),
 )
 
 
 def series_number(of: Plan | Request) -> int:
-    return 4 if of.method == "flow" else ("p2p", "c", "e", "ce").index(of.strategy)
+    return len(STRATEGIES) if of.method == "flow" else list(STRATEGIES).index(of.strategy)
 
 
 def tint(colour: str, opacity: float) -> QColor:

@@ -45,6 +45,8 @@ COMMANDS: dict[str, Command] = {
     "delete": Command("&Delete", (_Key.Delete, "Backspace"), "remove"),
     "select_all": Command("Select &all", (_Key.SelectAll,)),
     "add": Command("Add sa&tellite", ("Ins",), "add"),
+    "add_tanker": Command("Add tan&ker"),
+    "add_depot": Command("Add dep&ot"),
     "fill": Command("&Fill tank"),
     "drain": Command("Make &low on fuel"),
     "space": Command("Space &evenly"),
@@ -74,7 +76,8 @@ COMMANDS: dict[str, Command] = {
 # A bar is a separator, and a capitalised word with an ampersand is a submenu, with _ for a space.
 _MENUS = {
     "&File": "new open &Recent &Examples | import E&xport | save save_as | quit",
-    "&Edit": "undo redo | copy paste delete select_all | add fill drain | space midway",
+    "&Edit": "undo redo | copy paste delete select_all | add add_tanker add_depot | "
+    "fill drain | space midway",
     "&View": "plan compare trade | diagram rotating inertial | zoom_in zoom_out fit | T&heme",
     "&Plan": " ".join(STRATEGIES) + " | solve cancel | play previous next rewind",
     "&Help": "help",

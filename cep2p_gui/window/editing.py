@@ -24,6 +24,8 @@ class Editing(QObject):
             "delete": self._delete,
             "select_all": lambda: self._selection.select(range(len(document.scenario.satellites))),
             "add": lambda: page.ring.add_satellite(edits.widest_gap(document.scenario)),
+            "add_tanker": lambda: page.ring.add_tanker(edits.widest_gap(document.scenario), depot=False),
+            "add_depot": lambda: page.ring.add_tanker(edits.widest_gap(document.scenario), depot=True),
             "fill": lambda: self._change("fill tank", edits.filled),
             "drain": lambda: self._change("make low on fuel", edits.drained),
             "space": lambda: document.attempt("space evenly", edits.spaced_evenly),

@@ -35,6 +35,9 @@ def finish_typing() -> None:
             focused.setFocus()
 
 
+_TITLES = {"figure1": "Figure 1: a tanker", "short-of-donors": "Short of donors"}
+
+
 class Files(QObject):
     def __init__(self, window: QWidget, document: Document, actions: Actions, recovery_folder: Path) -> None:
         super().__init__(window)
@@ -50,7 +53,9 @@ class Files(QObject):
         for name, command in commands.items():
             actions[name].triggered.connect(command)
         for name in scenario_json.examples():
-            title = name.upper() if name in scenario_json.PAPER_EXAMPLES else name.capitalize()
+            title = (
+                name.upper() if name in scenario_json.PAPER_EXAMPLES else _TITLES.get(name, name.capitalize())
+            )
             actions.menus["Examples"].addAction(title, partial(self.open_example, name))
         self._list_recent()
 

@@ -9,7 +9,7 @@ from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSizePolicy, QSplitter, QStackedWidget, QToolButton, QWidget
 
-from cep2p.facade.model import STRATEGIES
+from cep2p.facade.model import STRATEGIES, strategies_for
 from cep2p_gui.dialogs.help import Help
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.pages.compare import ComparePage
@@ -72,9 +72,8 @@ class MainWindow(QMainWindow):
         spacer = QWidget()
         spacer.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         bar.addWidget(spacer)
-        strategies = row(
-            label("Strategy  ", "muted"), *(tool_button(actions[name]) for name in STRATEGIES), spacing=0
-        )
+        self._strategy_buttons = {name: tool_button(actions[name]) for name in STRATEGIES}
+        strategies = row(label("Strategy  ", "muted"), *self._strategy_buttons.values(), spacing=0)
         self._strategies = bar.addWidget(holding(strategies))
         bar.addSeparator()
         self._export = QToolButton(popupMode=QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -129,6 +128,9 @@ class MainWindow(QMainWindow):
         document, playback = self.workspace.document, self.workspace.playback
         self.setWindowTitle(f"{document.title.replace('[*]', '[*][*]')}[*] – cep2p")
         self.setWindowModified(document.unsaved)
+        for name, button in self._strategy_buttons.items():
+            self.commands.enable(name, name in strategies_for(document.scenario))
+            button.setVisible(self.commands[name].isEnabled())
         self.commands[self.workspace.live.strategy].setChecked(True)
         play, shown = self.commands["play"], icon("pause" if playback.playing else "play")
         if play.icon().cacheKey() != shown.cacheKey():

@@ -7,7 +7,7 @@ from cep2p.formats.scenario_json import examples, load, save
 from cep2p.formats.tables import export_csv
 from cep2p.importing.sources import Imported, import_fleet
 from cep2p.model.errors import InputError, SolverError
-from cep2p.model.plan import Burn, CloseApproach, Leg, Maneuver, Plan
+from cep2p.model.plan import Burn, CloseApproach, Leg, Maneuver, Plan, Remedy
 from cep2p.model.scenario import Plane, Satellite, Scenario
 from cep2p.model.sweep import SweepPoint
 from cep2p.service.solving import compare, solve
@@ -22,6 +22,7 @@ __all__ = [
     "Maneuver",
     "Plan",
     "Plane",
+    "Remedy",
     "Satellite",
     "Scenario",
     "SolverError",

@@ -16,11 +16,11 @@ from support.oracle import G0, maneuver_fuel, phasing_delta_v
 TURNAROUND = 0.01
 
 
-def least_fuel(scenario, strategy):
-    """Infinite if there is no plan."""
+def least_fuel(scenario, strategy, below=math.inf):
+    """Infinite if no plan burns less than `below`, which only saves time."""
     fleet = [each for each in scenario.satellites if not each.tanker]
-    homes, best = {each.phase_deg for each in fleet}, math.inf
-    cost = cache(lambda events, ends: _component_fuel(scenario, events, dict(ends)))
+    homes, best = {each.phase_deg for each in fleet}, below
+    cost = cache(lambda events, ends: _component_fuel(scenario, events, dict(ends), best))
     pair_cost = cache(lambda *maneuver: maneuver_fuel(scenario, *maneuver))
     for parts, pairs in _structures(scenario, strategy):
         events = [event for part in parts for event in part]
@@ -42,7 +42,7 @@ def least_fuel(scenario, strategy):
                 own = tuple((who, end[who]) for who in movers if any(who in event[:2] for event in part))
                 total += min(cost(part, own + last) for last in _tanker_ends(scenario, part))
             best = min(best, total)
-    return best
+    return best if best < below else math.inf
 
 
 def _moves(who, events, pairs):
@@ -117,57 +117,48 @@ def _peers(scenario, donors, receivers):
                 )
 
 
-def _component_fuel(scenario, events, ends):
+def _component_fuel(scenario, events, ends, below):
     fleet = list(dict.fromkeys(who for event in events for who in event[:2]))
-    timings = sorted(
-        (sum(who.dry_mass_kg * math.expm1(x) for (who, _), x in legs.items()), number, legs)
-        for number, legs in enumerate(
-            _timings(scenario, events, ends, 0, {x: (x.phase_deg, 0, 0) for x in fleet}, {})
-        )
-    )
-    best = min(math.inf, sum(each.fuel_kg - each.min_fuel_kg for each in fleet) + 1e-9)
-    found = math.inf
-    for at_least, _, legs in timings:
-        if at_least >= best:
-            break
-        found = min(found, _burned(fleet, events, legs))
-        best = min(best, found)
+    below, found = min(below, sum(each.fuel_kg - each.min_fuel_kg for each in fleet) + 1e-9), math.inf
+
+    def timings(number, state, legs, at_least):
+        """`state` is each one's slot, the time at which it is free, and whether it has met anyone. `legs` is
+        ΔV ÷ exhaust speed by (satellite, the event that the leg leads to, or None for the last)."""
+        if at_least >= below or any(free > scenario.duration_periods for _, free, _ in state.values()):
+            return
+        if number == len(events):
+            for who, end in ends.items():
+                legs[who, None] = _exponent(
+                    scenario, who, state[who][0], end, scenario.duration_periods - state[who][1]
+                )
+                at_least += (who.dry_mass_kg + who.min_fuel_kg) * math.expm1(legs[who, None])
+            if at_least < below:
+                yield at_least, legs
+            return
+        *pair, slot = events[number]
+        mover, host = sorted(pair, key=lambda who: state[who][0] == slot)
+        origin, since, has_met = state[mover]
+        earliest, ahead = state[host][1] + TURNAROUND * state[host][2], (slot - origin) / 360 % 1
+        for start in {
+            max(since + m - ahead, earliest) for m in range(1, int(scenario.duration_periods - since) + 2)
+        }:
+            x = _exponent(scenario, mover, origin, slot, start - since)
+            burned = (mover.dry_mass_kg + mover.fuel_kg * (not has_met)) * -math.expm1(-x)
+            parted = dict.fromkeys(pair, (slot, start + scenario.exchange_periods, True))
+            yield from timings(number + 1, state | parted, legs | {(mover, number): x}, at_least + burned)
+
+    every = timings(0, {each: (each.phase_deg, 0, False) for each in fleet}, {}, 0.0)
+    for at_least, legs in sorted(every, key=lambda each: each[0]):
+        if at_least < found:
+            found = min(found, _burned(fleet, events, legs))
     return found
 
 
-def _timings(scenario, events, ends, number, state, legs):
-    """ΔV ÷ exhaust speed by (satellite, the event that the leg leads to, or None for the last)."""
-
-    def exponent(who, origin, target, periods):
-        delta_v = phasing_delta_v(
-            scenario.altitude_km, scenario.min_perigee_km, origin, target, round(periods, 11)
-        )
-        return delta_v / (G0 * who.isp_s)
-
-    if number == len(events):
-        last = {
-            (x, None): exponent(x, state[x][0], end, scenario.duration_periods - state[x][1])
-            for x, end in ends.items()
-        }
-        if max(last.values(), default=0) < 1 and all(
-            x[1] <= scenario.duration_periods for x in state.values()
-        ):
-            yield legs | last
-        return
-    *pair, slot = events[number]
-    mover, host = sorted(pair, key=lambda who: state[who][0] == slot)
-    origin, since, _ = state[mover]
-    earliest = state[host][1] + TURNAROUND * state[host][2]
-    ahead = (slot - origin) / 360 % 1
-    arrivals = {
-        max(since + whole - ahead, earliest) for whole in range(1, int(scenario.duration_periods - since) + 2)
-    }
-    for start in arrivals:
-        if (x := exponent(mover, origin, slot, start - since)) < 1:
-            parted = dict.fromkeys(pair, (slot, start + scenario.exchange_periods, 1))
-            yield from _timings(
-                scenario, events, ends, number + 1, state | parted, legs | {(mover, number): x}
-            )
+def _exponent(scenario, who, origin, target, periods):
+    delta_v = phasing_delta_v(
+        scenario.altitude_km, scenario.min_perigee_km, origin, target, round(periods, 11)
+    )
+    return min(delta_v / (G0 * who.isp_s), 20)
 
 
 def _burned(fleet, events, legs):

@@ -48,6 +48,13 @@ def _make_parser() -> ArgumentParser:
         )
         each.add_argument("--time-split", choices=get_args(TimeSplit), help="in place of the scenario's")
         each.add_argument("--keep-out-km", type=float, metavar="KM", help="keep satellites this far apart")
+        each.add_argument("--duration-periods", type=float, metavar="N", help="in place of the scenario's")
+        each.add_argument(
+            "--receivers-per-donor", type=int, metavar="N", help="the most that a donor may serve"
+        )
+        each.add_argument(
+            "--donors-per-receiver", type=int, metavar="N", help="the most that may fill a receiver"
+        )
         each.add_argument("--csv", metavar="PATH", help="also write a CSV file")
     for each in (solve, compare, sweep, planes):
         each.add_argument("--json", action="store_true", help="print JSON and nothing else")
@@ -58,7 +65,7 @@ def _make_parser() -> ArgumentParser:
         each.add_argument(
             "--gap", type=float, default=0.0, metavar="PERCENT", help="stop once proven this close"
         )
-    solve.add_argument("--strategy", choices=list(STRATEGIES), default="ce", help="default: ce")
+    solve.add_argument("--strategy", choices=list(STRATEGIES), help="default: mixed with a tanker, else ce")
     solve.add_argument("--oem", metavar="FOLDER", help="also write a CCSDS ephemeris for each satellite")
     solve.add_argument(
         "--oem-version",
@@ -86,7 +93,12 @@ def _sweep_options(sweep: ArgumentParser) -> None:
     add("--to", dest="last", type=float, metavar="X", help="default: a few times the scenario's value")
     add("--points", type=int, metavar="N", help="default: 11")
     add("--values", type=float, nargs="+", metavar="X", help="these values, instead of a range")
-    add("--strategy", choices=list(STRATEGIES), action="append", help="may be repeated; default: all")
+    add(
+        "--strategy",
+        choices=list(STRATEGIES),
+        action="append",
+        help="may be repeated; default: all that the fleet can follow",
+    )
     add("--workers", type=int, metavar="N", help="solver processes; default: one per core, up to 8")
 
 

@@ -7,14 +7,14 @@ from pathlib import Path
 from cep2p.cli.terminal import show, show_json, warn, working
 from cep2p.formats import ccsds, plan_text, scenario_json, tables, words
 from cep2p.formats.plan_json import to_dict
+from cep2p.formats.remedies import OVERRIDES
 from cep2p.formats.spreadsheet import write_csv
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import Scenario
-from cep2p.model.strategies import STRATEGIES
+from cep2p.model.strategies import strategies_for
 from cep2p.model.sweep import SweepPoint, spaced_values, usual_range
 from cep2p.service import solving, sweeping
 
-OVERRIDES = ("transfer_model", "time_split", "keep_out_km")
 _SWEEP_POINTS = 11
 
 
@@ -29,6 +29,7 @@ def solve(options: Namespace) -> int:
             gap_percent=options.gap,
             on_progress=progress.of_plan,
             cancel=progress.cancel,
+            remedies=True,
         )
     if options.json:
         show_json(to_dict(plan))
@@ -69,7 +70,8 @@ def compare(options: Namespace) -> int:
 
 
 def sweep(options: Namespace) -> int:
-    scenario, strategies = _scenario(options), list(dict.fromkeys(options.strategy or STRATEGIES))
+    scenario = _scenario(options)
+    strategies = list(dict.fromkeys(options.strategy or strategies_for(scenario)))
     values = options.values or _sweep_range(scenario, options)
     if options.workers is not None and not 1 <= options.workers <= 64:
         raise InputError(f"--workers must be between 1 and 64, not {options.workers}")

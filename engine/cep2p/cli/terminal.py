@@ -14,7 +14,7 @@ from cep2p.model.plan import Plan
 from cep2p.service.solving import wait_until_warm
 
 _LOG_EVERY_S = 2.0
-_ASCII = str.maketrans({"→": "->", "φ": "phi", "Δ": "d", "η": "eta", "°": " deg", "–": "-"})
+_ASCII = str.maketrans({"→": "->", "φ": "phi", "Δ": "d", "η": "eta", "°": " deg", "–": "-", "…": "..."})
 
 
 def show(text: str) -> None:
@@ -49,6 +49,8 @@ class Progress:
             f"{words.amount(plan.fuel_used_kg, 3)} kg, {words.standing(plan)}"
             if plan.found
             else "no plan yet"
+            if plan.status == "unknown"
+            else "no plan; trying remedies"
         )
         self.say(f"{words.plan_name(plan)}: {best}")
 

@@ -2,20 +2,24 @@
 
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.errors import InputError, SolverError, quoted
-from cep2p.model.plan import Leg, Plan
+from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
 from cep2p.model.request import Request
 from cep2p.model.scenario import (
     BODY_RANGES,
+    FLAGS,
     MAX_SATELLITES,
     MISSION_RANGES,
+    PARTNER_LIMITS,
+    TRANSFER_MODELS,
     Plane,
+    Role,
     Satellite,
     Scenario,
     check_size,
     separation_deg,
     slots_between,
 )
-from cep2p.model.strategies import STRATEGIES, Strategy
+from cep2p.model.strategies import STRATEGIES, Strategy, default_strategy, strategies_for
 from cep2p.model.sweep import (
     MAX_SWEEP_VALUES,
     PARAMETER_NAMES,
@@ -25,31 +29,41 @@ from cep2p.model.sweep import (
     usual_range,
     varied,
 )
+from cep2p.model.tankers import with_tanker
 
 __all__ = [
     "BODY_RANGES",
     "EARTH_RADIUS_KM",
+    "FLAGS",
     "MAX_SATELLITES",
     "MAX_SWEEP_VALUES",
     "MISSION_RANGES",
     "PARAMETER_NAMES",
+    "PARTNER_LIMITS",
     "STRATEGIES",
+    "TRANSFER_MODELS",
     "InputError",
     "Leg",
+    "Maneuver",
     "Parameter",
     "Plan",
     "Plane",
+    "Remedy",
     "Request",
+    "Role",
     "Satellite",
     "Scenario",
     "SolverError",
     "Strategy",
     "SweepPoint",
     "check_size",
+    "default_strategy",
     "quoted",
     "separation_deg",
     "slots_between",
     "spaced_values",
+    "strategies_for",
     "usual_range",
     "varied",
+    "with_tanker",
 ]

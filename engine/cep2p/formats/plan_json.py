@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from cep2p.formats.remedies import remedy_dict
 from cep2p.model.plan import Plan
 
 
@@ -26,6 +27,7 @@ def to_dict(plan: Plan) -> dict[str, Any]:
             "keep_out_cost_kg": plan.keep_out_cost_kg,
             "maneuvers": [asdict(each) for each in plan.maneuvers],
             "close_approaches": None if approaches is None else [asdict(each) for each in approaches],
+            **({"remedies": [remedy_dict(plan, each) for each in plan.remedies]} if plan.remedies else {}),
         }
     )
     return result

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from cep2p.flight.approaches import advisable_keep_out_km
 from cep2p.formats import words
+from cep2p.formats.notation import Notation
+from cep2p.formats.remedies import remedy_line
 from cep2p.formats.tables import baseline_for, figures
 from cep2p.formats.words import amount
 from cep2p.model.plan import Maneuver, Plan
@@ -28,7 +30,9 @@ def describe(plan: Plan) -> str:
     status = words.standing(plan) if plan.status == "optimal" else f"{plan.status}, {words.standing(plan)}"
     lines = [*_heading(scenario), f"{words.plan_name(plan)}: {status}"]
     if not plan.found:
-        return "\n".join([*lines, plan.reason or ""])
+        offers = [f"   {remedy_line(plan, each)}" for each in plan.remedies]
+        heading = ["", "Each of these has been solved, and gives a plan:"] if offers else []
+        return "\n".join([*lines, plan.reason or "", *heading, *offers])
     if plan.maneuvers:
         lines.append(f"Fuel used {amount(plan.fuel_used_kg, 3)} kg, ΔV {amount(plan.delta_v_m_s)} m/s")
         lines.append(f"Proven lower bound {amount(plan.lower_bound_kg, 3)} kg")
@@ -39,8 +43,11 @@ def describe(plan: Plan) -> str:
     else:
         lines.append(words.NOTHING_TO_DO)
     lines += filter(None, [words.keep_out_text(plan), plan.reason])
-    for number, maneuver in enumerate(plan.maneuvers, 1):
-        lines += ["", f"{number}. {words.notation(scenario, maneuver)}", *_steps(scenario, maneuver)]
+    notation = Notation(plan)
+    for group in notation.groups:
+        lines += ["", f"{notation.of_group(group)}:"] if len(group) > 1 else []
+        for number in group:
+            lines += ["", f"{number + 1}. {notation.of(number)}", *_steps(scenario, plan.maneuvers[number])]
     if plan.close_approaches is None:
         lines += ["", "Close approaches: not screened, because the search was stopped."]
     elif plan.close_approaches:
@@ -70,9 +77,12 @@ def comparison_row(plan: Plan, plans: Sequence[Plan]) -> list[str]:
 def describe_comparison(plans: Sequence[Plan]) -> str:
     bound = next((each.assignment_bound_kg for each in plans if each.assignment_bound_kg is not None), None)
     rows = [list(COMPARISON_HEADINGS), *(comparison_row(plan, plans) for plan in plans)]
-    rows.append(["Lower bound", amount(bound, 3), *[""] * 6])
+    if not (plans[0].scenario.tankers or plans[0].scenario.allows_groups):  # it is a bound on pairs
+        rows.append(["Lower bound", amount(bound, 3), *[""] * 6])
     reasons = [f"{words.plan_name(plan)}: {plan.reason}" for plan in plans if plan.reason]
-    return "\n".join([*_heading(plans[0].scenario), *aligned(rows), *reasons])
+    return "\n".join(
+        [*_heading(plans[0].scenario), *aligned(rows), *filter(None, [words.verdict(plans)]), *reasons]
+    )
 
 
 def describe_sweep(points: Sequence[SweepPoint]) -> str:

@@ -9,7 +9,7 @@ from cep2p.formats.files import PathLike
 from cep2p.formats.spreadsheet import Cell, write_csv, write_xlsx
 from cep2p.model.errors import InputError
 from cep2p.model.plan import Plan
-from cep2p.model.scenario import BODY_RANGES, Satellite
+from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite
 from cep2p.model.sweep import SweepPoint
 
 FLEET_COLUMNS = ("name", "phase_deg", *BODY_RANGES)
@@ -99,17 +99,22 @@ def sweep_table(points: Sequence[SweepPoint]) -> list[list[Cell]]:
 
 def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
     """In the form that the importer reads."""
-    marked = any(each.assumed for each in satellites)
+    marked, flags = any(each.assumed for each in satellites), flags_in_use(satellites)
     return [
-        [*FLEET_COLUMNS, *(["assumed"] if marked else [])],
+        [*FLEET_COLUMNS, *(["assumed"] if marked else []), *flags],
         *(
             [
                 *(getattr(each, column) for column in FLEET_COLUMNS),
                 *([" ".join(each.assumed)] if marked else []),
+                *("yes" if getattr(each, flag) else "no" for flag in flags),
             ]
             for each in satellites
         ),
     ]
+
+
+def flags_in_use(satellites: Sequence[Satellite]) -> tuple[str, ...]:
+    return FLAGS if any(each.tanker for each in satellites) else ()
 
 
 def export_fleet(satellites: Sequence[Satellite], path: PathLike) -> None:

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
-from cep2p.model.plan import CloseApproach, Maneuver, Plan
+from cep2p.model.plan import CloseApproach, Plan
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES
 
@@ -42,14 +42,6 @@ def slot_name(scenario: Scenario, phase_deg: float) -> str:
     return f"φ{bisect_left(scenario.slots_deg, phase_deg) + 1}"
 
 
-def notation(scenario: Scenario, maneuver: Maneuver) -> str:
-    """The paper's (s1, s3) → φ4 → (s2, s3): donor and receiver, where they meet, whose slots they end in."""
-    owner = {each.phase_deg: each.name for each in scenario.satellites}
-    pair = maneuver.donor, maneuver.receiver
-    ends = ", ".join(owner[maneuver.final_deg(name)] for name in pair)
-    return f"({', '.join(pair)}) → {slot_name(scenario, maneuver.rendezvous_deg)} → ({ends})"
-
-
 def standing(plan: Plan) -> str:
     """What is proven about a plan."""
     if plan.status == "optimal":
@@ -59,6 +51,36 @@ def standing(plan: Plan) -> str:
             return "breaks the keep-out distance"
         return "not proven" if plan.gap_percent is None else f"within {plan.gap_percent:.2f}% of the bound"
     return "no plan is possible" if plan.status == "infeasible" else "no plan found"
+
+
+def verdict(plans: Sequence[Plan]) -> str | None:
+    """With a tanker: which strategy burns least, and by how much it beats the tanker and the peers alone."""
+
+    def best(tankers: bool, peers: bool) -> Plan | None:
+        kind = (
+            x
+            for x in plans
+            if (STRATEGIES[x.strategy].tankers_give, STRATEGIES[x.strategy].peers_give) == (tankers, peers)
+        )
+        return min(
+            (x for x in reversed(list(kind)) if x.found), key=lambda x: x.fuel_used_kg or 0, default=None
+        )
+
+    rivals = [
+        each for each in (best(False, True), best(True, False), best(True, True)) if each and each.maneuvers
+    ]
+    if not rivals or not rivals[0].scenario.tankers:
+        return None
+    winner, *others = sorted(rivals, key=lambda each: float(f"{each.fuel_used_kg:.5g}"))
+    least_kg, margins = winner.fuel_used_kg or 0.0, []
+    for each in others:
+        saved_kg = (each.fuel_used_kg or 0.0) - least_kg
+        share = 100 * saved_kg / (each.fuel_used_kg or 1.0)
+        margin = f"{amount(saved_kg)} kg ({share:.1f}%) less than" if share >= 0.05 else "the same as"
+        margins.append(f"{margin} {plan_name(each)}")
+    return f"{plan_name(winner)} burns least, {amount(least_kg)} kg" + (
+        f": {listed(margins)}." if margins else ", and alone has a plan."
+    )
 
 
 def approach_text(scenario: Scenario, approach: CloseApproach) -> str:
@@ -83,11 +105,20 @@ def keep_out_text(plan: Plan) -> str | None:
 
 
 def mission_text(scenario: Scenario) -> str:
+    tankers = f" and {counted(len(scenario.tankers), 'tanker')}" * bool(scenario.tankers)
     return (
-        f"{counted(len(scenario.satellites), 'satellite')}, {counted(len(scenario.slots_deg), 'slot')}, "
+        f"{counted(len(scenario.constellation), 'satellite')}{tankers}, "
+        f"{counted(len(scenario.slots_deg), 'slot')}, "
         f"{scenario.altitude_km:,.10g} km, {counted(scenario.duration_periods, 'period')} "
         f"({duration(scenario.duration_s)}), {scenario.transfer_model} transfers, "
-        f"{scenario.time_split} time split"
+        f"{scenario.time_split} time split{''.join(f', {each}' for each in partner_limits(scenario))}"
+    )
+
+
+def partner_limits(scenario: Scenario) -> list[str]:
+    served, filled = scenario.receivers_per_donor, scenario.donors_per_receiver
+    return [f"up to {served} receivers a donor"] * (served > 1) + [f"up to {filled} donors a receiver"] * (
+        filled > 1
     )
 
 

@@ -58,7 +58,9 @@ class Itinerary:
         allowed = np.array([each.closes - each.opens for each in trips])
         flights = np.zeros((len(trips), 4))
         if trips:
-            flights[:, :3] = np.transpose(problem.transfers.arcs(problem.ahead(origin, target), allowed)[:3])
+            arcs = problem.transfers.arcs(problem.ahead(origin, target), np.maximum(allowed, 1e-9))
+            fits = (arcs.perigee >= problem.transfers.floor) & (arcs.flight_time <= allowed + 1e-9)
+            flights[:, :3] = np.where(fits, arcs[:3], np.nan).T
         return cls(problem, tuple(meetings), tuple(trips), flights)
 
     @classmethod

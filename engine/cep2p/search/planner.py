@@ -1,5 +1,6 @@
 """One solve from start to finish: quick plan, bound, search, replay, screening."""
 
+import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,6 +13,7 @@ from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES
 from cep2p.search.apart.clearing import cleared
 from cep2p.search.failure import diagnosis
+from cep2p.search.failure.remedies import remedies
 from cep2p.search.flow.network import OutOfReach
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.pairs import Workbench
@@ -20,6 +22,7 @@ from cep2p.search.tours.search import TourSearch, search_for
 from cep2p.search.verdict import checked, judged, screened
 
 _PUBLISH_EVERY_S = 0.08
+_ATTEMPT_S = 1.5  # for each trial of a remedy, and as much again for every 64 satellites
 _OTHER_PLANS_TRIED = 6
 _CHEAP_CLEARANCE = 0.002  # a share of the fuel that is not worth looking for other maneuvers to save
 
@@ -43,6 +46,30 @@ class Planner:
         self._published, self._published_at = self._plan, time.monotonic()
 
     def run(self) -> Plan:
+        plan = self._solve()
+        if plan.found or not self._request.remedies or self._should_stop():
+            return plan
+        self._publish(plan)
+        with contextlib.suppress(Stop):
+            for remedy in remedies(replace(self._request, remedies=False), self._attempt):
+                plan = replace(plan, remedies=(*plan.remedies, remedy))
+                self._publish(plan)
+        return plan
+
+    def _attempt(self, request: Request, thorough: bool) -> float | None:
+        """The fuel of a plan that passes the replay, if one is found soon."""
+        give_up_at = time.monotonic() + _ATTEMPT_S * (1 + len(request.scenario.satellites) / 64)
+
+        def should_stop() -> bool:
+            satisfied = not thorough and trial._search.record.best is not None
+            return satisfied or self._should_stop() or time.monotonic() > give_up_at
+
+        trial = Planner(request, Workbench(), lambda _: None, should_stop)
+        fuel_kg = trial._solve(screen=False).fuel_used_kg
+        self._check_stop()
+        return fuel_kg
+
+    def _solve(self, *, screen: bool = True) -> Plan:
         if failure := diagnosis.of_tankers(self._request.scenario, STRATEGIES[self._request.strategy]):
             return self._without_plan(failure)
         if not self._problem.receivers:
@@ -71,7 +98,7 @@ class Planner:
         except OutOfReach as error:
             self._update()
             return replace(self._plan, reason=f"The flow method gave up: {error}. Use the exact method.")
-        return judged(screened(self._plan))
+        return judged(screened(self._plan)) if screen else self._plan
 
     def _without_plan(self, failure: diagnosis.Diagnosis) -> Plan:
         reason, at_fault = failure
@@ -86,6 +113,7 @@ class Planner:
                 return
             itinerary, plan = cleared(plain, self._plan, self._check_stop)
             plan = replace(plan, keep_out_cost_kg=max(0.0, (plan.fuel_used_kg or 0.0) - free_kg))
+            plan = replace(plan, lower_bound_kg=min(plan.lower_bound_kg or 0.0, plan.fuel_used_kg or 0.0))
             if _merit(plan) < _merit(self._plan):
                 self._plan = judged(checked(plan))
                 self._send()

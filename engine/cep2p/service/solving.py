@@ -3,6 +3,7 @@
 import queue
 import time
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from threading import Event
 
 from cep2p.model import checks
@@ -10,7 +11,7 @@ from cep2p.model.errors import SolverError
 from cep2p.model.plan import Method, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
-from cep2p.model.strategies import STRATEGIES, Strategy
+from cep2p.model.strategies import Strategy, default_strategy, strategies_for
 from cep2p.service.process import SolverProcess, pool
 
 _POLL_S = 0.01
@@ -20,15 +21,19 @@ _GRACE_S = 0.3  # for a process to wind up by itself before it is killed
 
 def solve(
     scenario: Scenario,
-    strategy: Strategy = "ce",
+    strategy: Strategy | None = None,
     method: Method = "exact",
     *,
     time_limit_s: float | None = None,
     gap_percent: float = 0.0,
     on_progress: Callable[[Plan], None] | None = None,
     cancel: Event | None = None,
+    remedies: bool = False,
 ) -> Plan:
     """Find the plan of least fuel, or the reason why there is none.
+
+    The strategy is by default `mixed` if there is a tanker, and otherwise `ce`. With `remedies`, an answer
+    without a plan comes with changes that give one, which takes some more solving.
 
     The search ends when the plan is proven optimal or within `gap_percent` of it. If `time_limit_s`
     passes or `cancel` is set first, the best plan so far is returned within half a second. The limit
@@ -37,7 +42,9 @@ def solve(
 
     Raises InputError for a bad argument and SolverError if the solver process fails.
     """
-    request = Request(scenario, strategy, method, gap_percent)
+    request = Request(scenario, "ce" if strategy is None else strategy, method, gap_percent, bool(remedies))
+    if strategy is None:
+        request = replace(request, strategy=default_strategy(scenario, method))
     limit_s = float("inf") if time_limit_s is None else checks.number("time_limit_s", time_limit_s, 0, 1e9)
     best = request.unanswered()
     if cancel is not None and cancel.is_set():
@@ -91,7 +98,7 @@ def _has_started(process: SolverProcess, cancel: Event | None) -> bool:
 
 def compare(
     scenario: Scenario,
-    strategies: Sequence[Strategy] = tuple(STRATEGIES),
+    strategies: Sequence[Strategy] | None = None,
     method: Method = "exact",
     *,
     time_limit_s: float | None = None,
@@ -99,7 +106,10 @@ def compare(
     on_progress: Callable[[Plan], None] | None = None,
     cancel: Event | None = None,
 ) -> dict[Strategy, Plan]:
-    """Solve under each strategy in turn. The options are those of `solve`, and apply to each."""
+    """Solve under each strategy in turn: by default the four and, with a tanker, `tanker` and `mixed`.
+
+    The options are those of `solve`, and apply to each.
+    """
     return {
         strategy: solve(
             scenario,
@@ -110,5 +120,5 @@ def compare(
             on_progress=on_progress,
             cancel=cancel,
         )
-        for strategy in strategies
+        for strategy in (strategies_for(Request(scenario).scenario) if strategies is None else strategies)
     }

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 from threading import Event
 
 from cep2p.model.scenario import Scenario
-from cep2p.model.strategies import STRATEGIES, Strategy
+from cep2p.model.strategies import Strategy, strategies_for
 from cep2p.model.sweep import Parameter, SweepPoint, varied
 from cep2p.service.solving import solve
 
@@ -15,7 +15,7 @@ def sweep(
     scenario: Scenario,
     parameter: Parameter,
     values: Sequence[float],
-    strategies: Sequence[Strategy] = tuple(STRATEGIES),
+    strategies: Sequence[Strategy] | None = None,
     *,
     time_limit_s: float | None = None,
     workers: int | None = None,
@@ -27,6 +27,7 @@ def sweep(
     `on_point` is called in the caller's thread as each is solved. `time_limit_s` applies to each point.
     """
     scenarios = [varied(scenario, parameter, value) for value in values]
+    strategies = strategies_for(scenario) if strategies is None else strategies
     stop = _EitherEvent(cancel)
 
     def solve_point(value: float, changed: Scenario, strategy: Strategy) -> SweepPoint | None:

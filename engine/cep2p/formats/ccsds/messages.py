@@ -10,7 +10,7 @@ from cep2p.formats.ccsds.frames import frame_text
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 
-_FILE_NAME = re.compile(r"\d{3}-([\w-]*)(?:\.oem|-(?:forward|return)\.opm)", re.ASCII)
+_FILE_NAME = re.compile(r"\d{3}-([\w-]*)(?:\.oem|-(?:forward(?:-\d{3})?|return)\.opm)", re.ASCII)
 _OUR_HEADER = re.compile(
     r"CCSDS_O[EP]M_VERS = .*\n(?:COMMENT (?:Plan (?P<plan>[0-9a-f]+)|.*)\n)+CREATION_DATE = .*\n"
     r"ORIGINATOR = CEP2P\n(?:\nMETA_START\n)?OBJECT_NAME = (?P<name>.*)\n"

@@ -23,9 +23,10 @@ def export_opm(plan: Plan, folder: PathLike, *, cancel: Event | None = None) -> 
     scenario, flight, top, files = plan.scenario, Flight(plan), header(plan, "OPM", "3.0"), {}
     for number, line in enumerate(timelines(plan)):
         burns, arc = [entry for entry in entries_of(line) if entry.leg], 0
-        for _, leg in line.travels:
+        for place, (_, leg) in enumerate(line.travels, 1):
+            numbered = f"-{place:03d}" * (leg.trip == "forward" and len(line.travels) > 2)
             lines = _lines(flight, number, arc, leg, burns[arc : arc + len(leg.burns)])
-            files[f"{file_stem(scenario, number)}-{leg.trip}.opm"] = chain(top, lines)
+            files[f"{file_stem(scenario, number)}-{leg.trip}{numbered}.opm"] = chain(top, lines)
             arc += len(leg.burns)
     return fill(folder, plan, ".opm", files, cancel)
 

@@ -10,10 +10,13 @@ from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, may_be_a_count,
 from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
 from cep2p.importing.tables.numbers import unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.scenario import FLAGS
 
 Rows = Mapping[int, list[Cell]]
 
 _HEADER_WITHIN_ROWS = 50
+_YES = ("yes", "y", "true", "1", "x", "✓", "ja", "oui", "wahr", "vrai")
+_NO = ("no", "n", "false", "0", "nein", "non", "falsch", "faux")
 
 
 @dataclass
@@ -38,6 +41,12 @@ def cell_at(row: list[Cell], column: int) -> Cell:
     return row[column] if column < len(row) else ""
 
 
+def answer(cell: Cell) -> bool | None:
+    """Yes, no, or None for anything else. An empty cell is no."""
+    word = str(cell).strip().casefold().removesuffix(".0")
+    return True if word in _YES else False if word in _NO or is_blank(cell) else None
+
+
 def header_of(grid: Grid) -> tuple[int, dict[int, Heading]]:
     """The number of the row that names the most fields, and its headings by column."""
     best: tuple[int, dict[int, Heading]] = (0, {})
@@ -59,6 +68,12 @@ def read_columns(titles: list[Cell], headings: Mapping[int, Heading], rows: Rows
     # "Longitude E/W" may head the letters rather than the numbers.
     lettered = [i for i, each in headings.items() if each.field == "phase_deg" and holds_sides(cells(i))]
     labelled = [i for i, x in headings.items() if may_be_a_count(str(titles[i]), x) and _are_labels(cells(i))]
+    # A "Tanker" column with no yes or no in it holds something else, such as which tanker is booked.
+    labelled += [
+        i
+        for i, x in headings.items()
+        if x.field in FLAGS and all(answer(c) is None or is_blank(c) for c in cells(i))
+    ]
     kept = {i: each for i, each in headings.items() if i not in lettered + labelled}
     columns = Columns(titles, _without_twins(kept, titles))
     _read_units(columns, rows)

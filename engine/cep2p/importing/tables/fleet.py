@@ -9,13 +9,13 @@ from cep2p.formats.files import located
 from cep2p.formats.spreadsheet import unguarded
 from cep2p.formats.tables import FLEET_COLUMNS
 from cep2p.formats.words import counted, listed
-from cep2p.importing.tables.columns import Columns, Rows, cell_at, header_of, read_columns
+from cep2p.importing.tables.columns import Columns, Rows, answer, cell_at, header_of, read_columns
 from cep2p.importing.tables.grids import Cell, Grid, is_blank
 from cep2p.importing.tables.headers import TEXT_FIELDS
 from cep2p.importing.tables.longitudes import Side, eastward, sexagesimal, side_of, split_side
 from cep2p.importing.tables.numbers import decimal_mark, parse_number, unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import BODY_RANGES, Satellite
+from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite
 
 _FEWEST_HEADINGS = 2
 _SUMMARY_ROWS = ("total", "totals", "sum", "average", "mean")
@@ -165,6 +165,10 @@ class _RowReader:
             cell = cell_at(row, column)
             if name == "assumed":
                 values[name] = tuple(str(cell).lower().split())
+            elif name in FLAGS:
+                values[name] = answer(cell)
+                if values[name] is None:
+                    raise InputError(f"{self._columns.name(column)}: {quoted(cell)} is neither yes nor no")
             elif name == "name":
                 values |= {name: _name(cell)} if cell != "" else {}
             elif is_blank(cell):

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from cep2p.importing.tables.longitudes import Side, heading_side
 from cep2p.importing.tables.numbers import unit_factor
+from cep2p.model.scenario import FLAGS
 
 _SPELLINGS = {
     "name": (
@@ -23,11 +24,14 @@ _SPELLINGS = {
     "capacity_kg": ("capacity, tank, tank capacity, fuel capacity, tank size, max fuel, fuel max, max"),
     "isp_s": "isp, specific impulse, engine isp",
     "assumed": "assumed",
+    "tanker": "tanker, is tanker",
+    "keeps_slot": "keeps slot",
+    "stays_put": "stays put",
 }
 _FIELDS = {each.replace(" ", ""): field for field, names in _SPELLINGS.items() for each in names.split(", ")}
 _SYNONYMS = {"propellant": "fuel", "minimum": "min", "maximum": "max", "names": "name"}
 _IDS = ("id", "satelliteid", "satid")
-TEXT_FIELDS = ("name", "assumed")
+TEXT_FIELDS = ("name", "assumed", *FLAGS)
 
 # A longer heading names a field if it has a word from each of the field's first lists, and no words
 # besides those, the field's last list and the fillers.

@@ -33,8 +33,8 @@ def of_tankers(scenario: Scenario, rules: Rules) -> Diagnosis | None:
     if low := [each for each in scenario.tankers if each.spare_kg < 0]:
         return _blame(
             low,
-            f"The tanker {low[0].name} is {_kg(-low[0].spare_kg)} under its own minimum, and nobody refuels a "
-            "tanker. Add fuel to it, or lower its minimum.",
+            f"{low[0].name} is {_kg(-low[0].spare_kg)} under its own minimum, and nobody refuels "
+            "a tanker. Add fuel to it, or lower its minimum.",
         )
     return None
 

@@ -10,7 +10,6 @@ from cep2p.search.tours.ring import Ring
 from cep2p.search.tours.routes import Estimator, Routes
 
 _TAILS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
-_NEAR_BEST = 1.04  # the estimates are no better than this, so such routes are worth an exact look
 
 
 def sweeps(estimator: Estimator, *, partial: bool) -> list[Routes]:
@@ -38,8 +37,8 @@ def _whole_sweeps(ring: Ring) -> Iterator[tuple[tuple[int, ...], ...]]:
 
 def annealed(
     estimator: Estimator, start: Routes, steps: int, pulse: Callable[[], None], *, partial: bool
-) -> list[Routes]:
-    """The best routes met, best first. The random numbers are seeded."""
+) -> dict[Routes, float]:
+    """The routes met, each with its best tail and its cost, best first. The random numbers are seeded."""
     draw, ring = random.Random(0), estimator.ring
     now, cost = start, estimator.cost(start)
     known, least = {now: cost}, cost
@@ -52,8 +51,10 @@ def annealed(
         if known[other] < cost - heat * math.log(1 - draw.random()):
             now, cost = other, known[other]
             least = min(least, cost)
-    best = sorted((each for each in known if known[each] <= least * _NEAR_BEST), key=known.__getitem__)
-    return sorted({each.visits: each for each in reversed(best)}.values(), key=known.__getitem__)
+    best: dict[object, Routes] = {}
+    for each in sorted((each for each in known if each.visited), key=known.__getitem__):
+        best.setdefault(each.visits, each)
+    return {each: known[each] for each in best.values()}
 
 
 def _neighbour(ring: Ring, routes: Routes, draw: random.Random, partial: bool) -> Routes:

@@ -65,8 +65,8 @@ class Menus:
         supplies = {each: Supply(ring.spare_kg[each], min(calls, ring.size)) for each in hosts}
         return Menu(families, self._rules.goes_home, self._pairs(), supplies)
 
-    def along(self, estimator: Estimator, routes: Routes) -> Menu:
-        """With the tankers on these routes, at their estimated times."""
+    def along(self, estimator: Estimator, routes: Routes, *, hopeful: bool = False) -> Menu:
+        """With the tankers on these routes, at their estimated times, and for half the fuel if `hopeful`."""
         ring = self._ring
         touring = {t: np.array(route) for t, route in zip(ring.mobile, routes.visits, strict=True) if route}
         sketches = {tanker: estimator.sketch(tanker, route, routes.tail) for tanker, route in touring.items()}
@@ -77,7 +77,8 @@ class Menus:
             ready=np.concatenate([each.times for each in sketches.values()]) + ring.docked
         )
         supplies = {
-            t: Supply(max(ring.spare_kg[t] - each.fuel_kg, 0), ring.size) for t, each in sketches.items()
+            t: Supply(max(ring.spare_kg[t] - each.fuel_kg / (1 + hopeful), 0), ring.size)
+            for t, each in sketches.items()
         }
         return _with(self.unvisited(self.hosts(list(touring)), 0.8), relays, supplies)
 

@@ -78,6 +78,7 @@ class Partition:
             if each.form == "relays"
             for hub, time in zip(each.hub.tolist(), each.ready.tolist(), strict=True)
         }
+        self._costed: dict[object, tuple[Group, float] | None] = {}  # at its floor, and its true fuel
         self._unit_kg = _typical_fuel(ring, menu)
         self._master = GroupRelaxation(ring.problem, self._unit_kg, menu.supplies)
         self._centre, self._box_kg = Prices.zero(ring.problem), _BOX * self._unit_kg
@@ -235,7 +236,7 @@ class Partition:
         for family in self._menu.families:
             for stars in lister.stars(family):
                 self._watch.pulse()
-                groups += self._groups(stars, family.toll_kg, below)
+                groups += self._groups(stars, family.toll_kg, lister)
         pairs = Columns.none()
         if self._menu.pricers:
             pricer = self._menu.pricers[not goes_home]
@@ -246,19 +247,26 @@ class Partition:
             pairs, groups, np.concatenate([self._prices.reduced(pairs), self._reduced(groups)]), lister.floor
         )
 
-    def _groups(self, stars: Stars, toll_kg: float, below: float) -> list[Group]:
-        if not len(stars.hub):
-            return []
-        costs = costs_of(self._ring, stars)
-        flyable = np.flatnonzero(np.isfinite(costs.fuel))
-        fields = *stars[1:5], costs.times, costs.fuel + toll_kg, costs.drawn
-        groups = [
-            Group(stars.form, hub, tuple(partners), tuple(ends), tanker, tuple(times), fuel, drawn)
-            for hub, partners, ends, tanker, times, fuel, drawn in zip(
-                *(each[flyable].tolist() for each in fields), strict=True
-            )
+    def _groups(self, stars: Stars, toll_kg: float, lister: Lister) -> list[Group]:
+        keys = [
+            (stars.form, hub, tuple(partners), tuple(ends), tanker)
+            for hub, partners, ends, tanker in zip(*(each.tolist() for each in stars[1:5]), strict=True)
         ]
-        return [each for each, reduced in zip(groups, self._reduced(groups), strict=True) if reduced < below]
+        if new := [number for number, key in enumerate(keys) if key not in self._costed]:
+            costs = costs_of(self._ring, stars.take(np.array(new)))
+            fields = costs.times, costs.fuel + toll_kg, costs.drawn, costs.floor + toll_kg
+            for number, times, fuel, drawn, floor in zip(
+                new, *(each.tolist() for each in fields), strict=True
+            ):
+                group = Group._make((*keys[number], tuple(times), floor, drawn))
+                self._costed[keys[number]] = (group, fuel) if floor < np.inf else None
+        known, groups = [each for key in keys if (each := self._costed[key])], []
+        for (group, fuel), reduced in zip(known, self._reduced([each for each, _ in known]), strict=True):
+            if fuel > group.fuel:
+                lister.floor[group.hub] = min(lister.floor[group.hub], reduced)
+            if reduced + fuel - group.fuel < lister.below:
+                groups.append(group._replace(fuel=fuel))
+        return groups
 
     def _reduced(self, groups: Sequence[Group]) -> Floats:
         prices, supply, size = (

@@ -32,7 +32,12 @@ class Ring:
 
     def exponent(self, who: Ints | int, ahead: Floats, time: Floats) -> Floats:
         """ΔV ÷ exhaust speed, or `UNFLYABLE` and more. A leg that goes nowhere needs no time."""
-        delta_v = self.transfers.delta_v(ahead, np.maximum(time, 1e-3))
+        legs = ahead + 1j * np.maximum(time, 1e-3)
+        if self.transfers.stepwise:
+            delta_v = self.transfers.delta_v(legs.real, legs.imag)
+        else:  # these are slow to price, and most are asked for many times
+            distinct, where = np.unique(legs, return_inverse=True)
+            delta_v = self.transfers.delta_v(distinct.real, distinct.imag)[where].reshape(legs.shape)
         flyable = np.isfinite(delta_v) & (time >= np.where(ahead == 0, -1e-12, 1e-3))
         return np.where(flyable, delta_v / self.bodies.exhaust[who], UNFLYABLE + np.maximum(0.5 - time, 0))
 

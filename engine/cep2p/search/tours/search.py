@@ -27,6 +27,7 @@ from cep2p.search.tours.timetable import scheduled
 
 _ROUGH_GAP_PERCENT = 2.0  # to which pairs alone are solved before groups are tried
 _WIDE_TURNAROUNDS = (0.1, 0.3, 0.6)
+_NEAR_BEST = 1.04  # routes' estimates are no better than this, so such routes get an exact look
 _WORTH_IMPROVING = 1.35  # swapping final slots saves less than this
 
 
@@ -157,8 +158,8 @@ class TourSearch:
         ring, tried = self._ring, dict[Routes, Partition | None]()
         some = self._rules.peers_give or len(ring.mobile) < len(ring.tankers)
 
-        def attempt(routes: Routes) -> None:
-            if routes in tried:
+        def attempt(routes: Routes, *, hopeful: bool = False) -> None:
+            if routes in tried and not hopeful:
                 return
             tried[routes] = None
             if len(routes.visited) == len(ring.receivers):
@@ -169,7 +170,7 @@ class TourSearch:
                 self._offer(routes, Choice(Columns.none(), tuple(calls)))
             else:
                 tried[routes] = partition = self._partition(
-                    self._menus.along(self._estimator, routes), routes
+                    self._menus.along(self._estimator, routes, hopeful=hopeful), routes
                 )
                 partition.start()
 
@@ -181,8 +182,14 @@ class TourSearch:
         for homeward in (1.0, 0.5) if self._rules.peers_give else (1.0,):
             estimator = Estimator(ring, self._rules, homeward)
             found = annealing.annealed(estimator, seeds[0], steps, self._watch.pulse, partial=some)
-            for routes in found[: 1 + (48 if some else 400) // ring.size]:
-                attempt(routes)
+            least = min(found.values())
+            for routes in list(found)[: 1 + (48 if some else 400) // ring.size]:
+                if found[routes] <= least * _NEAR_BEST:
+                    attempt(routes)
+        # When fuel or time is very short, the estimates can rule out the few routes that work.
+        for routes in list(found)[: 120 // ring.size]:
+            if self.record.best is None:
+                attempt(routes, hopeful=True)
         return {routes: each for routes, each in tried.items() if each}
 
     def _bound_touring(self, tours_kg: NDArray[np.float64], hosts: list[int]) -> None:

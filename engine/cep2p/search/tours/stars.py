@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from itertools import product
+from itertools import permutations, product
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -15,7 +15,9 @@ from cep2p.search.tours.ring import UNFLYABLE, Ring
 # One that `relays` has been filled by a tanker, and one that `fetches` first goes to the tanker itself.
 Form = Literal["gives", "collects", "hosts", "relays", "fetches"]
 
-PENALTY = 100.0  # for each kilogram that is missing, to lead the descent towards times that work
+_ROUNDING_KG = 1e-11
+_FAILING = 1e7  # more than any star burns
+_MOST_REORDERED = 3  # guests whose every order is tried
 _LEAST_EXCHANGE_KG = 1e-6
 _CELLS = 200_000
 
@@ -40,6 +42,7 @@ class Costs(NamedTuple):
 
     fuel: Floats
     score: Floats
+    floor: Floats  # what it would burn in its best order, at least, where not every order was tried
     drawn: Floats  # from the tanker
     times: Floats  # [star, exchange]: when each starts; for `fetches`, the one with the tanker is first
 
@@ -53,36 +56,41 @@ class _Outcome(NamedTuple):
     pointless: Floats
 
 
-def costs_of(ring: Ring, stars: Stars, *, fine: bool = False) -> Costs:
+def penalty(short_kg: Floats) -> Floats:
+    """Puts any times that work before any that do not, and leads from the second kind to the first."""
+    return np.where(short_kg > _ROUNDING_KG, _FAILING * (1 + short_kg / 10), 0)
+
+
+def costs_of(ring: Ring, stars: Stars) -> Costs:
     """Start from the square-root rule, in whole periods, and move times for as long as that helps."""
     count = stars.partners.shape[1] + (stars.form == "fetches")
     step = max(1, _CELLS // (len(_moves(count)) * (count + 1) + 1))
-    parts = [
-        _costs(ring, stars.take(slice(start, start + step)), ring.steps(count + 1, fine=fine))
-        for start in range(0, max(1, len(stars.hub)), step)
-    ]
+    parts = []
+    for start in range(0, max(1, len(stars.hub)), step):
+        some = stars.take(slice(start, start + step))
+        if stars.form == "hosts":
+            fly, (times, unqueued) = _hosted, _guests_times(ring, some)
+        else:
+            fly, times = _toured, _descend(ring, some, _toured, _first_calls(ring, some), _moves(count))[0]
+        fuel, short_kg, drawn, pointless = (each[:, 0] for each in fly(ring, some, times[:, None]))
+        flyable = np.where((short_kg <= _ROUNDING_KG) & (pointless == 0), fuel, np.inf)
+        floor = unqueued if stars.form == "hosts" and count > _MOST_REORDERED else flyable
+        parts.append(Costs(flyable, fuel + penalty(short_kg), floor, drawn, times))
     return Costs(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _costs(ring: Ring, stars: Stars, steps: list[float]) -> Costs:
-    hosted = stars.form == "hosts"
-    fly, times = (_hosted, _first_arrivals(ring, stars)) if hosted else (_toured, _first_calls(ring, stars))
+def _descend(
+    ring: Ring, stars: Stars, fly: Callable[[Ring, Stars, Floats], _Outcome], times: Floats, moves: Floats
+) -> tuple[Floats, Floats]:
+    """The times and their scores."""
 
     def score(which: Ints, tried: Floats) -> Floats:
         outcome = fly(ring, stars.take(which), tried)
-        return outcome.fuel + PENALTY * outcome.short_kg
+        return outcome.fuel + penalty(outcome.short_kg)
 
-    if times.size:
-        times = _descend(score, times, steps)
-    fuel, short_kg, drawn, pointless = (each[:, 0] for each in fly(ring, stars, times[:, None]))
-    flyable = np.where((short_kg <= 1e-11) & (pointless == 0), fuel, np.inf)
-    return Costs(flyable, fuel + PENALTY * short_kg, drawn, _queued(ring, times) if hosted else times)
-
-
-def _descend(score: Callable[[Ints, Floats], Floats], times: Floats, steps: list[float]) -> Floats:
-    everyone, moves = np.arange(len(times)), _moves(times.shape[1])
+    everyone = np.arange(len(times))
     best = score(everyone, times[:, None])[:, 0]
-    for step in steps:
+    for step in ring.steps(times.shape[1] + 1) if times.size else ():
         live = everyone
         while len(live):
             tried = times[live, None] + step * moves
@@ -91,7 +99,7 @@ def _descend(score: Callable[[Ints, Floats], Floats], times: Floats, steps: list
             better = scores[pick] < best[live] * (1 - 1e-12)
             live = live[better]
             times[live], best[live] = tried[pick][better], scores[pick][better]
-    return times
+    return times, best
 
 
 @cache
@@ -194,16 +202,46 @@ def _first_arrivals(ring: Ring, stars: Stars) -> Floats:
     return on_the_period(ring, ahead, wanted, np.zeros(len(ahead))).reshape(out.shape)
 
 
+def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
+    """Each guest's own best time or, where those clash, the best queue. Also the fuel with no queue."""
+    count = stars.partners.shape[1]
+    singly = np.vstack([np.eye(count), -np.eye(count)])
+    times, scores = _descend(ring, stars, _hosted, _first_arrivals(ring, stars), singly)
+    unqueued = np.where(scores < _FAILING, scores, np.inf)
+    clash = np.flatnonzero((np.diff(np.sort(times)) < ring.pitch).any(axis=1))
+    ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= _FAILING
+    best = np.full(len(clash), np.inf)
+    for number, turn in enumerate(permutations(range(count)) if count <= _MOST_REORDERED else [range(count)]):
+        which = np.flatnonzero(~hopeless | (number == 0))
+        if not len(which):
+            break
+        own, order = stars.take(clash[which]), ranks[which][:, list(turn)]
+        partners, ends = (np.take_along_axis(each, order, 1) for each in (own.partners, own.ends))
+        arrivals = np.take_along_axis(wanted[which], order, 1)
+        own = own._replace(partners=partners, ends=ends)
+        # A queue grows at its far end, so it starts earlier by half its length.
+        arrivals = np.maximum(arrivals - np.floor(ring.pitch * (count - 1) / 2), arrivals % 1)
+        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count))
+        better = scores < best[which]
+        best[which[better]] = scores[better]
+        times[clash[which[better]]] = np.take_along_axis(_queued(ring, arrivals), order.argsort(axis=1), 1)[
+            better
+        ]
+    return times, unqueued
+
+
 def _queued(ring: Ring, arrivals: Floats) -> Floats:
-    """Guests dock in the order in which they could arrive, each when the last has left."""
-    order, waits = arrivals.argsort(axis=-1), ring.pitch * np.arange(arrivals.shape[-1])
-    unqueued = np.take_along_axis(arrivals, order, -1)
-    queued = np.maximum(unqueued, np.maximum.accumulate(unqueued - waits, axis=-1) + waits)
-    return np.take_along_axis(queued, order.argsort(axis=-1), -1)
+    """Each guest docks when it can arrive, or else when the one before it has left."""
+    waits = ring.pitch * np.arange(arrivals.shape[-1])
+    return np.maximum(arrivals, np.maximum.accumulate(arrivals - waits, axis=-1) + waits)
 
 
-def _hosted(ring: Ring, stars: Stars, arrivals: Floats) -> _Outcome:
-    hub, guest, times = stars.hub[:, None, None], stars.partners[:, None], _queued(ring, arrivals)
+def _hosted_in_turn(ring: Ring, stars: Stars, arrivals: Floats) -> _Outcome:
+    return _hosted(ring, stars, _queued(ring, arrivals))
+
+
+def _hosted(ring: Ring, stars: Stars, times: Floats) -> _Outcome:
+    hub, guest = stars.hub[:, None, None], stars.partners[:, None]
     out = ring.exponent(guest, ring.ahead[guest, hub], times)
     back = ring.exponent(guest, ring.ahead[hub, stars.ends[:, None]], ring.duration - ring.docked - times)
     body, keeps = ring.bodies.take(guest), np.exp(-np.minimum(back, UNFLYABLE))

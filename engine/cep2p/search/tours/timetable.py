@@ -12,9 +12,9 @@ from cep2p.physics.conics import Floats
 from cep2p.search.costs.problem import Ints
 from cep2p.search.itinerary import Itinerary, Meeting
 from cep2p.search.tours.master import Choice, Group
-from cep2p.search.tours.ring import Ring
+from cep2p.search.tours.ring import UNFLYABLE, Ring
 from cep2p.search.tours.routes import Estimator, Routes
-from cep2p.search.tours.stars import PENALTY, Form, Stars, costs_of, on_the_period
+from cep2p.search.tours.stars import Form, Stars, costs_of, on_the_period, penalty
 
 _NEARBY = np.array([0.0, -1, 1, -2, 2])
 _MOST_PASSES = 25
@@ -82,7 +82,7 @@ def _times(ring: Ring, groups: Sequence[Group], ready: Floats) -> list[list[floa
     """[group, partner]: when each exchange starts."""
     found: list[list[float]] = [[] for _ in groups]
     for numbers, stars in _batches(groups, ready[:, None]):
-        for number, times in zip(numbers, costs_of(ring, stars, fine=True).times.tolist(), strict=True):
+        for number, times in zip(numbers, costs_of(ring, stars).times.tolist(), strict=True):
             found[number] = times
     return found
 
@@ -96,7 +96,7 @@ def _errands(ring: Ring, groups: Sequence[Group], starts: Floats) -> Floats:
         hub = np.array([each.hub for each in groups])[:, None]
         body = ring.bodies.take(hub)
         arrives = body.start_kg * np.exp(-ring.exponent(hub, ring.ahead[hub, groups[0].tanker], starts))
-        cost += body.start_kg - arrives + PENALTY * np.maximum(body.dry_kg - arrives, 0)
+        cost += body.start_kg - arrives + penalty(body.dry_kg - arrives)
     return cost
 
 
@@ -123,6 +123,7 @@ def _touring(estimator: Estimator, tanker: int, served: Sequence[Group], end: in
             legs = ring.exponent(
                 tanker, ahead[:, None, None], edges[1:, None] - edges[:-1, :, None] - ring.docked
             )
+            legs *= np.where(legs >= UNFLYABLE, 1e7, 1)
             before, (times, _) = (
                 times,
                 _cheapest(options, _errands(ring, served, options), weights[:, None, None] * legs),
