@@ -112,7 +112,7 @@ class FuelChart(Chart):
     def _follow_plan(self) -> None:
         self.plotItem.vb.setOpacity(STALE_OPACITY if self._workspace.live.stale else 1)
         previous, self._film = self._film, self._workspace.live.charted
-        if not same_flight(previous, self._film):
+        if self._film is None or not same_flight(previous, self._film):
             self.draw()
 
     def _follow_clock(self) -> None:

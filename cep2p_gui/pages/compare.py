@@ -1,6 +1,7 @@
 """The strategies side by side on one clock, over a chart and a table."""
 
 from collections.abc import Mapping
+from itertools import zip_longest
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QHideEvent, QShowEvent
@@ -135,8 +136,11 @@ class ComparePage(QWidget):
 
     def _show(self) -> None:
         batch, charted = self._workspace.comparison, self.charted
-        for index, panel in enumerate(self.panels):
-            panel.setVisible(index < len(batch.requests))
+        # Six rings are too many, so with a tanker those that would be empty give way. The table keeps them.
+        crowded = self._workspace.document.scenario.tankers and any(plan.found for plan in batch.plans)
+        shown = [not (crowded and film and not film.plan.found) for film in batch.films]
+        for panel, visible in zip_longest(self.panels, shown):
+            panel.setVisible(bool(visible))
         for panel, request, film in zip(self.panels, batch.requests, batch.films, strict=False):
             panel.show_answer(request, film, batch.runner.busy)
         if (charted.plans, self.examples.isChecked()) != (self.bars.plans, self.bars.grouped):

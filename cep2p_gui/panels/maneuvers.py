@@ -62,11 +62,12 @@ class ManeuverTable(QTreeWidget):
         assert film is not None
         maneuvers = [film.plan.maneuvers[number] for number in group]
         if len(group) > 1:
-            totals = sum(each.delta_v_m_s for each in maneuvers), sum(each.fuel_kg for each in maneuvers)
-            parent = _item(film.notation.of_group(group), None, *totals)
-            for column in range(self.columnCount()):
-                parent.setFont(column, scaled(self.font(), 1, bold=True))
-            self.addTopLevelItem(parent)
+            fuel = f" · {amount(sum(each.fuel_kg for each in maneuvers))} kg"
+            text = film.notation.of_group(group) + fuel * (len(film.notation.groups) > 1)
+            parent = QTreeWidgetItem(self, [text])
+            parent.setToolTip(0, tooltip(text))
+            parent.setFont(0, scaled(self.font(), 1, bold=True))
+            parent.setFirstColumnSpanned(True)
             parent.setExpanded(True)
         for number, each in zip(group, maneuvers, strict=True):
             periods = each.exchange_start_s / film.scenario.period_s
@@ -126,11 +127,11 @@ def _event(film: Film, entry: Entry) -> QTreeWidgetItem:
     return item
 
 
-def _item(text: str, periods: float | None, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
+def _item(text: str, periods: float, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
     item = QTreeWidgetItem(
         [
             text,
-            "" if periods is None else f"{periods:.{2 if periods < 1000 else 0}f}",
+            f"{periods:.{2 if periods < 1000 else 0}f}",
             amount(delta_v, 1),
             amount(fuel),
         ]

@@ -15,6 +15,7 @@ from cep2p_gui.ring.routes import bows
 from cep2p_gui.style.theme import STALE_OPACITY, Theme, pen, tint
 
 _MOST_PATH_POINTS = 40_000
+_SMALLEST_NUMBERED = 65  # the ring's radius, in pixels
 _NO_PEN = Qt.PenStyle.NoPen
 
 
@@ -90,12 +91,16 @@ class Trails:
         trips, lines = self._film.trips, self._film.timelines
         legs = [len(lines[each.satellite].travels) for each in trips]
         tours = [index for index in range(len(trips)) if legs[index] > 2]
-        for index in sorted(tours, key=lambda each: -legs[each]) if self._scene.view != "inertial" else ():
+        legible = self._scene.view != "inertial" and self._geometry.radius > _SMALLEST_NUMBERED
+        for index in sorted(tours, key=lambda each: -legs[each]) if legible else ():
             number, line = trips[index].number, self.lines[index]
             size = self._geometry.font.pixelSize() * (0.42 + 0.14 * len(str(number)))
-            for at in line[(len(line) * np.array([0.5, 0.35, 0.65])).astype(int)].tolist():
-                clear = all(abs(at - other) > size + radius + 1 for _, other, radius in badges.values())
-                if clear and min(abs(at - line[0]), abs(at - line[-1])) > size + 4:
+            places = line[(len(line) * np.array([0.5, 0.35, 0.65])).astype(int)]
+            if np.abs(np.diff(line)).sum() < 6 * size:  # it would hide so short an arrow, so it stands beside
+                inward = self._geometry.centre - places[:1]
+                places = places[:1] + (size + 3) * inward / np.abs(inward)
+            for at in places.tolist():
+                if all(abs(at - other) > size + radius + 1 for _, other, radius in badges.values()):
                     badges[index] = number, at, size
                     break
         return badges
