@@ -8,13 +8,13 @@ import numpy as np
 from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.search.costs.pricing import Pricer
 from cep2p.search.costs.problem import Ints
-from cep2p.search.tours.bounds import untoured_kg
-from cep2p.search.tours.labelling import Family
-from cep2p.search.tours.master import Supply
-from cep2p.search.tours.partition import Menu
+from cep2p.search.tours.groups.labelling import Family
+from cep2p.search.tours.groups.master import Supply
+from cep2p.search.tours.groups.pricing import Menu
+from cep2p.search.tours.groups.stars import Form
 from cep2p.search.tours.ring import Ring
-from cep2p.search.tours.routes import Estimator, Routes
-from cep2p.search.tours.stars import Form
+from cep2p.search.tours.tankers.bounds import untoured_kg
+from cep2p.search.tours.tankers.routes import Estimator, Routes
 
 
 class Menus:
@@ -50,14 +50,15 @@ class Menus:
         """With no tanker touring. `crowding` is the share of its time for which a host may be booked."""
         ring, families = self._ring, []
         donors, receivers = ring.donors[ring.spare_kg[ring.donors] > 0], ring.receivers
-        for form, hubs, pool, most in (
+        forms: tuple[tuple[Form, Ints, Ints, int], ...] = (
             ("gives", donors, receivers, self._served),
             ("hosts", donors, receivers, self._served),
             ("collects", receivers, donors, self._filled_by),
             ("hosts", receivers, donors, self._filled_by),
-        ):
+        )
+        for form, hubs, pool, most in forms:
             if len(donors) and min(most, len(pool)) > 1:
-                families.append(self._family(form, hubs, np.full(len(hubs), -1), pool, 2, most))  # type: ignore[arg-type]
+                families.append(self._family(form, hubs, np.full(len(hubs), -1), pool, 2, most))
         hubs, tankers = self._fetchers(hosts)
         if len(hubs):
             families.append(self._family("fetches", hubs, tankers, receivers, 0, self._served))
@@ -93,7 +94,14 @@ class Menus:
         )
 
     def _family(self, form: Form, hubs: Ints, tankers: Ints, pool: Ints, fewest: int, most: int) -> Family:
-        return Family(form, hubs, tankers, np.zeros(len(hubs)), pool, fewest, min(most, len(pool)))
+        """With no more partners than the time, or the fullest tank, has room for."""
+        ring = self._ring
+        each = ring.pitch if form == "hosts" else ring.docked + ring.transfers.quickest
+        most = min(most, len(pool), int(ring.duration / each) + 1 if each else most)
+        if (need := np.sort(-ring.spare_kg[pool]).cumsum())[0] > 0:
+            room = ring.spare_kg if form in ("gives", "hosts") else ring.bodies.full_kg - ring.bodies.least_kg
+            most = min(most, int((need <= room[hubs].max()).sum()))
+        return Family(form, hubs, tankers, np.zeros(len(hubs)), pool, fewest, most)
 
     def _fetchers(self, hosts: Sequence[int]) -> tuple[Ints, Ints]:
         """Satellites, each with a host that its own fuel could take it to."""

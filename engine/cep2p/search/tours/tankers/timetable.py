@@ -11,10 +11,11 @@ from scipy.optimize import linear_sum_assignment
 from cep2p.physics.conics import Floats
 from cep2p.search.costs.problem import Ints
 from cep2p.search.itinerary import Itinerary, Meeting
-from cep2p.search.tours.master import Choice, Group
+from cep2p.search.tours.groups.master import Choice, Group
+from cep2p.search.tours.groups.stars import Form, Stars
+from cep2p.search.tours.groups.timing import costs_of, on_the_period, penalty
 from cep2p.search.tours.ring import UNFLYABLE, Ring
-from cep2p.search.tours.routes import Estimator, Routes
-from cep2p.search.tours.stars import Form, Stars, costs_of, on_the_period, penalty
+from cep2p.search.tours.tankers.routes import Estimator, Routes
 
 _NEARBY = np.array([0.0, -1, 1, -2, 2])
 _MOST_PASSES = 25

@@ -10,7 +10,7 @@ from cep2p.physics.conics import Floats
 from cep2p.search.costs.problem import Columns, Problem
 from cep2p.search.exact.master import Model, Relaxation, WholeModel
 from cep2p.search.exact.rows import Rows
-from cep2p.search.tours.stars import Form
+from cep2p.search.tours.groups.stars import Form
 
 _NEAR = 1e-3
 

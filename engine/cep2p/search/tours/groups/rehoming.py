@@ -5,9 +5,10 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.search.costs.problem import Ints
-from cep2p.search.tours.master import Choice, Group
+from cep2p.search.tours.groups.master import Choice, Group
+from cep2p.search.tours.groups.stars import Stars
+from cep2p.search.tours.groups.timing import costs_of
 from cep2p.search.tours.ring import Ring
-from cep2p.search.tours.stars import Stars, costs_of
 
 _ATTEMPTS = 4
 

@@ -1,0 +1,166 @@
+"""The pairs and groups of low reduced cost under the master's present prices."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import linear_sum_assignment
+
+from cep2p.physics.conics import Floats
+from cep2p.search.costs.estimates import Prices
+from cep2p.search.costs.pricing import Pricer
+from cep2p.search.costs.problem import Columns, cheapest_of_each
+from cep2p.search.tours.groups.hosting import hostings
+from cep2p.search.tours.groups.labelling import Family, Lister
+from cep2p.search.tours.groups.master import Group, Supply
+from cep2p.search.tours.groups.stars import Stars
+from cep2p.search.tours.groups.timing import costs_of
+from cep2p.search.tours.groups.touring import tours
+from cep2p.search.tours.ring import Ring
+
+_MOST_PAIRS_EXAMINED = 2_000_000
+_MOST_PAIRS_KEPT = 5000
+_FEW_PARTNERS = 3
+
+
+@dataclass(frozen=True)
+class Menu:
+    """The columns to choose from. `pricers` are for pairs that go home, and for those of the strategy."""
+
+    families: Sequence[Family]
+    goes_home: bool
+    pricers: tuple[Pricer, Pricer] | None = None
+    supplies: Mapping[int, Supply] = field(default_factory=dict)
+
+
+class Priced(NamedTuple):
+    """Columns under a limit. None of a satellite's columns that are left out costs less than `floor`."""
+
+    pairs: Columns
+    groups: list[Group]
+    reduced: Floats  # of the pairs, then of the groups
+    floor: Floats
+
+    @property
+    def owners(self) -> list[int]:
+        return [*self.pairs.receiver.tolist(), *(each.hub for each in self.groups)]
+
+    def cheapest(self, most: int, *, by_owner: bool = False) -> tuple[Columns, list[Group], float]:
+        """At most so many columns, and the least reduced cost among the rest."""
+        order = np.argsort(self.reduced, kind="stable")
+        if by_owner and len(order):  # each owner's best go first
+            firsts = cheapest_of_each(np.array(self.owners), self.reduced)
+            firsts = firsts[self.reduced[firsts] <= self.reduced[order[max(most - 1, 0)]] / 100]
+            order = np.concatenate([firsts, order[~np.isin(order, firsts)]])
+        kept, rest = np.split(order, [most])
+        groups = [self.groups[each - self.pairs.size] for each in kept.tolist() if each >= self.pairs.size]
+        return (
+            self.pairs.take(kept[kept < self.pairs.size]),
+            groups,
+            float(self.reduced[rest].min(initial=np.inf)),
+        )
+
+
+class MenuPricer:
+    """`prices` and `supply_prices` are set from the master after each solve."""
+
+    def __init__(self, ring: Ring, menu: Menu, pulse: Callable[[], None]) -> None:
+        self._ring, self._menu, self._pulse = ring, menu, pulse
+        self.prices, self.supply_prices = Prices.zero(ring.problem), np.zeros((0, 2))
+        self._costed: dict[object, tuple[Group, float] | None] = {}  # at its floor, and its true fuel
+
+    def of(self, pairs: Columns, groups: list[Group], floor: Floats) -> Priced:
+        return Priced(
+            pairs, groups, np.concatenate([self.prices.reduced(pairs), self.reduced(groups)]), floor
+        )
+
+    def plain_groups(self) -> list[Group]:
+        """Large stars that are slow to find by their prices: each donor with its share of the receivers,
+        those next ahead or next behind."""
+        lister, groups = Lister(self._ring, self.prices, True, np.inf, 0), []
+        for family in self._menu.families:
+            count = min(family.most, -(-len(family.pool) // len(family.hub)))
+            if family.form in ("gives", "hosts") and count > _FEW_PARTNERS:
+                hub, ahead = family.hub, self._ring.ahead[family.hub[:, None], family.pool]
+                for turns in (ahead, -ahead):
+                    partners = family.pool[turns.argsort(axis=1)[:, :count]]
+                    ends = partners if family.form == "hosts" else hub[:, None]
+                    groups += self._groups(
+                        Stars(family.form, hub, partners, ends, family.tanker, hub, family.ready), 0, lister
+                    )
+        return groups
+
+    def price(self, below: float, width: int, goes_home: bool, *, complete: bool) -> Priced:
+        """Unless it is `complete`, pairs are only guessed at, and the floor does not hold for them."""
+        lister = Lister(self._ring, self.prices, goes_home, below, width)
+        groups: list[Group] = []
+        for family in self._menu.families:
+            for labels in (hostings if family.form == "hosts" else tours)(lister, family):
+                self._pulse()
+                groups += self._groups(family.stars(labels), family.toll_kg, lister)
+        pairs = Columns.none()
+        if self._menu.pricers:
+            pricer = self._menu.pricers[not goes_home]
+            pairs = (
+                self._all_pairs(pricer, below, lister.floor) if complete else self._some_pairs(pricer, below)
+            )
+        return self.of(pairs, groups, lister.floor)
+
+    def _groups(self, stars: Stars, toll_kg: float, lister: Lister) -> list[Group]:
+        keys = [
+            (stars.form, hub, tuple(partners), tuple(ends), tanker)
+            for hub, partners, ends, tanker in zip(*(each.tolist() for each in stars[1:5]), strict=True)
+        ]
+        if new := [number for number, key in enumerate(keys) if key not in self._costed]:
+            costs = costs_of(self._ring, stars.take(np.array(new)))
+            fields = costs.times, costs.fuel + toll_kg, costs.drawn, costs.floor + toll_kg
+            for number, times, fuel, drawn, floor in zip(
+                new, *(each.tolist() for each in fields), strict=True
+            ):
+                group = Group._make((*keys[number], tuple(times), floor, drawn))
+                self._costed[keys[number]] = (group, fuel) if floor < np.inf else None
+        known, groups = [each for key in keys if (each := self._costed[key])], []
+        for (group, fuel), reduced in zip(known, self.reduced([each for each, _ in known]), strict=True):
+            if fuel > group.fuel:
+                lister.floor[group.hub] = min(lister.floor[group.hub], reduced)
+            if reduced + fuel - group.fuel < lister.below:
+                groups.append(group._replace(fuel=fuel))
+        return groups
+
+    def reduced(self, groups: Sequence[Group]) -> Floats:
+        prices, supply = np.concatenate(self.prices).tolist(), self.supply_prices.tolist()
+        return np.array(
+            [
+                each.fuel
+                - sum(prices[row] for row in each.rows(self._ring.size))
+                - (supply[each.tanker][0] * each.drawn + supply[each.tanker][1])
+                for each in groups
+            ]
+        )
+
+    def _some_pairs(self, pricer: Pricer, below: float) -> Columns:
+        table = pricer.pair_table(self.prices, pricer.focus(self.prices, Columns.none()))
+        marked = np.zeros(table.lowest.shape, bool)
+        marked[linear_sum_assignment(np.minimum(table.lowest, below))] = True
+        for axis in (0, 1):  # ranked net of the partner's best offer, so that not all pick one partner
+            net = table.lowest - np.minimum(table.lowest.min(axis=1 - axis, keepdims=True), 0)
+            best = np.argsort(net, axis=axis).take(range(min(4, marked.shape[axis])), axis)
+            np.put_along_axis(marked, best, True, axis)
+        pairs = pricer.guess(self.prices, table, marked & (table.lowest < below))
+        return pairs.take(self.prices.reduced(pairs) < below)
+
+    def _all_pairs(self, pricer: Pricer, below: float, floor: Floats) -> Columns:
+        kept, count, most = Columns.none(), 0, _MOST_PAIRS_KEPT
+        for part in pricer.all_below(self.prices, below):
+            kept, count = Columns.join([kept, part]), count + part.size
+            if kept.size > 4 * most:
+                kept = kept.distinct()
+                reduced = self.prices.reduced(kept)
+                best, dropped = np.split(np.argsort(reduced, kind="stable"), [most])
+                np.minimum.at(floor, kept.receiver[dropped], reduced[dropped])
+                kept = kept.take(best)
+            if count > _MOST_PAIRS_EXAMINED:
+                floor.fill(-np.inf)
+                break
+        return kept.distinct()

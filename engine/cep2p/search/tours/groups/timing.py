@@ -1,0 +1,155 @@
+"""The best times for the exchanges of many stars at once, and what each then costs."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import permutations, product
+from typing import NamedTuple
+
+import numpy as np
+
+from cep2p.physics.conics import Floats
+from cep2p.search.costs.problem import Ints
+from cep2p.search.tours.groups.stars import Outcome, Stars, hosted, legs_of, toured
+from cep2p.search.tours.ring import Ring
+
+_ROUNDING_KG = 1e-11
+_FAILING = 1e7  # more than any star burns
+_MOST_REORDERED = 3  # guests whose every order is tried
+_CELLS = 200_000
+
+
+class Costs(NamedTuple):
+    """`score` is the fuel, plus a penalty for a star that cannot be flown."""
+
+    fuel: Floats
+    score: Floats
+    floor: Floats  # what it would burn in its best order, at least, where not every order was tried
+    drawn: Floats  # from the tanker
+    times: Floats  # [star, exchange]: when each starts; for `fetches`, the one with the tanker is first
+
+
+def penalty(short_kg: Floats) -> Floats:
+    """Puts any times that work before any that do not, and leads from the second kind to the first."""
+    return np.where(short_kg > _ROUNDING_KG, _FAILING * (1 + short_kg / 10), 0)
+
+
+def costs_of(ring: Ring, stars: Stars) -> Costs:
+    """Start from the square-root rule, in whole periods, and move times for as long as that helps."""
+    count = stars.partners.shape[1] + (stars.form == "fetches")
+    step = max(1, _CELLS // (len(_moves(count)) * (count + 1) + 1))
+    parts = []
+    for start in range(0, max(1, len(stars.hub)), step):
+        some = stars.take(slice(start, start + step))
+        if stars.form == "hosts":
+            fly, (times, unqueued) = hosted, _guests_times(ring, some)
+        else:
+            fly, times = toured, _descend(ring, some, toured, _first_calls(ring, some), _moves(count))[0]
+        fuel, short_kg, drawn, pointless = (each[:, 0] for each in fly(ring, some, times[:, None]))
+        flyable = np.where((short_kg <= _ROUNDING_KG) & (pointless == 0), fuel, np.inf)
+        floor = unqueued if stars.form == "hosts" and count > _MOST_REORDERED else flyable
+        parts.append(Costs(flyable, fuel + penalty(short_kg), floor, drawn, times))
+    return Costs(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _descend(
+    ring: Ring, stars: Stars, fly: Callable[[Ring, Stars, Floats], Outcome], times: Floats, moves: Floats
+) -> tuple[Floats, Floats]:
+    """The times and their scores."""
+
+    def score(which: Ints, tried: Floats) -> Floats:
+        outcome = fly(ring, stars.take(which), tried)
+        return outcome.fuel + penalty(outcome.short_kg)
+
+    everyone = np.arange(len(times))
+    best = score(everyone, times[:, None])[:, 0]
+    for step in ring.steps(times.shape[1] + 1) if times.size else ():
+        live = everyone
+        while len(live):
+            tried = times[live, None] + step * moves
+            scores = score(live, tried)
+            pick = np.arange(len(live)), scores.argmin(axis=1)
+            better = scores[pick] < best[live] * (1 - 1e-12)
+            live = live[better]
+            times[live], best[live] = tried[pick][better], scores[pick][better]
+    return times, best
+
+
+@cache
+def _moves(count: int) -> Floats:
+    """Ways to move `count` times by a step: all of them for a few, and else any run of them together."""
+    if count <= 3:
+        return np.array([each for each in product((-1.0, 0.0, 1.0), repeat=count) if any(each)])
+    first, last = np.triu_indices(count)
+    runs = (first[:, None] <= np.arange(count)) & (np.arange(count) <= last[:, None])
+    return np.vstack([runs, -1.0 * runs])
+
+
+def on_the_period(ring: Ring, ahead: Floats, wanted: Floats, ready: Floats) -> Floats:
+    """[tour, call]: times near `wanted` at which whole revolutions end, given each leg's `ahead`.
+
+    Where the mission is too short for that and a transfer can take any time, they are left as wanted.
+    """
+    order = np.arange(wanted.shape[1])
+    base = ready[:, None] + ring.docked * order - ahead[:, :-1].cumsum(axis=1)
+    most = np.floor(ring.duration - ring.docked - base[:, -1:] + ahead[:, -1:] + 1e-11) - len(order) - 1
+    further = np.maximum.accumulate(np.maximum(np.round(wanted - base) - order - 1, 0), axis=1)
+    times = base + np.minimum(further, np.maximum(most, 0)) + order + 1
+    return times if ring.transfers.stepwise else np.where(most < 1, wanted, times)
+
+
+def _first_calls(ring: Ring, stars: Stars) -> Floats:
+    route = legs_of(stars)
+    reached, count = ring.root[route].cumsum(axis=1), route[0].shape[1] - 1
+    if not count:
+        return np.zeros((len(stars.hub), 0))
+    travel = (ring.duration - count * ring.docked - stars.ready)[:, None]
+    wanted = (
+        stars.ready[:, None] + travel * reached[:, :-1] / reached[:, -1:] + ring.docked * np.arange(count)
+    )
+    return on_the_period(ring, ring.ahead[route], wanted, stars.ready)
+
+
+def _first_arrivals(ring: Ring, stars: Stars) -> Floats:
+    hub = stars.hub[:, None]
+    out, back = ring.root[stars.partners, hub], ring.root[hub, stars.ends]
+    ahead = np.stack([ring.ahead[stars.partners, hub], ring.ahead[hub, stars.ends]], axis=2).reshape(-1, 2)
+    wanted = ((ring.duration - ring.docked) * out / (out + back)).reshape(-1, 1)
+    return on_the_period(ring, ahead, wanted, np.zeros(len(ahead))).reshape(out.shape)
+
+
+def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
+    """Each guest's own best time or, where those clash, the best queue. Also the fuel with no queue."""
+    count = stars.partners.shape[1]
+    singly = np.vstack([np.eye(count), -np.eye(count)])
+    times, scores = _descend(ring, stars, hosted, _first_arrivals(ring, stars), singly)
+    unqueued = np.where(scores < _FAILING, scores, np.inf)
+    clash = np.flatnonzero((np.diff(np.sort(times)) < ring.pitch).any(axis=1))
+    ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= _FAILING
+    best = np.full(len(clash), np.inf)
+    for number, turn in enumerate(permutations(range(count)) if count <= _MOST_REORDERED else [range(count)]):
+        which = np.flatnonzero(~hopeless | (number == 0))
+        if not len(which):
+            break
+        own, order = stars.take(clash[which]), ranks[which][:, list(turn)]
+        partners, ends = (np.take_along_axis(each, order, 1) for each in (own.partners, own.ends))
+        arrivals = np.take_along_axis(wanted[which], order, 1)
+        own = own._replace(partners=partners, ends=ends)
+        # A queue grows at its far end, so it starts earlier by half its length.
+        arrivals = np.maximum(arrivals - np.floor(ring.pitch * (count - 1) / 2), arrivals % 1)
+        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count))
+        better = scores < best[which]
+        best[which[better]] = scores[better]
+        times[clash[which[better]]] = np.take_along_axis(_queued(ring, arrivals), order.argsort(axis=1), 1)[
+            better
+        ]
+    return times, unqueued
+
+
+def _queued(ring: Ring, arrivals: Floats) -> Floats:
+    """Each guest docks when it can arrive, or else when the one before it has left."""
+    waits = ring.pitch * np.arange(arrivals.shape[-1])
+    return np.maximum(arrivals, np.maximum.accumulate(arrivals - waits, axis=-1) + waits)
+
+
+def _hosted_in_turn(ring: Ring, stars: Stars, arrivals: Floats) -> Outcome:
+    return hosted(ring, stars, _queued(ring, arrivals))

@@ -1,0 +1,117 @@
+"""Listing the stars whose hub travels."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from cep2p.physics.conics import Floats
+from cep2p.search.costs.problem import Ints
+from cep2p.search.tours.groups.labelling import CELLS, Family, Labels, Lister
+
+_TIME_PRICES = np.linspace(0, 1, 13)
+
+
+def tours(lister: Lister, family: Family) -> Iterator[Labels]:
+    """A batch for each number of partners. With a price on time, the rest of a tour has a bound that does
+    not depend on how it began."""
+    ring, prices, hub, pool = lister.ring, lister.prices, family.hub, family.pool
+    body, collects = ring.bodies.take(hub), family.form == "collects"
+    low_kg = body.dry_kg if collects else body.least_kg
+    weight, need = low_kg / body.exhaust, -ring.spare_kg[pool]
+    room_kg = {"gives": ring.spare_kg[hub], "collects": np.inf + low_kg}.get(
+        family.form, body.full_kg - low_kg
+    )
+    stop_prize = (prices.satellite + prices.end + prices.slot[: ring.size])[pool]
+    prize = prices.satellite[hub] + prices.slot[hub] * (family.form == "relays") - family.toll_kg
+    most_kg = (
+        lister.below
+        + prize.max()
+        + prices.end.max()
+        + np.maximum(np.sort(stop_prize)[::-1][: family.most], 0).sum()
+    )
+    if most_kg < 0:
+        return
+    travel, spent, at = ring.duration - family.ready, np.zeros(len(hub)), hub
+    if family.form == "fetches":
+        at, travel = family.tanker, travel - ring.docked
+        spent = np.sqrt(_first_weight(lister, hub, body.dry_kg, most_kg)) * ring.root[hub, at]
+    time_price = _TIME_PRICES * np.sqrt(most_kg * weight.mean() / ring.duration)
+    onward = _onward(lister, family, time_price, stop_prize)
+    none = np.zeros((len(hub), 0), np.intp)
+    labels = Labels(np.arange(len(hub)), none, none, spent, prize, 0 * spent, at)
+    for count in range(family.most + 1):
+        start = labels.start
+        time = travel[start] - count * ring.docked
+        if count >= family.fewest:
+            yield _closed(lister, family, labels, np.maximum(time, 1e-9), room_kg[start])
+        if count == family.most or not len(start) or not len(pool):
+            return
+        time = np.maximum(time - ring.docked, 1e-9)[:, None]
+        carried = low_kg[start, None] + np.maximum(need, 0)
+        leg = carried / body.exhaust[start, None]
+        if count == 0 and family.form in ("gives", "collects"):
+            leg = _first_weight(lister, hub[start, None], carried, most_kg)
+        spent = labels.spent[:, None] + np.sqrt(leg) * ring.root[labels.last[:, None], pool]
+        prize, load_kg = labels.prize[:, None] + stop_prize, labels.load_kg[:, None] + need
+        left_kg = room_kg[start, None] - load_kg - spent**2 / time * (family.form != "fetches")
+        further = np.clip(left_kg // max(need.min(), 1e-9), 0, None) if not collects else family.most
+        further = np.minimum(further + 0 * spent, family.most - count - 1).astype(np.intp)
+        reach, bound = spent / np.sqrt(weight[start, None]), np.full(spent.shape, -np.inf)
+        cell = (further * onward.shape[2] + start[:, None] * lister.goes_home) * len(pool) + np.arange(
+            len(pool)
+        )
+        for price, table in zip(time_price, onward, strict=True):
+            paid = 2 * price * reach - price**2 * time / weight[start, None]
+            np.maximum(bound, paid + table.take(cell), out=bound)
+        met = (pool[:, None] == np.column_stack([hub[start], labels.partners])[:, None]).any(axis=2)
+        bound = np.where(met | (left_kg < -1e-9), np.inf, bound - prize)
+        cells = label, choice = lister.best(hub[start], bound, min(2 * lister.width, CELLS // ring.size))
+        partners = np.column_stack([labels.partners[label], pool[choice]])
+        labels = Labels(
+            start[label],
+            partners,
+            partners[:, :0],
+            spent[cells],
+            prize[cells],
+            load_kg[cells],
+            pool[choice],
+        )
+
+
+def _onward(lister: Lister, family: Family, time_price: Floats, stop_prize: Floats) -> Floats:
+    """[time price, most further stops, hub or any, partner]: the least priced way from it to the end."""
+    ring, pool, price = lister.ring, family.pool, 2 * time_price[:, None, None]
+    ends = family.hub if lister.goes_home else np.arange(ring.size)
+    closing = price * ring.root[ends[:, None], pool] - lister.prices.end[ends, None]
+    if not lister.goes_home:
+        closing = np.where(ends[:, None] == pool, np.inf, closing).min(axis=1, keepdims=True)
+    tables = [closing]
+    hop = price * ring.root[pool[:, None], pool] - stop_prize + np.diag(np.full(len(pool), np.inf))
+    for _ in range(family.most - 1):
+        via = [(hop + each[:, None]).min(axis=2) for each in tables[-1].swapaxes(0, 1)]
+        tables.append(np.minimum(closing, np.stack(via, axis=1)))
+    return np.stack(tables, axis=1)
+
+
+def _closed(lister: Lister, family: Family, labels: Labels, time: Floats, room_kg: Floats) -> Labels:
+    """These tours, each with the ends that it could afford."""
+    ring, hub = lister.ring, family.hub[labels.start]
+    at_home = lister.goes_home or (family.form == "relays" and not labels.partners.shape[1])
+    ends = hub[:, None] if at_home else np.tile(np.arange(ring.size), (len(hub), 1))
+    weight = (ring.bodies.least_kg / ring.bodies.exhaust)[hub, None]
+    fuel = (labels.spent[:, None] + np.sqrt(weight) * ring.root[labels.last[:, None], ends]) ** 2 / time[
+        :, None
+    ]
+    room_kg = ring.spare_kg[hub] if family.form == "collects" else room_kg
+    barred = fuel * (family.form != "fetches") > (room_kg - labels.load_kg)[:, None] + 1e-9
+    if not at_home:
+        np.put_along_axis(barred, labels.partners, True, axis=1)
+    bound = np.where(barred, np.inf, fuel - labels.prize[:, None] - lister.prices.end[ends])
+    label, choice = lister.best(hub, bound, lister.width_for(labels.partners.shape[1]))
+    return labels.take(label)._replace(ends=ends[label, choice, None])
+
+
+def _first_weight(lister: Lister, who: Ints, low_kg: Floats, most_kg: float) -> Floats:
+    """Of a leg that starts with the satellite's own tank, burns at most `most_kg` and leaves `low_kg`."""
+    start_kg = lister.ring.bodies.start_kg[who]
+    return np.sqrt(start_kg * np.maximum(low_kg, start_kg - most_kg)) / lister.ring.bodies.exhaust[who]

@@ -1,0 +1,101 @@
+"""Where a search for tours stands: its best plan and its bounds, and the steps that all strategies share."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cep2p.flight.replay import crowded_slots
+from cep2p.flight.timeline import timelines
+from cep2p.model.request import Request
+from cep2p.model.strategies import STRATEGIES
+from cep2p.search.costs.problem import Problem
+from cep2p.search.itinerary import Itinerary
+from cep2p.search.record import Record, Watch
+from cep2p.search.tours.groups.master import Choice
+from cep2p.search.tours.groups.partition import Partition
+from cep2p.search.tours.groups.pricing import Menu
+from cep2p.search.tours.menus import Menus
+from cep2p.search.tours.ring import Ring
+from cep2p.search.tours.tankers.routes import Estimator, Routes
+from cep2p.search.tours.tankers.timetable import scheduled
+
+Source = tuple[Choice, Routes | None]  # what an itinerary was scheduled from
+
+_DEAR_QUEUE = 1.05
+
+
+class Done(Exception):
+    """Ends the search whose record it holds, which has nothing more to gain."""
+
+
+class Standing:
+    """Plans are of two kinds. In a *parked* one no tanker tours, and one `Partition` covers all of those."""
+
+    def __init__(self, request: Request, problem: Problem, record: Record[Itinerary], watch: Watch) -> None:
+        self._request, self._ceiling_kg = request, record.fuel_kg
+        self.record, self.watch, self.rules = record, watch, STRATEGIES[request.strategy]
+        self.ring = Ring(problem)
+        self.estimator, self.menus = (
+            Estimator(self.ring, self.rules),
+            Menus(self.ring, request.strategy, watch.pulse),
+        )
+        self.source: Source | None = None
+        self.reached: dict[Routes | None, float] = {}  # the least fuel so far, by routes
+        self.parked_kg = self.touring_kg = 0.0  # bounds on the two kinds
+        self.unserved: list[int] = []
+
+    def partition(
+        self, menu: Menu, routes: Routes | None, prove: Callable[[float], None] = lambda _: None
+    ) -> Partition:
+        return Partition(self.ring, menu, self.watch, self._ceiling_kg, partial(self.offer, routes), prove)
+
+    def bound_parked(self, bound_kg: float) -> None:
+        self.parked_kg = max(self.parked_kg, bound_kg)
+        self.record.prove(min(self.parked_kg, self.touring_kg))
+        self._stop_if_settled()
+
+    def offer(self, routes: Routes | None, choice: Choice) -> None:
+        itinerary = scheduled(self.estimator, choice, routes)
+        self.reached[routes] = min(self.reached.get(routes, np.inf), itinerary.fuel.sum())
+        self.take(itinerary, (choice, routes))
+
+    def take(self, itinerary: Itinerary, source: Source | None) -> None:
+        if itinerary.fuel.sum() < self.record.fuel_kg and self.fits(itinerary):
+            first, self.source = self.record.best is None, source
+            self.record.offer(itinerary)
+            if first:
+                self.watch.show()
+            self._stop_if_settled()
+
+    def fits(self, itinerary: Itinerary) -> bool:
+        """A guest leaves home late and reaches its last slot early, where, rarely, another still is."""
+        plan = replace(self._request.unanswered(), maneuvers=itinerary.maneuvers())
+        return not any(crowded_slots(timelines(plan)))
+
+    def _stop_if_settled(self) -> None:
+        if self.record.settled or self.record.proven:
+            raise Done(self.record)
+
+    def finish_parked(self, partition: Partition) -> None:
+        partition.relax(widely=False)
+        partition.improve()
+        partition.relax()
+        self.unserved = partition.unserved
+        partition.close()
+        hosts, queued_kg = self.menus.hosts(), self.reached.get(None, np.inf)
+        if (
+            partition.best
+            and queued_kg > _DEAR_QUEUE * partition.fuel_kg
+            and (hosts[1:] or self.rules.peers_give)
+        ):
+            calls = max(sum(each.tanker == host for each in partition.best.groups) for host in hosts or [-2])
+            for share in (0.85, 0.7, 0.55) if calls else ():  # the queue is dear, so send fewer to it
+                crowding = share * calls * self.ring.pitch / self.ring.duration
+                fewer = self.partition(self.menus.unvisited(hosts, crowding), None)
+                fewer.start()
+                fewer.relax(widely=False)
+                fewer.improve()
+                if fewer.best is None or fewer.fuel_kg > self.record.fuel_kg:
+                    return

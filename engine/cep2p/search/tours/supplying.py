@@ -1,0 +1,101 @@
+"""The search when tankers give: parked plans first, then routes, then a bound on the routes not tried."""
+
+import numpy as np
+
+from cep2p.physics.conics import Floats
+from cep2p.search.costs.problem import Columns
+from cep2p.search.tours.groups.master import Choice, Group
+from cep2p.search.tours.groups.partition import Partition
+from cep2p.search.tours.standing import Standing
+from cep2p.search.tours.tankers import annealing, bounds
+from cep2p.search.tours.tankers.routes import Estimator, Routes
+
+_NEAR_BEST = 1.04  # routes' estimates are no better than this, so such routes get an exact look
+_WORTH_IMPROVING = 1.35  # swapping final slots saves less than this
+
+
+def with_tankers(standing: Standing) -> None:
+    ring, menus = standing.ring, standing.menus
+    hosts = menus.hosts()
+    others = hosts if len(ring.mobile) > 1 else menus.hosts(ring.mobile)  # while a tanker tours
+    fewest = max(1, menus.fewest_visits(others))
+    tours_kg = bounds.tours_kg(ring, fewest)
+    tours_kg[:fewest] = standing.parked_kg = np.inf
+    standing.touring_kg, parked = tours_kg.min(), None
+    if not menus.fewest_visits(hosts):
+        standing.parked_kg = 0.0
+        standing.bound_parked(menus.quick_bound_kg(hosts))
+        parked = standing.partition(menus.unvisited(hosts), None, standing.bound_parked)
+        parked.start()
+    standing.bound_parked(standing.parked_kg)
+    tried = _try_routes(standing) if standing.touring_kg < standing.record.fuel_kg else {}
+    parked_first = standing.reached.get(None, np.inf) <= standing.record.fuel_kg * _WORTH_IMPROVING
+    if parked and parked_first:
+        standing.finish_parked(parked)
+    for routes in sorted(tried, key=lambda each: standing.reached.get(each, np.inf))[: 1 + 48 // ring.size]:
+        if standing.reached.get(routes, np.inf) <= standing.record.fuel_kg * _WORTH_IMPROVING:
+            tried[routes].relax(widely=False)
+            tried[routes].improve()
+    if parked and not parked_first:
+        standing.finish_parked(parked)
+    if standing.touring_kg < min(standing.parked_kg, standing.record.fuel_kg) and fewest < len(
+        ring.receivers
+    ):
+        _bound_touring(standing, tours_kg, others)
+
+
+def _try_routes(standing: Standing) -> dict[Routes, Partition]:
+    """Offers a plan for each promising set of routes. Returns those that leave more to be chosen."""
+    ring, tried = standing.ring, dict[Routes, Partition | None]()
+    some = standing.rules.peers_give or len(ring.mobile) < len(ring.tankers)
+
+    def attempt(routes: Routes, *, hopeful: bool = False) -> None:
+        if routes in tried and not hopeful:
+            return
+        tried[routes] = None
+        if len(routes.visited) == len(ring.receivers):
+            owners = [
+                (t, each) for t, route in zip(ring.mobile, routes.visits, strict=True) for each in route
+            ]
+            calls = (Group("relays", each, (), (each,), tanker, (), 0, 0) for tanker, each in owners)
+            standing.offer(routes, Choice(Columns.none(), tuple(calls)))
+        else:
+            tried[routes] = partition = standing.partition(
+                standing.menus.along(standing.estimator, routes, hopeful=hopeful), routes
+            )
+            partition.start()
+
+    seeds = annealing.sweeps(standing.estimator, partial=some)
+    whole = [each for each in seeds if len(each.visited) == len(ring.receivers)]
+    for routes in [*whole[:2], seeds[0]]:
+        attempt(routes)
+    steps = min(300 * len(ring.receivers), 5000, 400_000 // len(ring.receivers))
+    for homeward in (1.0, 0.5) if standing.rules.peers_give else (1.0,):
+        estimator = Estimator(ring, standing.rules, homeward)
+        found = annealing.annealed(estimator, seeds[0], steps, standing.watch.pulse, partial=some)
+        least = min(found.values())
+        for routes in list(found)[: 1 + (48 if some else 400) // ring.size]:
+            if found[routes] <= least * _NEAR_BEST:
+                attempt(routes)
+    # When fuel or time is very short, the estimates can rule out the few routes that work.
+    for routes in list(found)[: 120 // ring.size]:
+        if standing.record.best is None:
+            attempt(routes, hopeful=True)
+    return {routes: each for routes, each in tried.items() if each}
+
+
+def _bound_touring(standing: Standing, tours_kg: Floats, hosts: list[int]) -> None:
+    """With a toll on each visit in place of the tour, the rest has a bound linear in the visits."""
+    visits, possible = np.arange(len(tours_kg)), np.flatnonzero(np.isfinite(tours_kg))
+    routes = standing.source[1] if standing.source else None
+    likely = int(np.clip(len(routes.visited) if routes else 0, possible[0], possible[-1]))
+    toll_kg = 2 * tours_kg[likely] / (likely + 1)  # a tour's fuel goes as the square of its legs
+
+    def prove(bound_kg: float) -> None:
+        standing.touring_kg = (tours_kg + np.maximum(bound_kg - toll_kg * visits, 0)).min()
+        standing.bound_parked(standing.parked_kg)
+
+    ceiling_kg = standing.record.fuel_kg + toll_kg * visits[-1]
+    Partition(
+        standing.ring, standing.menus.tolled(hosts, toll_kg), standing.watch, ceiling_kg, prove=prove
+    ).relax()

@@ -1,0 +1,1 @@
+"""Tankers' routes, their timetables, and bounds on them."""
