@@ -20,6 +20,7 @@ lint: $(VENV)/ready-lint system
 bench: $(VENV)/ready-test system
 	$(BIN)/python tests/benchmarks/solver.py
 	$(BIN)/python tests/benchmarks/limits.py
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/tours.py
 	$(BIN)/python tests/benchmarks/catalogue.py
 	$(BIN)/python tests/benchmarks/window.py
 

@@ -12,6 +12,8 @@ FLEETS = Path(__file__).parents[1] / "benchmarks" / "fleets"
 # From full enumeration of all maneuvers, solved with HiGHS.
 OPTIMA = json.loads((FIXTURES / "optima.json").read_text())
 BRACKETS = json.loads((FIXTURES / "brackets.json").read_text())
+# The fuel of plain plans, from enumerated stars and annealed tours, to four decimals.
+PLAIN_TOURS = json.loads((FIXTURES / "plain-tours.json").read_text())
 PAPER = [f"c{number}" for number in range(1, 8)]
 
 
@@ -106,3 +108,7 @@ def tanker_ring(size, periods, fuel_kg=0, tankers=1, **changes):
     return cep2p.Scenario(
         1200, periods, satellites, **{"transfer_model": "phasing", "time_split": "best", **changes}
     )
+
+
+def tour_case(name, **changes):
+    return replace(cep2p.load(FIXTURES / "tours" / f"{name}.json"), **changes)

@@ -150,7 +150,7 @@ def _component_fuel(scenario, events, ends, below):
     every = timings(0, {each: (each.phase_deg, 0, False) for each in fleet}, {}, 0.0)
     for at_least, legs in sorted(every, key=lambda each: each[0]):
         if at_least < found:
-            found = min(found, _burned(fleet, events, legs))
+            found = min(found, burned_by_linear_programme(fleet, events, legs))
     return found
 
 
@@ -161,7 +161,7 @@ def _exponent(scenario, who, origin, target, periods):
     return min(delta_v / (G0 * who.isp_s), 20)
 
 
-def _burned(fleet, events, legs):
+def burned_by_linear_programme(fleet, events, legs, least_kg=1e-7):
     """Masses are linear in the amounts: each is a row of coefficients, with the constant last."""
     unit = np.eye(len(events) + 1)
     mass = {who: (who.dry_mass_kg + who.fuel_kg) * unit[-1] for who in fleet}
@@ -182,4 +182,4 @@ def _burned(fleet, events, legs):
     if result.status:
         return math.inf
     # An exchange that moves nothing is no exchange: the plan without it is another structure.
-    return result.fun + burned[-1] if result.x.min() > 1e-7 else math.inf
+    return result.fun + burned[-1] if result.x.min() >= least_kg else math.inf

@@ -18,7 +18,7 @@ from cep2p.search.flow.network import OutOfReach
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.pairs import Workbench
 from cep2p.search.record import Stop, Watch
-from cep2p.search.tours.search import TourSearch, search_for
+from cep2p.search.tours.search import TourSearch, narrower, search_for
 from cep2p.search.verdict import checked, judged, screened
 
 _PUBLISH_EVERY_S = 0.08
@@ -93,6 +93,8 @@ class Planner:
             if self._plan.keep_out_violations:
                 self._send()
                 self._keep_apart()
+                for request in narrower(self._request):
+                    self._consider_instead(request)
         except Stop:
             self._show()
         except OutOfReach as error:
@@ -131,6 +133,22 @@ class Planner:
             if cheap or not blame.any() or attempt == _OTHER_PLANS_TRIED:
                 return
             plain = self._search.detour(blame >= blame.max(), np.inf if violations else fuel_kg)
+
+    def _consider_instead(self, request: Request) -> None:
+        """A narrower request's plan can be the cheaper once both have been cleared."""
+        violations, fuel_kg = _merit(self._plan)
+
+        def should_stop() -> bool:
+            return self._should_stop() or (not violations and other._search.record.bound_kg >= fuel_kg)
+
+        other = Planner(request, Workbench(), lambda _: None, should_stop)
+        plan = other._solve(screen=False)
+        self._check_stop()
+        if plan.found and plan.close_approaches is not None and _merit(plan) < (violations, fuel_kg):
+            cost_kg = max(0.0, (plan.fuel_used_kg or 0.0) - self._search.record.fuel_kg)
+            own = replace(self._plan, maneuvers=plan.maneuvers, close_approaches=plan.close_approaches)
+            self._plan = judged(checked(replace(own, keep_out_cost_kg=cost_kg)))
+            self._send()
 
     def _check_stop(self) -> None:
         if self._should_stop():

@@ -3,6 +3,7 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -10,7 +11,7 @@ import cep2p
 from cep2p.cli.main import main
 from support.bad_files import BAD_FILES
 from support.elements import CATALOGUES
-from support.fleets import FLEETS, OPTIMA, fleet
+from support.fleets import FLEETS, OPTIMA, fleet, tanker_ring, with_satellite
 
 COMMAND = [sys.executable, "-m", "cep2p"]
 
@@ -140,7 +141,20 @@ def test_sweep(run, tmp_path):
 
 def test_every_listed_example_solves(run):
     names = [line.split()[0] for line in run("examples")[1].splitlines()]
-    assert names == ["c1", "c2", "c3", "c4", "c5", "c6", "c7", "iridium-like", "o3b-like"]
+    assert names == [
+        "c1",
+        "c2",
+        "c3",
+        "c4",
+        "c5",
+        "c6",
+        "c7",
+        "depot",
+        "figure1",
+        "iridium-like",
+        "o3b-like",
+        "short-of-donors",
+    ]
     assert [run("solve", name)[0] for name in names] == [0] * 9
 
 
@@ -156,3 +170,17 @@ def test_planes_and_import(run, tmp_path):
     assert run("import", "all.tle", "--plane", "2", "-o", "ring.json")[:2] == (0, "")
     assert (tmp_path / "ring.json").read_text("utf-8") == out
     assert run("import", "all.tle", "--plane", "2", "-o", "all.tle")[0] == 2
+
+
+def test_the_remedies_that_are_printed_work_as_printed(run):
+    cep2p.save(with_satellite(tanker_ring(2, 40, 6), 2, tanker=False, keeps_slot=False), "short.json")
+    status, text, _ = run("solve", "short.json")
+    assert (status, "kg: --receivers-per-donor 2\n" in text, '"tanker": true}' in text) == (1, True, True)
+    remedies = json.loads(run("solve", "short.json", "--json")[1])["remedies"]
+    assert len(remedies) == 2
+    for remedy in remedies:
+        data = json.loads(Path("short.json").read_text())
+        data["satellites"] += remedy["satellites"]
+        Path("mended.json").write_text(json.dumps(data))
+        status, text, _ = run("solve", "mended.json", "--json", *remedy["flags"])
+        assert (status, json.loads(text)["fuel_used_kg"]) == (0, pytest.approx(remedy["fuel_used_kg"]))

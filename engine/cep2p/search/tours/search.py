@@ -32,6 +32,17 @@ def search_for(request: Request, bench: Workbench, watch: Watch) -> "PairSearch 
     return (TourSearch if tours else PairSearch)(request, bench, watch)
 
 
+def narrower(request: Request) -> list[Request]:
+    """The requests whose plans this one allows too, and so must not burn more than."""
+    scenario, rules = request.scenario, STRATEGIES[request.strategy]
+    if rules.tankers_give:
+        return (
+            [replace(request, strategy="tanker"), replace(request, strategy="ce")] if rules.peers_give else []
+        )
+    paired = replace(scenario, receivers_per_donor=1, donors_per_receiver=1)
+    return [replace(request, scenario=paired)] if scenario.allows_groups else []
+
+
 class TourSearch:
     """It answers to the planner as `PairSearch` does."""
 
@@ -98,9 +109,8 @@ class TourSearch:
 
     def _with_tankers(self) -> None:
         with_tankers(self._standing)
-        if self._rules.peers_give:  # so that this strategy never burns more than those that it includes
-            self._adopt(search_for, replace(self._request, strategy="tanker"))
-            self._adopt(search_for, replace(self._request, strategy="ce"))
+        for request in narrower(self._request):
+            self._adopt(search_for, request)
 
     def _adopt(
         self, kind: Callable[[Request, Workbench, Watch], "PairSearch | TourSearch"], request: Request

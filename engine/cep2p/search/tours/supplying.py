@@ -1,5 +1,7 @@
 """The search when tankers give: parked plans first, then routes, then a bound on the routes not tried."""
 
+from functools import partial
+
 import numpy as np
 
 from cep2p.physics.conics import Floats
@@ -10,7 +12,9 @@ from cep2p.search.tours.standing import Standing
 from cep2p.search.tours.tankers import annealing, bounds
 from cep2p.search.tours.tankers.routes import Estimator, Routes
 
-_NEAR_BEST = 1.04  # routes' estimates are no better than this, so such routes get an exact look
+_NEAR_BEST = 1.04  # estimates of routes are no better than this, and worse for a few satellites
+_FEW = 8  # satellites, for which a route that fails is tried again with more time for its relays
+_LONG_TAIL = 0.65
 _WORTH_IMPROVING = 1.35  # swapping final slots saves less than this
 
 
@@ -64,6 +68,8 @@ def _try_routes(standing: Standing) -> dict[Routes, Partition]:
                 standing.menus.along(standing.estimator, routes, hopeful=hopeful), routes
             )
             partition.start()
+            if partition.best is None and routes.tail < _LONG_TAIL and ring.size <= _FEW:
+                attempt(routes._replace(tail=_LONG_TAIL), hopeful=hopeful)
 
     seeds = annealing.sweeps(standing.estimator, partial=some)
     whole = [each for each in seeds if len(each.visited) == len(ring.receivers)]
@@ -75,7 +81,7 @@ def _try_routes(standing: Standing) -> dict[Routes, Partition]:
         found = annealing.annealed(estimator, seeds[0], steps, standing.watch.pulse, partial=some)
         least = min(found.values())
         for routes in list(found)[: 1 + (48 if some else 400) // ring.size]:
-            if found[routes] <= least * _NEAR_BEST:
+            if found[routes] <= least * (_NEAR_BEST + 1 / ring.size):
                 attempt(routes)
     # When fuel or time is very short, the estimates can rule out the few routes that work.
     for routes in list(found)[: 120 // ring.size]:
@@ -89,13 +95,17 @@ def _bound_touring(standing: Standing, tours_kg: Floats, hosts: list[int]) -> No
     visits, possible = np.arange(len(tours_kg)), np.flatnonzero(np.isfinite(tours_kg))
     routes = standing.source[1] if standing.source else None
     likely = int(np.clip(len(routes.visited) if routes else 0, possible[0], possible[-1]))
-    toll_kg = 2 * tours_kg[likely] / (likely + 1)  # a tour's fuel goes as the square of its legs
+    rest_kg, plan_kg = np.zeros(len(visits)), standing.record.fuel_kg
 
-    def prove(bound_kg: float) -> None:
-        standing.touring_kg = (tours_kg + np.maximum(bound_kg - toll_kg * visits, 0)).min()
+    def prove(toll_kg: float, bound_kg: float) -> None:
+        np.maximum(rest_kg, bound_kg - toll_kg * visits, out=rest_kg)
+        standing.touring_kg = (tours_kg + rest_kg).min()
         standing.bound_parked(standing.parked_kg)
 
-    ceiling_kg = standing.record.fuel_kg + toll_kg * visits[-1]
-    Partition(
-        standing.ring, standing.menus.tolled(hosts, toll_kg), standing.watch, ceiling_kg, prove=prove
-    ).relax()
+    # What one more visit costs, since a tour's fuel goes as the square of its legs; and what one may save.
+    costs_kg, saves_kg = 2 * tours_kg[likely] / (likely + 1), 1.5 * plan_kg / visits[-1]
+    for toll_kg in [costs_kg, saves_kg][
+        : 1 + (saves_kg > 1.5 * costs_kg and standing.record.best is not None)
+    ]:
+        menu, ceiling_kg = standing.menus.tolled(hosts, toll_kg), plan_kg + toll_kg * visits[-1]
+        Partition(standing.ring, menu, standing.watch, ceiling_kg, prove=partial(prove, toll_kg)).relax()

@@ -9,7 +9,7 @@ import numpy as np
 from cep2p.search.tours.ring import Ring
 from cep2p.search.tours.tankers.routes import Estimator, Routes
 
-_TAILS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5)
+_TAILS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 
 
 def sweeps(estimator: Estimator, *, partial: bool) -> list[Routes]:

@@ -132,7 +132,13 @@ class Estimator:
         return float(cost.sum() + 10 * short_kg)
 
     def _copied(self, cost: Floats, need: Floats, room_kg: Floats) -> Floats:
-        """[giver's nth partner, receiver]. Each further partner shortens all the giver's legs."""
+        """[giver's nth partner, receiver]. Each further partner shortens all the giver's legs.
+
+        An errand that seems just beyond the giver's tank is only made dear, since it may not be.
+        """
         nth = np.arange(1, self._copies + 1)[:, None, None]
         dearer = cost * (nth + 1) / 2
-        return np.where(nth * (dearer + need) <= room_kg[:, None], dearer, np.inf).reshape(-1, cost.shape[1])
+        lacking = np.maximum(nth * (dearer + need) - room_kg[:, None], 0)
+        return np.where(nth * need <= room_kg[:, None], dearer + 10 * lacking, np.inf).reshape(
+            -1, cost.shape[1]
+        )

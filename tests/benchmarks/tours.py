@@ -1,0 +1,93 @@
+"""Groups and tankers: fuel, gaps and times, against plain plans and against pairs on a fleet of that size."""
+
+import time
+
+from solver import line, peak_megabytes
+
+import cep2p
+from support.fleets import PLAIN_TOURS, drained, fleet, tanker_ring, tour_case
+
+LIMIT_S = 10
+
+
+def timed(scenario, strategy):
+    """The plan, the seconds to a first plan and to the end, and the solver's peak megabytes."""
+    cep2p.solve(fleet("c1"))
+    start, firsts, peaks = time.perf_counter(), [], []
+
+    def watch(plan):
+        firsts.extend([time.perf_counter() - start] * plan.found)
+        peaks.append(peak_megabytes())
+
+    plan = cep2p.solve(scenario, strategy, time_limit_s=LIMIT_S, on_progress=watch)
+    return plan, firsts[0], time.perf_counter() - start, max(peaks)
+
+
+def table(headings, rows):
+    print("", line(*headings), line("---", *["---:"] * (len(headings) - 1)), sep="\n")
+    for row in rows:
+        print(line(*row), flush=True)
+
+
+def against_plain_plans():
+    for name, fuels in PLAIN_TOURS.items():
+        for key, plain_kg in fuels.items():
+            plan, _, seconds, _ = timed(tour_case(name), key.removesuffix("_at_most"))
+            saving = round(100 * (1 - plan.fuel_used_kg / plain_kg), 1) + 0.0
+            numbers = (
+                f"{plan.fuel_used_kg:.3f}",
+                f"{plain_kg:.3f}",
+                f"{saving:.1f}",
+                f"{plan.gap_percent:.2f}",
+            )
+            yield f"{name}, `{plan.strategy}`", *numbers, f"{seconds:.2f}"
+
+
+def by_size():
+    for size in (32, 64, 256):
+        peer_s = timed(fleet(f"block{size}", time_split="best"), "ce")[2]
+        cases = {
+            "`tanker`": (tanker_ring(size, 4 * size), "tanker"),
+            "`mixed`, dry tanks": (tanker_ring(size, 4 * size), "mixed"),
+            "`mixed`, 6 kg each": (tanker_ring(size, 2 * size, 6), "mixed"),
+            "`block`, groups of 3": (drained(f"block{size}", receivers_per_donor=3, time_split="best"), "ce"),
+        }
+        for name, case in cases.items():
+            plan, first_s, seconds, peak = timed(*case)
+            times = f"{first_s:.2f}", f"{seconds:.1f}", f"{seconds / peer_s:.1f}"
+            yield f"{size}, {name}", *times, f"{plan.gap_percent:.1f}", f"{peak:.0f}"
+
+
+def the_papers_claim():
+    for size, periods in [
+        *((each, 60) for each in (4, 6, 8, 12, 16)),
+        *((12, each) for each in (30, 120, 240)),
+    ]:
+        cases = ((0, "tanker"), (0, "mixed"), (6, "mixed"))
+        alone, mixed, fetched = (cep2p.solve(tanker_ring(size, periods, kg), how) for kg, how in cases)
+        saving = f"{100 * (1 - mixed.fuel_used_kg / alone.fuel_used_kg):.0f}" if alone.found else "–"
+        fuels = (
+            f"{x:.1f}" if x else "no plan"
+            for x in (alone.fuel_used_kg, alone.lower_bound_kg, mixed.fuel_used_kg)
+        )
+        yield str(size), str(periods), *fuels, saving, f"{fetched.fuel_used_kg:.1f}"
+
+
+if __name__ == "__main__":
+    table(
+        ("Case", "Fuel (kg)", "Plain plan (kg)", "Saving (%)", "Gap (%)", "Time (s)"), against_plain_plans()
+    )
+    table(
+        ("Satellites and case", "First plan (s)", "Ends at (s)", "÷ pairs", "Gap (%)", "Memory (MB)"),
+        by_size(),
+    )
+    claim = (
+        "Satellites",
+        "Periods",
+        "Tanker (kg)",
+        "Its bound (kg)",
+        "Mixed (kg)",
+        "Saving (%)",
+        "Mixed, 6 kg each (kg)",
+    )
+    table(claim, the_papers_claim())
