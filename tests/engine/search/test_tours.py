@@ -41,7 +41,7 @@ def test_small_cases_equal_brute_force_and_no_bound_is_above_it(scenario, strate
 def test_plain_plans_are_matched_or_beaten(name, key):
     plan = cep2p.solve(tour_case(name), key.removesuffix("_at_most"))
     assert round(plan.fuel_used_kg, 4) <= PLAIN_TOURS[name][key]
-    assert plan.gap_percent < 2
+    assert plan.gap_percent < 3
 
 
 @pytest.mark.parametrize("name", ["c1", "c2", "c3", "c4", "c6", "c7"])

@@ -22,6 +22,7 @@ _WHOLE_COLUMNS = (600, 5000)
 _MOST_NODES = 300
 _MOST_FOR_CBC = 100  # satellites, beyond which an integer solve takes too long
 _MOST_ROUNDINGS = 40
+_ROUNDS_A_DIVE = 9  # so that a large fleet gets better plans on the way
 _MANY = 24  # satellites, beyond which the first choice need not be a good one
 _BOX = 0.1  # half-width of the dual box, as a share of a typical receiver's fuel
 
@@ -110,9 +111,16 @@ class Partition:
         """If `hasty`, only until everyone is served."""
         master, width, exact = self._master, _WIDTH, goes_home == self._menu.goes_home
         self._watch.before_cbc()
-        for _ in range(int(np.clip(_ROUNDS_TIMES_SATELLITES // self._ring.size, 20, 80))):
+        for number in range(int(np.clip(_ROUNDS_TIMES_SATELLITES // self._ring.size, 20, 80))):
             if self.settled or (hasty and not master.unserved()):
                 return
+            if (
+                number % _ROUNDS_A_DIVE == _ROUNDS_A_DIVE - 1
+                and self._ring.size > _MOST_FOR_CBC
+                and widest == _WIDTH
+            ):
+                self._round(goes_home=goes_home)
+                self._rehome(self.best)
             complete = exact and (width > _WIDTH or not self._menu.pricers)
             added, all_priced = self._add_gaining(width, goes_home, complete=complete)
             if not added:

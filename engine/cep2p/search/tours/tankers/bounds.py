@@ -1,15 +1,18 @@
 """Lower bounds that need no solver: on any plan, and on a tanker's tour of so many receivers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.fuel import Bodies
 from cep2p.search.tours.ring import Ring
 
-MOST_FOR_EVERY_ORDER = 13  # receivers, for dynamic programming over subsets
+_MOST_FOR_EVERY_ORDER = 13  # receivers, for dynamic programming over subsets
 
 
 def any_plan_kg(ring: Ring) -> float:
@@ -54,19 +57,20 @@ def _tour_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
         travel, spare_kg = ring.duration - count * ring.docked, ring.spare_kg[tanker] - need[count]
         if travel <= 0 or travel < (count + 1) * ring.transfers.quickest or spare_kg <= 0:
             break
-        edges, fuel_kg = np.concatenate([[first.min()], tree[: count - 1], [last.min()]]), 0.0
+        edges = np.concatenate([[first.min()], tree[: count - 1], [last.min()]])
         # To come home it goes right round, or twice along its stops. One long leg does that most cheaply.
         further = max(0.0, min(arcs[-1], 2 * arcs[count - 1]) - edges @ edges)
         detour = np.sqrt(edges.max() ** 2 + further) - edges.max() if keeps_slot else 0.0
-        for exactly in (False, False, *[True] * (len(receivers) <= MOST_FOR_EVERY_ORDER)):
-            # What it would weigh on each leg had it burned nothing, and shed all that it could.
-            shed = np.minimum(room[: count + 1], ring.spare_kg[tanker] - fuel_kg - need[count::-1])
-            weight = np.sqrt((body.start_kg - np.append(0, shed[1:])) / body.exhaust)
-            way = _shortest(first, between, last, weight) if exactly else weight @ edges + weight[-1] * detour
-            fuel_kg = _burned(way**2 / travel, float(body.least_kg), body.start_kg - room[count], spare_kg)
-            if fuel_kg == np.inf:
-                break
-        bound[count] = fuel_kg
+        edges[-1] += detour
+        tour = _Tour(body, body.start_kg - room[: count + 1], body.least_kg + need[count::-1], travel)
+        fuel_kg = tour.least_kg(partial(np.dot, edges), spare_kg)
+        if len(receivers) <= _MOST_FOR_EVERY_ORDER and fuel_kg < np.inf:
+            # The true shortest way is dear to find, so it is found only for a few guesses.
+            guess_kg, shortest = fuel_kg, partial(_shortest, first, between, last)
+            for _ in range(3):
+                burned_kg = tour.burned_kg(shortest, guess_kg)
+                fuel_kg, guess_kg = max(fuel_kg, min(guess_kg, burned_kg)), (guess_kg + 4 * burned_kg) / 5
+        bound[count] = fuel_kg if fuel_kg <= spare_kg else np.inf
     return bound
 
 
@@ -78,17 +82,27 @@ def _least_arcs(ring: Ring, tanker: int) -> Floats:
     return np.array([*turns, 1.0]) * 2 * ring.transfers.effort(np.array(0.5))
 
 
-def _burned(unlightened_kg: float, least_kg: float, emptied_kg: float, most_kg: float) -> float:
-    """The least burn B, given the burn Φ of a tanker that burning did not lighten.
+class _Tour(NamedTuple):
+    """On each leg the tanker weighs what it has yet to burn, and a base that it cannot have shed."""
 
-    It always weighs its final mass m and what it has yet to burn, so Φ ≤ (m + B)·ln(1 + B/m).
-    """
+    body: Bodies
+    unburned_kg: Floats  # [leg]: had it burned nothing, and filled the largest tanks first
+    needed_kg: Floats  # [leg]: with its own minimum, and the least that those still to come need
+    travel: float
 
-    def excess(burn_kg: float) -> float:
-        final_kg = max(least_kg, emptied_kg - burn_kg)
-        return float((final_kg + burn_kg) * np.log1p(burn_kg / final_kg) - unlightened_kg)
+    def burned_kg(self, way: Callable[[Floats], float], at_most_kg: float) -> float:
+        """The least that it burns, if that is at most so much. `way` sums the legs' weighted roots.
 
-    return float(brentq(excess, 0, most_kg, xtol=1e-15)) if excess(most_kg) >= 0 else np.inf
+        If the bases alone would burn Φ, and the heaviest is m, carrying the burn makes it m·(e^(Φ/m) − 1).
+        """
+        base_kg = np.maximum(self.unburned_kg - at_most_kg, self.needed_kg)
+        alone_kg = way(np.sqrt(base_kg / self.body.exhaust)) ** 2 / self.travel
+        return float(base_kg[0] * np.expm1(min(alone_kg / base_kg[0], 100)))
+
+    def least_kg(self, way: Callable[[Floats], float], spare_kg: float) -> float:
+        if self.burned_kg(way, spare_kg) > spare_kg:
+            return np.inf
+        return float(brentq(lambda kg: self.burned_kg(way, kg) - kg, 0, spare_kg, xtol=1e-15))
 
 
 def _shortest(first: Floats, between: Floats, last: Floats, weight: Floats) -> float:
