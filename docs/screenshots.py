@@ -20,7 +20,8 @@ def main(scratch: Path) -> None:
     window = MainWindow(scratch)
     window.showNormal()
     window.resize(1360, 780)
-    for name, example, commands in (("plan", "c1", ["Light"]), ("compare", "c7", ["Dark", "compare"])):
+    pictures = ("plan", "c1", ["Light"]), ("tour", "figure1", []), ("compare", "c7", ["Dark", "compare"])
+    for name, example, commands in pictures:
         window.files.open_example(example)
         for command in commands:
             window.commands[command].trigger()

@@ -1,7 +1,7 @@
 """The constellation and its mission: validated once, then immutable."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
 from typing import Literal, get_args
@@ -218,6 +218,10 @@ class Scenario:
     @property
     def allows_groups(self) -> bool:
         return self.receivers_per_donor > 1 or self.donors_per_receiver > 1
+
+    def in_pairs(self) -> "Scenario":
+        """The same with no groups allowed."""
+        return replace(self, receivers_per_donor=1, donors_per_receiver=1) if self.allows_groups else self
 
     @cached_property
     def _by_name(self) -> dict[str, Satellite]:

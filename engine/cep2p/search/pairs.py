@@ -49,8 +49,7 @@ class PairSearch:
     def run(self) -> diagnosis.Diagnosis | None:
         """Fill the record, and say why there is no plan if that is proven. Raises OutOfReach."""
         problem, record, strategy = self._problem, self.record, self._request.strategy
-        paired = replace(problem.scenario, receivers_per_donor=1, donors_per_receiver=1)
-        if failure := diagnosis.by_counting(paired, STRATEGIES[strategy]):
+        if failure := diagnosis.by_counting(problem.scenario.in_pairs(), STRATEGIES[strategy]):
             return failure
         exact = self._request.method == "exact"
         if exact:

@@ -39,8 +39,7 @@ def narrower(request: Request) -> list[Request]:
         return (
             [replace(request, strategy="tanker"), replace(request, strategy="ce")] if rules.peers_give else []
         )
-    paired = replace(scenario, receivers_per_donor=1, donors_per_receiver=1)
-    return [replace(request, scenario=paired)] if scenario.allows_groups else []
+    return [replace(request, scenario=scenario.in_pairs())] if scenario.allows_groups else []
 
 
 class TourSearch:
