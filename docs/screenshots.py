@@ -20,7 +20,11 @@ def main(scratch: Path) -> None:
     window = MainWindow(scratch)
     window.showNormal()
     window.resize(1360, 780)
-    pictures = ("plan", "c1", ["Light"]), ("tour", "figure1", []), ("compare", "c7", ["Dark", "compare"])
+    pictures = (
+        ("plan", "c1", ["Light"]),
+        ("tour", "figure1", ["mixed"]),
+        ("compare", "c7", ["Dark", "compare"]),
+    )
     for name, example, commands in pictures:
         window.files.open_example(example)
         for command in commands:

@@ -39,11 +39,12 @@ def scheduled(estimator: Estimator, choice: Choice, routes: Routes | None) -> It
             continue
         if routes and visits.get(tanker):
             served = [calls[each] for each in visits[tanker] if each in calls]
-            ends[tanker] = _parking(ring, tanker, served[-1].hub, ends)
-            starts, slots = (
-                _touring(estimator, tanker, served, ends[tanker], routes.tail),
-                [x.hub for x in served],
-            )
+            tours = {
+                end: _touring(estimator, tanker, served, end, routes.tail)
+                for end in _parking(ring, tanker, served[-1].hub, ends)
+            }
+            ends[tanker] = min(tours, key=lambda end: tours[end][1])
+            starts, slots = tours[ends[tanker]][0], [each.hub for each in served]
         else:
             served = list(calls.values())
             starts, slots = _hosting(ring, served), [int(ring.problem.home[tanker])] * len(served)
@@ -101,12 +102,19 @@ def _errands(ring: Ring, groups: Sequence[Group], starts: Floats) -> Floats:
     return cost
 
 
-def _parking(ring: Ring, tanker: int, last: int, ends: Mapping[int, int]) -> int:
+def _parking(ring: Ring, tanker: int, last: int, ends: Mapping[int, int]) -> list[int]:
+    """The nearest free slots. Whole revolutions may fit one that is a little farther better."""
     slots = np.setdiff1d(ring.parking(tanker), list(ends.values()))
-    return int(slots[ring.transfers.effort(ring.problem.ahead(np.array(last), slots)).argmin()])
+    effort = ring.transfers.effort(ring.problem.ahead(np.array(last), slots))
+    return [
+        int(slots[each]) for each in np.argsort(effort, kind="stable")[:3] if effort[each] <= 2 * effort.min()
+    ]
 
 
-def _touring(estimator: Estimator, tanker: int, served: Sequence[Group], end: int, tail: float) -> Floats:
+def _touring(
+    estimator: Estimator, tanker: int, served: Sequence[Group], end: int, tail: float
+) -> tuple[Floats, float]:
+    """The times, and about what they cost."""
     ring, route = estimator.ring, np.array([each.hub for each in served])
     sketch, path = estimator.sketch(tanker, route, tail), np.array([ring.problem.home[tanker], *route, end])
     ahead = ring.problem.ahead(path[:-1], path[1:])
@@ -125,13 +133,13 @@ def _touring(estimator: Estimator, tanker: int, served: Sequence[Group], end: in
                 tanker, ahead[:, None, None], edges[1:, None] - edges[:-1, :, None] - ring.docked
             )
             legs *= np.where(legs >= UNFLYABLE, 1e7, 1)
-            before, (times, _) = (
+            before, (times, cost) = (
                 times,
                 _cheapest(options, _errands(ring, served, options), weights[:, None, None] * legs),
             )
             if (times == before).all():
                 break
-    return times
+    return times, cost
 
 
 def _hosting(ring: Ring, served: Sequence[Group]) -> Floats:
