@@ -70,7 +70,10 @@ class StrategyBars(Chart):
                 )
                 if bound_line is None:
                     self._legend.addItem(
-                        bound_line := line, "Bound" if self.grouped else f"Lower bound, {amount(bound)} kg"
+                        bound_line := line,
+                        "Bound"
+                        if self.grouped
+                        else f"Lower bound{' on pairs' * (last < size - 1)}, {amount(bound)} kg",
                     )
         self.getAxis("bottom").setTicks([ticks])
         self.setXRange(-0.7, max(1, len(groups)) * pitch - 1.3, padding=0)

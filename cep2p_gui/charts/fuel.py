@@ -68,7 +68,9 @@ class FuelChart(Chart):
             self.addItem(pg.InfiniteLine(bodies[index].min_fuel_kg / self._shrink[index], 0, dotted))
         for index in (each for each in taking_part if each in picked or self._shrink[each] > 1):
             name, shrink = (
-                pg.TextItem(color=self.theme.role(bodies[index].role), anchor=(0, 0.9)),
+                pg.TextItem(
+                    color=self.theme.role(bodies[index].role), anchor=(0, 1), fill=tint(self.theme.paper, 0.8)
+                ),
                 self._shrink[index],
             )
             name.setPlainText(bodies[index].name + f" ÷ {shrink:,g}" * bool(shrink > 1))

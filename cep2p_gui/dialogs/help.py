@@ -9,6 +9,7 @@ from cep2p.facade.model import STRATEGIES
 from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import column, label, row
 
+_WIDTH = 1140
 _STRATEGIES = {each.name: each.description for each in STRATEGIES.values()}
 _GESTURES = {
     "Drag a satellite": "Move it to a slot; onto another, swap. Shift frees it.",
@@ -30,14 +31,14 @@ def _symbols() -> dict[str, str]:
         f'<font color="{theme.tanker}">■ ⌂</font> Tanker, depot': "Serve any number. A depot never moves.",
         "★ Active": "Moves in this plan. Arrows have their traveller's colour.",
         "── Forward": "The trip to the rendezvous",
-        "① ② ③": "The legs of a tour, in order",
         "╌╌ Return": "The trip from it, to the satellite's final slot",
+        "① ② ③": "The legs of a tour, in order",
         f'<font color="{theme.docked}">◯</font> φ4': "A rendezvous, here in the fourth slot from 0°",
         f'<font color="{theme.warning}">▲</font> Warning': "A close approach, or a satellite at fault",
         "(s1, s3) → φ4 → (s2, s3)": "Donor s1 meets receiver s3 in φ4; they end in the slots of s2 and s3. "
-        "One that meets another first has … instead.",
+        "… means that it goes on to meet another.",
         "Bound, η": "The paper's lower bound on fuel, and how far above it the plan is",
-        "Proven optimal": "No plan under this strategy burns less, to within 0.01%.",
+        "Proven optimal": "No plan of this strategy's kind burns less, to within 0.01%.",
     }
 
 
@@ -84,4 +85,4 @@ class Help(QDialog):
                 spacing=12,
             )
         )
-        self.resize(1060, 460)
+        self.resize(_WIDTH, self.heightForWidth(_WIDTH))

@@ -84,7 +84,7 @@ class ComparePage(QWidget):
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         self.table.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.ResizeToContents)
         self.table.verticalHeader().hide()
-        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 10)
+        self.table.verticalHeader().setMinimumSectionSize(1)
         self.table.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
         self.table.setSelectionMode(QTableWidget.SelectionMode.NoSelection)
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
@@ -159,6 +159,8 @@ class ComparePage(QWidget):
         )
 
     def _fill_table(self, plans: list[Plan]) -> None:
+        padding = 10 if len(self._workspace.comparison.requests) <= 5 else 4
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + padding)
         self.table.setRowCount(len(plans))
         for number, plan in enumerate(plans):
             for place, text in enumerate(comparison_row(plan, plans)):

@@ -24,6 +24,7 @@ from cep2p.search.tours.tankers.routes import Estimator
 from cep2p.search.tours.tankers.timetable import scheduled
 
 _ROUGH_GAP_PERCENT = 2.0  # to which pairs alone are solved before groups are tried
+_QUICKLY_DONE = 32  # satellites
 _WIDE_TURNAROUNDS = (0.1, 0.3, 0.6)
 
 
@@ -107,7 +108,14 @@ class TourSearch:
             self._adopt(PairSearch, self._request)
 
     def _with_tankers(self) -> None:
-        with_tankers(self._standing)
+        def pairs_first() -> None:
+            """So that a search which is cut short has done about as well as pairs would have."""
+            if self._rules.peers_give and self._problem.size > _QUICKLY_DONE:
+                self._adopt(
+                    PairSearch, replace(self._request, strategy="ce", gap_percent=_ROUGH_GAP_PERCENT / 4)
+                )
+
+        with_tankers(self._standing, pairs_first)
         for request in narrower(self._request):
             self._adopt(search_for, request)
 

@@ -1,5 +1,6 @@
 """The search when tankers give: parked plans first, then routes, then a bound on the routes not tried."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -18,7 +19,8 @@ _LONG_TAIL = 0.65
 _WORTH_IMPROVING = 1.35  # swapping final slots saves less than this
 
 
-def with_tankers(standing: Standing) -> None:
+def with_tankers(standing: Standing, meanwhile: Callable[[], None]) -> None:
+    """`meanwhile` is called after the first parked plan, and before the long work."""
     ring, menus = standing.ring, standing.menus
     hosts = menus.hosts()
     others = hosts if len(ring.mobile) > 1 else menus.hosts(ring.mobile)  # while a tanker tours
@@ -32,6 +34,7 @@ def with_tankers(standing: Standing) -> None:
         parked = standing.partition(menus.unvisited(hosts), None, standing.bound_parked)
         parked.start()
     standing.bound_parked(standing.parked_kg)
+    meanwhile()
     tried = _try_routes(standing) if standing.touring_kg < standing.record.fuel_kg else {}
     parked_first = standing.reached.get(None, np.inf) <= standing.record.fuel_kg * _WORTH_IMPROVING
     if parked and parked_first:
