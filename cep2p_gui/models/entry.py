@@ -9,6 +9,7 @@ from cep2p.facade.files import (
     FLEET_COLUMNS,
     completed,
     delimited,
+    flag_cells,
     flags_in_use,
     is_fleet,
     parse_number,
@@ -92,10 +93,7 @@ def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> st
     whole, bodies = len(fields) == len(TABLE_FIELDS), [scenario.satellites[row] for row in rows]
     flags = flags_in_use(bodies) if whole else ()
     header = [[*(heading(field) for field in fields), *flags]] * whole
-    values = (
-        [*(getattr(x, field) for field in fields), *("yes" if getattr(x, f) else "no" for f in flags)]
-        for x in bodies
-    )
+    values = ([*(getattr(x, field) for field in fields), *flag_cells(x, flags)] for x in bodies)
     cells = [[each if isinstance(each, str) else shown(each, 15) for each in row] for row in values]
     return delimited(header + cells, "\t")
 

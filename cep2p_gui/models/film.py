@@ -68,7 +68,7 @@ class Film:
 
     @cached_property
     def notation(self) -> Notation:
-        return Notation(self.plan)
+        return Notation(self.plan, self.timelines)
 
     @cached_property
     def rendezvous_deg(self) -> list[float]:

@@ -3,7 +3,7 @@
 from cep2p.flight.approaches import advisable_keep_out_km
 from cep2p.flight.ledger import Entry, entries_of, ledger
 from cep2p.flight.paths import Floats, Paths
-from cep2p.flight.timeline import Timeline, groups, timelines
+from cep2p.flight.timeline import Timeline, timelines
 
 __all__ = [
     "Entry",
@@ -12,7 +12,6 @@ __all__ = [
     "Timeline",
     "advisable_keep_out_km",
     "entries_of",
-    "groups",
     "ledger",
     "timelines",
 ]

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from cep2p.flight.timeline import groups, timelines
+from cep2p.flight.timeline import Timeline, groups
 from cep2p.formats.words import counted, listed, slot_name
 from cep2p.model.plan import Plan
 
@@ -10,9 +10,9 @@ _MOST_NAMED = 4
 
 
 class Notation:
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, lines: list[Timeline]) -> None:
         self._plan, self.groups = plan, groups(plan)
-        self._lines = {line.satellite.name: line for line in timelines(plan)}
+        self._lines = {line.satellite.name: line for line in lines}
         self._last = {name: each.maneuver for name, line in self._lines.items() for each in line.exchanges}
         self._owner = {each.phase_deg: each.name for each in plan.scenario.satellites}
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import advisable_keep_out_km
+from cep2p.flight.timeline import timelines
 from cep2p.formats import words
 from cep2p.formats.notation import Notation
 from cep2p.formats.remedies import remedy_line
@@ -43,7 +44,7 @@ def describe(plan: Plan) -> str:
     else:
         lines.append(words.NOTHING_TO_DO)
     lines += filter(None, [words.keep_out_text(plan), plan.reason])
-    notation = Notation(plan)
+    notation = Notation(plan, timelines(plan))
     for group in notation.groups:
         lines += ["", f"{notation.of_group(group)}:"] if len(group) > 1 else []
         for number in group:

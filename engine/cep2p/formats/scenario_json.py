@@ -70,8 +70,7 @@ def dumps(scenario: Scenario) -> str:
     """The file's text, one satellite to a line."""
     data = {"format": FORMAT, "version": VERSION, **_without_defaults(dataclasses.asdict(scenario))}
     data["epoch"] = scenario.epoch and scenario.epoch.isoformat().replace("+00:00", "Z")
-    rows = [satellite_text(each) for each in scenario.satellites]
-    del data["satellites"]
+    rows = [_json(_without_defaults(row)) for row in data.pop("satellites")]
     lines = [f'  "{key}": {_json(value)}' for key, value in data.items() if value not in (None, "")]
     lines.append('  "satellites": [' + ",".join(f"\n    {row}" for row in rows) + "\n  ]")
     return "{\n" + ",\n".join(lines) + "\n}\n"

@@ -106,7 +106,7 @@ def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
             [
                 *(getattr(each, column) for column in FLEET_COLUMNS),
                 *([" ".join(each.assumed)] if marked else []),
-                *("yes" if getattr(each, flag) else "no" for flag in flags),
+                *flag_cells(each, flags),
             ]
             for each in satellites
         ),
@@ -115,6 +115,10 @@ def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
 
 def flags_in_use(satellites: Sequence[Satellite]) -> tuple[str, ...]:
     return FLAGS if any(each.tanker for each in satellites) else ()
+
+
+def flag_cells(satellite: Satellite, flags: Sequence[str]) -> list[str]:
+    return ["yes" if getattr(satellite, each) else "no" for each in flags]
 
 
 def export_fleet(satellites: Sequence[Satellite], path: PathLike) -> None:

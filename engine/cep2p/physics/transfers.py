@@ -44,9 +44,14 @@ class Transfers:
         return not self.lambert
 
     @property
+    def lowest_period(self) -> float:
+        """Of the ellipse from the ring down to the floor."""
+        return ((1 + self.floor) / 2) ** 1.5
+
+    @property
     def quickest(self) -> float:
         """No transfer takes less time."""
-        return ((1 + self.floor) / 2) ** 1.5 if self.stepwise else 0.0
+        return self.lowest_period if self.stepwise else 0.0
 
     def effort(self, ahead: Floats) -> Floats:
         """A lower bound on ΔV × time. Phasing tends to it from above; Lambert gains under 5% on it."""

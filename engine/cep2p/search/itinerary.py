@@ -11,6 +11,7 @@ from cep2p.model.errors import SolverError
 from cep2p.model.plan import Burn, Leg, Maneuver
 from cep2p.physics.amounts import Handover, best_amounts
 from cep2p.physics.conics import Floats
+from cep2p.physics.fuel import burned_share
 from cep2p.search.costs.problem import Columns, Problem
 
 
@@ -66,11 +67,7 @@ class Itinerary:
     @classmethod
     def of_pairs(cls, problem: Problem, columns: Columns) -> "Itinerary":
         """Maneuvers come in the order of their donors round the ring."""
-        donor, receiver, slot, donor_end, receiver_end, split, _ = (
-            each.tolist() for each in columns.take(np.argsort(columns.donor))
-        )
-        ends = dict(zip(donor + receiver, donor_end + receiver_end, strict=True))
-        return cls.of(problem, list(map(Meeting, donor, receiver, slot, split)), ends)
+        return cls.of(problem, *meetings_of(columns.take(np.argsort(columns.donor))))
 
     def with_flight(self, trip: int, flight: Floats) -> "Itinerary":
         flights = self.flights.copy()
@@ -131,15 +128,15 @@ class Itinerary:
     def _poured(self) -> tuple[list[float], list[float]] | None:
         """The amount for each meeting and the fuel for each trip."""
         bodies = self.problem.fleet_bodies
-        exponent = self.delta_v / bodies.exhaust[[each.satellite for each in self.trips]]
-        shares = (-np.expm1(-exponent)).tolist()
+        exhaust = bodies.exhaust[[each.satellite for each in self.trips]]
+        shares = burned_share(self.delta_v, exhaust).tolist()
         keeps = {trip[:3]: 1 - share for trip, share in zip(self.trips, shares, strict=True)}
         handovers = [
             Handover(giver, taker, keeps.get((number, False, giver), 1), keeps.get((number, False, taker), 1))
             for number, (giver, taker, _, _) in enumerate(self.meetings)
         ]
         last = {satellite: kept for (_, returns, satellite), kept in keeps.items() if returns}
-        amounts = best_amounts(bodies, handovers, last) if np.isfinite(exponent).all() else None
+        amounts = best_amounts(bodies, handovers, last) if np.isfinite(shares).all() else None
         if amounts is None:
             return None
         mass, burned, done = bodies.start_kg.tolist(), [], 0
@@ -151,6 +148,13 @@ class Itinerary:
             burned.append(mass[trip.satellite] * share)
             mass[trip.satellite] -= burned[-1]
         return amounts, burned
+
+
+def meetings_of(pairs: Columns) -> tuple[list[Meeting], dict[int, int]]:
+    """Each pair's meeting, and each partner's final slot."""
+    donor, receiver, slot, donor_end, receiver_end, split, _ = (each.tolist() for each in pairs)
+    ends = dict(zip(donor + receiver, donor_end + receiver_end, strict=True))
+    return list(map(Meeting, donor, receiver, slot, split)), ends
 
 
 def _trips(problem: Problem, meetings: Sequence[Meeting], ends: Mapping[int, int]) -> list[Trip]:

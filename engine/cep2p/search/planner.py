@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from cep2p.search.failure.remedies import remedies
 from cep2p.search.flow.network import OutOfReach
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.pairs import Workbench
-from cep2p.search.record import Stop, Watch
+from cep2p.search.record import Record, Stop, Watch
 from cep2p.search.tours.search import TourSearch, narrower, search_for
 from cep2p.search.verdict import checked, judged, screened
 
@@ -60,14 +61,21 @@ class Planner:
         """The fuel of a plan that passes the replay, if one is found soon."""
         give_up_at = time.monotonic() + _ATTEMPT_S * (1 + len(request.scenario.satellites) / 64)
 
-        def should_stop() -> bool:
-            satisfied = not thorough and trial._search.record.best is not None
-            return satisfied or self._should_stop() or time.monotonic() > give_up_at
+        def enough(record: Record[Any]) -> bool:
+            return (not thorough and record.best is not None) or time.monotonic() > give_up_at
 
-        trial = Planner(request, Workbench(), lambda _: None, should_stop)
-        fuel_kg = trial._solve(screen=False).fuel_used_kg
+        return self._trial(request, enough).fuel_used_kg
+
+    def _trial(self, request: Request, enough: Callable[[Record[Any]], bool]) -> Plan:
+        """Solve another request in silence, until it has done `enough`. One cut short may be unscreened."""
+
+        def should_stop() -> bool:
+            return self._should_stop() or enough(other._search.record)
+
+        other = Planner(request, Workbench(), lambda _: None, should_stop)
+        plan = other._solve(screen=False)
         self._check_stop()
-        return fuel_kg
+        return plan
 
     def _solve(self, *, screen: bool = True) -> Plan:
         if failure := diagnosis.of_tankers(self._request.scenario, STRATEGIES[self._request.strategy]):
@@ -137,13 +145,7 @@ class Planner:
     def _consider_instead(self, request: Request) -> None:
         """A narrower request's plan can be the cheaper once both have been cleared."""
         violations, fuel_kg = _merit(self._plan)
-
-        def should_stop() -> bool:
-            return self._should_stop() or (not violations and other._search.record.bound_kg >= fuel_kg)
-
-        other = Planner(request, Workbench(), lambda _: None, should_stop)
-        plan = other._solve(screen=False)
-        self._check_stop()
+        plan = self._trial(request, lambda record: not violations and record.bound_kg >= fuel_kg)
         if plan.found and plan.close_approaches is not None and _merit(plan) < (violations, fuel_kg):
             cost_kg = max(0.0, (plan.fuel_used_kg or 0.0) - self._search.record.fuel_kg)
             own = replace(self._plan, maneuvers=plan.maneuvers, close_approaches=plan.close_approaches)

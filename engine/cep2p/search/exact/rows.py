@@ -46,9 +46,14 @@ class Rows:
 
     def is_plan(self, columns: Columns) -> bool:
         idle = np.delete(self.of_idle_donors, columns.donor, axis=0)
-        covered = np.concatenate([self.of(columns).ravel(), idle.ravel()])
-        count = np.bincount(covered, minlength=self.cuts.shape[1])
-        return bool(count.max() == 1 and count[: 2 * self.problem.size].all())
+        return self.are_met(np.concatenate([self.of(columns).ravel(), idle.ravel()]))
+
+    def are_met(self, covered: Ints, *, any_ends: bool = False) -> bool:
+        """Whether covering these rows makes a plan; with `any_ends`, whatever the final slots."""
+        size, count = self.problem.size, np.bincount(covered, minlength=self.cuts.shape[1])
+        if any_ends:
+            count[size : 2 * size] = 1
+        return bool(count.max() == 1 and count[: 2 * size].all())
 
 
 class Duals(NamedTuple):

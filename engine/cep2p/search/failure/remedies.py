@@ -6,12 +6,13 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import chain
+from typing import Any
 
 from cep2p.model.errors import InputError
 from cep2p.model.plan import Remedy
 from cep2p.model.request import Request
 from cep2p.model.scenario import MAX_MASS_KG, MAX_PERIODS, Scenario
-from cep2p.model.strategies import STRATEGIES, Strategy, strategies_for
+from cep2p.model.strategies import STRATEGIES, Strategy, default_strategy
 from cep2p.model.tankers import rounded_up, with_tanker
 from cep2p.search.failure.diagnosis import by_counting
 
@@ -47,10 +48,10 @@ class _Finder:
 
     def single(self) -> Iterator[Change]:
         scenario, strategy = self._scenario, self._strategy
-        for freer in dict.fromkeys(("ce", strategies_for(scenario)[-1])):
+        for freer in dict.fromkeys(("ce", default_strategy(scenario))):
             if freer != strategy and self._works(scenario, freer):
                 yield f"Use the {STRATEGIES[freer].name} strategy", scenario, freer
-        yield from self._more_partners()
+        yield from self._more_partners() if STRATEGIES[strategy].peers_give else ()
         yield from self._more_time("Allow", scenario, strategy)
         yield from self._fuller_tanker() if scenario.tankers else ()
         yield from self._new_tanker()
@@ -82,13 +83,10 @@ class _Finder:
             now = getattr(scenario, key)
             fewest = max(now + 1, -(-receivers // max(donors, 1)) if key == "receivers_per_donor" else 0)
             limits = [fewest, fewest + 1, max(fewest + 2, _MOST_PARTNERS)]
-            for limit in sorted({min(each, most) for each in limits}):
-                freer = replace(scenario, **{key: max(limit, now)})
-                if (
-                    limit > now
-                    and STRATEGIES[self._strategy].peers_give
-                    and self._works(freer, self._strategy)
-                ):
+            for limit in sorted({min(each, most) for each in limits if most > now}):
+                change: dict[str, Any] = {key: limit}
+                freer = replace(scenario, **change)
+                if self._works(freer, self._strategy):
                     yield text.format(limit), freer, self._strategy
                     break
 

@@ -90,7 +90,7 @@ class Standing:
             and queued_kg > _DEAR_QUEUE * partition.fuel_kg
             and (hosts[1:] or self.rules.peers_give)
         ):
-            calls = max(sum(each.tanker == host for each in partition.best.groups) for host in hosts or [-2])
+            calls = max((sum(x.tanker == host for x in partition.best.groups) for host in hosts), default=0)
             for share in (0.85, 0.7, 0.55) if calls else ():  # the queue is dear, so send fewer to it
                 crowding = share * calls * self.ring.pitch / self.ring.duration
                 fewer = self.partition(self.menus.unvisited(hosts, crowding), None)

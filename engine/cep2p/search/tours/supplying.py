@@ -26,14 +26,14 @@ def with_tankers(standing: Standing, meanwhile: Callable[[], None]) -> None:
     others = hosts if len(ring.mobile) > 1 else menus.hosts(ring.mobile)  # while a tanker tours
     fewest = max(1, menus.fewest_visits(others))
     tours_kg = bounds.tours_kg(ring, fewest)
-    tours_kg[:fewest] = standing.parked_kg = np.inf
+    tours_kg[:fewest] = np.inf
     standing.touring_kg, parked = tours_kg.min(), None
-    if not menus.fewest_visits(hosts):
-        standing.parked_kg = 0.0
+    if menus.fewest_visits(hosts):  # no plan is parked
+        standing.bound_parked(np.inf)
+    else:
         standing.bound_parked(menus.quick_bound_kg(hosts))
         parked = standing.partition(menus.unvisited(hosts), None, standing.bound_parked)
         parked.start()
-    standing.bound_parked(standing.parked_kg)
     meanwhile()
     tried = _try_routes(standing) if standing.touring_kg < standing.record.fuel_kg else {}
     parked_first = standing.reached.get(None, np.inf) <= standing.record.fuel_kg * _WORTH_IMPROVING
@@ -107,8 +107,7 @@ def _bound_touring(standing: Standing, tours_kg: Floats, hosts: list[int]) -> No
 
     # What one more visit costs, since a tour's fuel goes as the square of its legs; and what one may save.
     costs_kg, saves_kg = 2 * tours_kg[likely] / (likely + 1), 1.5 * plan_kg / visits[-1]
-    for toll_kg in [costs_kg, saves_kg][
-        : 1 + (saves_kg > 1.5 * costs_kg and standing.record.best is not None)
-    ]:
+    both = saves_kg > 1.5 * costs_kg and standing.record.best is not None
+    for toll_kg in (costs_kg, saves_kg) if both else (costs_kg,):
         menu, ceiling_kg = standing.menus.tolled(hosts, toll_kg), plan_kg + toll_kg * visits[-1]
         Partition(standing.ring, menu, standing.watch, ceiling_kg, prove=partial(prove, toll_kg)).relax()

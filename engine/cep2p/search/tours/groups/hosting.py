@@ -21,8 +21,8 @@ class _Options(NamedTuple):
 
 def hostings(lister: Lister, family: Family) -> Iterator[Labels]:
     """Each hub's options, a guest with an end, are ranked, and a star takes them in that order."""
-    ring, prices, hub = lister.ring, lister.prices, family.hub
-    prize = (prices.satellite + prices.end + prices.slot[: ring.size])[hub]
+    ring, hub = lister.ring, family.hub
+    prize = lister.staying_prize[hub]
     ranked = [_options(lister, family, each, float(own)) for each, own in zip(hub, prize, strict=True)]
     options = guest, end, value, load = _Options._make(map(np.array, zip(*ranked, strict=True)))
     none, zero = np.zeros((len(hub), 0), np.intp), np.zeros(len(hub))

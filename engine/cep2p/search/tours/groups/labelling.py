@@ -64,6 +64,11 @@ class Lister:
     def __post_init__(self) -> None:
         self.floor = np.full(self.ring.size, self.below)
 
+    @property
+    def staying_prize(self) -> Floats:
+        """[satellite]: the price of all the rows that it covers by staying put."""
+        return self.prices.satellite + self.prices.end + self.prices.slot[: self.ring.size]
+
     def width_for(self, partners: int) -> int:
         """How many finished stars to list. The work of timing one grows as the cube of its size."""
         return max(4, int(self.width * min(1.0, 3.5 / max(partners, 1)) ** 3))

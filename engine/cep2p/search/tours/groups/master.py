@@ -27,12 +27,17 @@ class Group(NamedTuple):
     fuel: float
     drawn: float
 
+    @property
+    def movers(self) -> tuple[int, ...]:
+        """Those to whom `ends` belong."""
+        return self.partners if self.form == "hosts" else (self.hub,)
+
     def rows(self, size: int) -> list[int]:
         """Whoever stays put covers the rows of an idle donor. A relay's slot is the tanker's for a time."""
-        stay, move = ((self.hub,), self.partners) if self.form == "hosts" else (self.partners, (self.hub,))
+        stay = (self.hub,) if self.form == "hosts" else self.partners
         visited = [self.hub + 2 * size] * (self.form == "relays")
         staying = [each + size * kind for each in stay for kind in range(3)]
-        return [*staying, *move, *(each + size for each in self.ends), *visited]
+        return [*staying, *self.movers, *(each + size for each in self.ends), *visited]
 
 
 class Choice(NamedTuple):
@@ -86,10 +91,7 @@ class _WithGroups(Model):
         groups = tuple(g for g, var in zip(self.groups, self._group_variables, strict=True) if var.x > 0.5)
         idle = rows.of_idle_donors[np.array([each.x > 1 - _NEAR for each in self._idle], bool)]
         covered = [*rows.of(pairs).ravel(), *idle.ravel(), *(row for g in groups for row in g.rows(size))]
-        count = np.bincount(np.array(covered, np.intp), minlength=rows.cuts.shape[1])
-        if any_ends:
-            count[size : 2 * size] = 1
-        return Choice(pairs, groups) if count.max() == 1 and count[: 2 * size].all() else None
+        return Choice(pairs, groups) if rows.are_met(np.array(covered, np.intp), any_ends=any_ends) else None
 
 
 class GroupRelaxation(_WithGroups, Relaxation):

@@ -52,8 +52,8 @@ class Partition:
         self._pricer = MenuPricer(ring, menu, watch.pulse)
         self._unit_kg = _typical_fuel(ring, menu)
         self._master = GroupRelaxation(ring.problem, self._unit_kg, menu.supplies)
-        self._centre, self._box_kg = Prices.zero(ring.problem), _BOX * self._unit_kg
-        self._master.set_box(self._centre, self._box_kg)
+        self._box_kg = _BOX * self._unit_kg
+        self._master.set_box(Prices.zero(ring.problem), self._box_kg)
         self._solve()
 
     @property
@@ -125,8 +125,8 @@ class Partition:
             added, all_priced = self._add_gaining(width, goes_home, complete=complete)
             if not added:
                 if master.leans_on_box and self._box_kg < 3 * self.fuel_kg:
-                    self._centre, self._box_kg = self._pricer.prices, self._box_kg * 3
-                    master.set_box(self._centre, self._box_kg)
+                    self._box_kg *= 3
+                    master.set_box(self._pricer.prices, self._box_kg)
                 elif width < widest and not all_priced:
                     width = min(8 * width, widest)
                 else:

@@ -5,7 +5,7 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.search.costs.problem import Ints
-from cep2p.search.tours.groups.master import Choice, Group
+from cep2p.search.tours.groups.master import Choice
 from cep2p.search.tours.groups.stars import Stars
 from cep2p.search.tours.groups.timing import costs_of
 from cep2p.search.tours.ring import Ring
@@ -35,10 +35,6 @@ def gone_home(ring: Ring, choice: Choice, ready: dict[int, float]) -> Choice:
     return _with_ends(ring, choice, {each: each for each in range(ring.size)}, ready)
 
 
-def _movers(group: Group) -> tuple[int, ...]:
-    return group.partners if group.form == "hosts" else (group.hub,)
-
-
 def _travellers(ring: Ring, choice: Choice, ready: dict[int, float]) -> tuple[Ints, Ints, Floats]:
     """Each with its present end, and [traveller, end] its estimated fuel."""
     problem, pairs, home = ring.problem, choice.pairs, ring.problem.home.tolist()
@@ -51,7 +47,7 @@ def _travellers(ring: Ring, choice: Choice, ready: dict[int, float]) -> tuple[In
     for each in choice.groups:
         stops = [each.hub] if each.form == "hosts" else list(each.partners)
         stops = [home[each.tanker]] * (each.form == "fetches") + stops
-        routes += [[who, *stops, end] for who, end in zip(_movers(each), each.ends, strict=True) if stops]
+        routes += [[who, *stops, end] for who, end in zip(each.movers, each.ends, strict=True) if stops]
     who, last, end = (np.array([each[place] for each in routes], np.intp) for place in (0, -2, -1))
 
     def root(origin: Ints, target: Ints) -> Floats:
@@ -73,7 +69,7 @@ def _with_ends(ring: Ring, choice: Choice, ends: dict[int, int], ready: dict[int
         )
         pairs = ring.problem.at_best_split(pairs.donor, pairs.receiver, pairs.slot, (first, second))
     for each in choice.groups:
-        own = tuple(ends.get(*pair) for pair in zip(_movers(each), each.ends, strict=True))
+        own = tuple(ends.get(*pair) for pair in zip(each.movers, each.ends, strict=True))
         if own != each.ends:
             hub, partners, targets, tanker = (
                 np.array([x], np.intp) for x in (each.hub, each.partners, own, each.tanker)

@@ -21,7 +21,7 @@ def tours(lister: Lister, family: Family) -> Iterator[Labels]:
     room_kg = {"gives": ring.spare_kg[hub], "collects": np.inf + low_kg}.get(
         family.form, body.full_kg - low_kg
     )
-    stop_prize = (prices.satellite + prices.end + prices.slot[: ring.size])[pool]
+    stop_prize = lister.staying_prize[pool]
     prize = prices.satellite[hub] + prices.slot[hub] * (family.form == "relays") - family.toll_kg
     most_kg = (
         lister.below

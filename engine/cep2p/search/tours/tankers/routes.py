@@ -41,8 +41,7 @@ class Estimator:
         self.ring, bodies, root = ring, ring.bodies, ring.root
         self._parking = {each: ring.parking_root(each) for each in ring.mobile}
         # About the least time for each leg: a revolution, or as many as keep it above the floor.
-        fastest = ((1 + ring.transfers.floor) / 2) ** 1.5
-        laps = np.ceil(ring.ahead / max(1 - fastest, 1e-9))
+        laps = np.ceil(ring.ahead / max(1 - ring.transfers.lowest_period, 1e-9))
         self._soonest = np.where(ring.ahead < 0.5, np.minimum(laps, ring.duration / 3), 2) - ring.ahead
         self._soonest = np.maximum(self._soonest, 0.5)
         self._need = np.maximum(-ring.spare_kg, 0)

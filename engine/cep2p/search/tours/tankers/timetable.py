@@ -10,7 +10,7 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.search.costs.problem import Ints
-from cep2p.search.itinerary import Itinerary, Meeting
+from cep2p.search.itinerary import Itinerary, Meeting, meetings_of
 from cep2p.search.tours.groups.master import Choice, Group
 from cep2p.search.tours.groups.stars import Form, Stars
 from cep2p.search.tours.groups.timing import costs_of, on_the_period, penalty
@@ -23,15 +23,13 @@ _MOST_PASSES = 25
 
 def scheduled(estimator: Estimator, choice: Choice, routes: Routes | None) -> Itinerary:
     """Groups come in the order of their hubs round the ring, and then each tanker's."""
-    ring, pairs = estimator.ring, choice.pairs
-    donor, receiver, slot, donor_end, receiver_end, split, _ = (each.tolist() for each in pairs)
-    ends = dict(zip(donor + receiver, donor_end + receiver_end, strict=True))
-    blocks = {each.giver: [each] for each in map(Meeting, donor, receiver, slot, split)}
+    ring, (paired, ends) = estimator.ring, meetings_of(choice.pairs)
+    blocks = {each.giver: [each] for each in paired}
     own = [each for each in choice.groups if each.tanker < 0]
     for group, times in zip(own, _times(ring, own, np.zeros(len(own))), strict=True):
         blocks[group.hub] = sorted(_meetings(ring, group, times), key=lambda each: each.time)
     for group in choice.groups:
-        ends.update(zip(group.partners if group.form == "hosts" else [group.hub], group.ends, strict=True))
+        ends.update(zip(group.movers, group.ends, strict=True))
     visits = dict(zip(ring.mobile, routes.visits, strict=True)) if routes else {}
     for tanker in ring.tankers:
         calls = {each.hub: each for each in choice.groups if each.tanker == tanker}
