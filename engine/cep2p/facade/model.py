@@ -3,6 +3,7 @@
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.errors import InputError, SolverError, quoted
 from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
+from cep2p.model.planes import Plane
 from cep2p.model.request import Request
 from cep2p.model.scenario import (
     BODY_RANGES,
@@ -11,7 +12,6 @@ from cep2p.model.scenario import (
     MISSION_RANGES,
     PARTNER_LIMITS,
     TRANSFER_MODELS,
-    Plane,
     Role,
     Satellite,
     Scenario,

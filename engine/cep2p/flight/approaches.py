@@ -6,12 +6,10 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.flight.paths import Floats, Paths, State, distance
+from cep2p.flight.paths import Floats, Ints, Paths, Place, distance
 from cep2p.flight.timeline import Timeline, timelines
 from cep2p.model.plan import CloseApproach, Plan
 from cep2p.model.scenario import Scenario
-
-Ints = NDArray[np.intp]
 
 LISTED_WITHIN_KM = 10.0
 _OFFERED_KM = (1.0, LISTED_WITHIN_KM)
@@ -23,7 +21,7 @@ def screen(plan: Plan, pulse: Callable[[], None] = lambda: None) -> tuple[CloseA
     """Approaches nearer than 10 km or the keep-out distance, in time order.
 
     Minima of one pair that follow each other within a period and a half are one encounter, and only
-    the nearest of them is listed.
+    the nearest of them is listed. So are all those of a pair that starts inside the keep-out distance.
     """
     scenario, lines = plan.scenario, timelines(plan)
     paths = Paths.along(scenario, lines)
@@ -44,7 +42,7 @@ def screen(plan: Plan, pulse: Callable[[], None] = lambda: None) -> tuple[CloseA
                 distance(*(_pick(state, row + shift, each) for each in (first, second)))
                 for shift in (-1, 0, 1)
             )
-            keep = is_dip(before, now, after, block[row - 1] == block[row])
+            keep = is_dip(before, now, after, block[row - 1] == block[row], paths.motion.noise)
             keep &= now < limit + reach[first] + reach[second]
             keep[keep] = ~meetings.excuse(first[keep], second[keep], block[row[keep]], step)
             pairs = np.sort([first[keep], second[keep]], axis=0)
@@ -101,9 +99,11 @@ def sample_times(scenario: Scenario, start_s: float, end_s: float) -> Floats:
     return np.pad(np.linspace(start_s, end_s, count + 1), 1, mode="edge")
 
 
-def is_dip(before: Floats, now: Floats, after: Floats, is_first: NDArray[np.bool_]) -> NDArray[np.bool_]:
+def is_dip(
+    before: Floats, now: Floats, after: Floats, is_first: NDArray[np.bool_], noise: float
+) -> NDArray[np.bool_]:
     """Local minima among samples. A constant distance counts once, where it begins."""
-    return ((now < before - 1e-12) | is_first) & (now <= after + 1e-12)
+    return ((now < before - noise) | is_first) & (now <= after + noise)
 
 
 def refine(
@@ -119,16 +119,18 @@ def refine(
     return times[rows, best], gaps[rows, best]
 
 
-def _pick(state: State, row: Ints, path: Ints) -> State:
-    return state._replace(radius=state.radius[row, path], phase=state.phase[row, path])
+def _pick(state: Place, row: Ints, path: Ints) -> Place:
+    return Place(*(field[row, path] for field in state))
 
 
-def _neighbours(state: State, within: float) -> Iterator[tuple[Ints, Ints, Ints]]:
+def _neighbours(state: Place, within: float) -> Iterator[tuple[Ints, Ints, Ints]]:
     """(row, path, path) for satellites near in phase, found by sorting each inner row round the ring."""
     phase = state.phase[1:-1] % (2 * np.pi)
     order = np.argsort(phase, axis=1)
     phase, count = np.take_along_axis(phase, order, axis=1), phase.shape[1]
-    angle = 2 * np.arcsin(min(1, within / (2 * state.radius.min())))
+    angle = 2 * np.arcsin(
+        min(1, within / (2 * state.radius.min() * np.sqrt(1 - np.abs(state.height).max() ** 2)))
+    )
     for apart in range(1, count):
         ahead = np.roll(phase, -apart, axis=1) - phase
         ahead[:, -apart:] += 2 * np.pi
@@ -147,7 +149,7 @@ def _encounters(
         names = scenario.satellites[first[index]].name, scenario.satellites[second[index]].name
         approach = CloseApproach(names, float(when[index]), float(gap[index] * scenario.radius_km))
         follows = approach.time_s - last_s < _ENCOUNTER_PERIODS * scenario.period_s
-        if not (nearest and nearest[-1].satellites == names and follows):
+        if not (nearest and nearest[-1].satellites == names and (follows or names in scenario.crowded_pairs)):
             nearest.append(approach)
         elif approach.distance_km < nearest[-1].distance_km:
             nearest[-1] = approach

@@ -11,10 +11,13 @@ from cep2p.flight.paths import Paths
 from cep2p.flight.rules import broken_rules
 from cep2p.flight.timeline import Stay, Timeline, timelines
 from cep2p.model.earth import EARTH_RADIUS_KM
+from cep2p.model.orbits import Slots
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 
 _NEAR = 2e-7  # in ring radii and ring speeds: 8 m and 0.6 mm/s at geostationary height
+_LEFT_OVER = 0.02  # of a drift leg's ΔV: what it would still cost to match its slot
+_BELOW_SLOT = 1e-3  # what J2 itself moves a satellite by
 _TIME_S = 1e-3
 
 
@@ -93,20 +96,27 @@ def _tank(line: Timeline) -> Iterator[str]:
 def _motion(scenario: Scenario, lines: list[Timeline]) -> Iterator[str]:
     paths = Paths.along(scenario, lines)
     floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km
+    if scenario.is_oblate:  # a tilted slot may itself lie a little below the ring
+        floor = min(floor, Slots.of(scenario, scenario.slots_deg).axis.min(initial=1) - _BELOW_SLOT)
     for number in np.flatnonzero(~(paths.apsides[0] >= floor - 1e-9).all(axis=1)):
         yield f"{scenario.satellites[number].name} dips below the perigee floor"
     stops = [
-        (number, arc, time_s, stay.slot_deg)
+        (number, arc, time_s, stay.slot_deg, travel.leg.delta_v_m_s, travel.end_s - travel.start_s)
         for number, line in enumerate(lines)
-        for arc, stay in zip(accumulate(len(x.leg.burns) for x in line.travels), line.stays[1:], strict=True)
-        for time_s in (stay.start_s, stay.end_s)
+        for arc, stay, travel in zip(
+            accumulate(len(x.leg.burns) for x in line.travels), line.stays[1:], line.travels, strict=True
+        )
+        for time_s in (stay.start_s, stay.end_s)[: 1 if scenario.is_oblate else 2]
     ]
     if not stops:
         return
-    numbers, arcs, times, slots = map(np.array, zip(*stops, strict=True))
-    state = paths.on_arc(numbers, arcs, times)
-    astray = (state.phase - np.radians(slots) + np.pi) % (2 * np.pi) - np.pi
-    miss = np.abs([astray, state.radius - 1, state.radial, state.along - 1]).max(axis=0)
-    for stop in np.flatnonzero(~(miss < _NEAR)):
+    numbers, arcs, times, slots, delta_v_m_s, lasted_s = map(np.array, zip(*stops, strict=True))
+    phase, orbit = paths.misses(numbers, arcs, times, slots)
+    if scenario.is_oblate:  # to make up a phase θ in a time t costs ⅔·θ/t
+        left = np.hypot(orbit, 2 / 3 * phase / np.maximum(lasted_s * paths.rate, 1))
+        parked = left < _NEAR + _LEFT_OVER * delta_v_m_s / scenario.speed_m_s
+    else:
+        parked = np.maximum(phase, orbit) < _NEAR
+    for stop in np.flatnonzero(~parked):
         name = scenario.satellites[numbers[stop]].name
         yield f"{name} is not parked at {slots[stop]:g}° after {times[stop]:.0f} s"

@@ -11,13 +11,14 @@ from typing import Any
 
 from cep2p.formats.files import PathLike, decode, located, read_bytes, write_atomically
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import FLAGS, PARTNER_LIMITS, Plane, Satellite, Scenario, check_size
+from cep2p.model.planes import Plane
+from cep2p.model.scenario import FLAGS, PARTNER_LIMITS, Satellite, Scenario, check_size
 
 FORMAT = "cep2p-scenario"
 VERSION = 1
 
 # These are written only when they have another value, so that a file which needs none opens in any release.
-_UNWRITTEN = {"assumed": (), **dict.fromkeys(FLAGS, False), **dict.fromkeys(PARTNER_LIMITS, 1)}
+_UNWRITTEN = {"assumed": (), "plane": None, **dict.fromkeys(FLAGS, False), **dict.fromkeys(PARTNER_LIMITS, 1)}
 
 _EXAMPLES = resources.files("cep2p_resources") / "examples"
 PAPER_EXAMPLES = ("c1", "c2", "c3", "c4", "c5", "c6", "c7")
@@ -60,10 +61,7 @@ def loads(text: str) -> Scenario:
         len(entries), len(entries) + len(_listed("empty_slots_deg", fields.get("empty_slots_deg", [])))
     )
     fields["satellites"] = tuple(_satellite(index, entry) for index, entry in enumerate(entries))
-    if fields.get("plane") is not None:
-        with located("plane"):
-            fields["plane"] = Plane(**_fields_for(Plane, fields["plane"]))
-    return Scenario(**fields)
+    return Scenario(**_with_plane(fields))
 
 
 def dumps(scenario: Scenario) -> str:
@@ -120,7 +118,14 @@ def _satellite(index: int, entry: object) -> Satellite:
     with located(f"satellites[{index}]" + (f" ({quoted(name)})" if isinstance(name, str) else "")):
         fields = _fields_for(Satellite, entry)
         _listed("assumed", fields.get("assumed", []))
-        return Satellite(**fields)
+        return Satellite(**_with_plane(fields))
+
+
+def _with_plane(fields: dict[str, Any]) -> dict[str, Any]:
+    if fields.get("plane") is None:
+        return fields
+    with located("plane"):
+        return {**fields, "plane": Plane(**_fields_for(Plane, fields["plane"]))}
 
 
 def _fields_for(kind: type, data: object) -> dict[str, Any]:

@@ -1,5 +1,6 @@
-"""The two-body Earth."""
+"""The Earth."""
 
 MU_KM3_S2 = 398600.4418
 EARTH_RADIUS_KM = 6378.137
+J2 = 1.08262668e-3
 G0_M_S2 = 9.80665

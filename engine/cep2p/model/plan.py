@@ -20,15 +20,16 @@ OPTIMALITY_GAP = 1e-4
 
 @dataclass(frozen=True)
 class Burn:
-    """An impulse, in the local radial and along-track frame at the moment of the burn."""
+    """An impulse, in the local radial, along-track and cross-track frame at the moment of the burn."""
 
     time_s: float
     radial_m_s: float
     along_track_m_s: float
+    cross_track_m_s: float = 0.0
 
     @property
     def delta_v_m_s(self) -> float:
-        return math.hypot(self.radial_m_s, self.along_track_m_s)
+        return math.hypot(self.radial_m_s, self.along_track_m_s, self.cross_track_m_s)
 
 
 @dataclass(frozen=True)
@@ -142,6 +143,16 @@ class Plan:
     def keep_out_violations(self) -> tuple[CloseApproach, ...]:
         limit = self.scenario.keep_out_km
         return tuple(each for each in self.close_approaches or () if each.distance_km < limit)
+
+    @property
+    def avoidable_violations(self) -> tuple[CloseApproach, ...]:
+        """Two that start inside the keep-out distance are held only to half of their own."""
+        crowded = self.scenario.crowded_pairs
+        return tuple(
+            each
+            for each in self.keep_out_violations
+            if each.distance_km < crowded.get(each.satellites, math.inf) / 2
+        )
 
     def _percent_above(self, bound_kg: float | None) -> float | None:
         fuel_kg = self.fuel_used_kg

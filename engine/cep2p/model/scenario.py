@@ -4,20 +4,23 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
+from itertools import chain, islice
 from typing import Literal, get_args
 
 from cep2p.model import checks
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.planes import EQUATOR, MAX_TILT_DEG, Plane, angle_deg, is_too_tilted, least_chord
 
-TransferModel = Literal["phasing", "lambert"]
+TransferModel = Literal["phasing", "lambert", "drift"]
 TimeSplit = Literal["equal", "best"]
 Role = Literal["donor", "receiver", "tanker", "depot"]
 
-# Each transfer model's name and description. `physics/transfers.py` prices them.
+# Each transfer model's name and description. `physics/models.py` prices them.
 TRANSFER_MODELS: dict[TransferModel, tuple[str, str]] = {
     "lambert": ("Lambert", "the cheapest two-burn transfer that fits"),
     "phasing": ("Phasing", "along-track burns and whole revolutions"),
+    "drift": ("Drift", "four burns and a drift orbit, with J2 and each satellite's own plane"),
 }
 
 MAX_SATELLITES = 600
@@ -51,7 +54,7 @@ class Satellite:
     """One satellite. `assumed` lists the fields whose values are guesses rather than data.
 
     A `tanker` is a service vehicle. With `keeps_slot` it ends where it started, and with `stays_put` it is
-    a depot.
+    a depot. Without a `plane` of its own it is in the ring's.
     """
 
     name: str
@@ -65,6 +68,7 @@ class Satellite:
     tanker: bool = False
     keeps_slot: bool = False
     stays_put: bool = False
+    plane: Plane | None = None
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -81,6 +85,7 @@ class Satellite:
         for field in FLAGS:
             if checks.flag(field, getattr(self, field)) and not self.tanker:
                 raise InputError(f"{field} is for tankers only; remove it, or make this satellite a tanker")
+        _check_plane(self.plane)
         known = ("phase_deg", *BODY_RANGES)
         assumed = {checks.choice("assumed", field, known) for field in self.assumed}
         store("assumed", tuple(field for field in known if field in assumed))
@@ -100,19 +105,6 @@ class Satellite:
         if self.tanker:
             return "depot" if self.stays_put else "tanker"
         return "donor" if self.is_donor else "receiver"
-
-
-@dataclass(frozen=True)
-class Plane:
-    """The orbit's plane in the TEME frame of the epoch. Phases count from its ascending node."""
-
-    inclination_deg: float
-    raan_deg: float
-
-    def __post_init__(self) -> None:
-        store = partial(object.__setattr__, self)
-        store("inclination_deg", checks.number("inclination_deg", self.inclination_deg, 0, 180))
-        store("raan_deg", checks.angle("raan_deg", self.raan_deg))
 
 
 @dataclass(frozen=True)
@@ -165,6 +157,7 @@ class Scenario:
         store("empty_slots_deg", tuple(checks.angle(f"empty_slots_deg[{i}]", slot) for i, slot in slots))
         self._check_names()
         self._check_slots()
+        self._check_tilts()
 
     def _check_names(self) -> None:
         seen: set[str] = set()
@@ -184,6 +177,36 @@ class Scenario:
         for (first, one), (second, other) in zip(places, places[1:] + places[:1], strict=True):
             if separation_deg(first, second) < SAME_SLOT_DEG:
                 raise InputError(f"{one} and {other} are the same slot ({first:.10g}°); move one of them")
+
+    def _check_tilts(self) -> None:
+        _check_plane(self.plane)
+        for each in self.satellites:
+            if each.plane and is_too_tilted(each.plane, self.ring_plane):
+                ring = "the ring" if self.plane else "the ring, which has no plane and so is on the equator"
+                raise InputError(
+                    f"{quoted(each.name)} is tilted {self.tilt_deg(each):.6g}° from {ring}; "
+                    f"the limit is {MAX_TILT_DEG:g}°"
+                )
+
+    @property
+    def ring_plane(self) -> Plane:
+        return self.plane or EQUATOR
+
+    @property
+    def is_oblate(self) -> bool:
+        """Whether its transfer model flies under J2, with each slot in its own plane."""
+        return self.transfer_model == "drift"
+
+    @cached_property
+    def own_planes(self) -> dict[float, Plane]:
+        """By slot, for the satellites that have one."""
+        return {each.phase_deg: each.plane for each in self.satellites if each.plane}
+
+    def plane_at(self, slot_deg: float) -> Plane:
+        return self.own_planes.get(slot_deg, self.ring_plane)
+
+    def tilt_deg(self, satellite: Satellite) -> float:
+        return angle_deg(satellite.plane, self.ring_plane) if satellite.plane else 0.0
 
     @property
     def radius_km(self) -> float:
@@ -230,9 +253,35 @@ class Scenario:
     def satellite(self, name: str) -> Satellite:
         return self._by_name[name]
 
+    @cached_property
+    def crowded_pairs(self) -> dict[tuple[str, str], float]:
+        """Those that start inside the keep-out distance, with their distance. Names are in their order here."""
+        ring, found = sorted(enumerate(self.satellites), key=lambda each: each[1].phase_deg), {}
+        tilt = math.radians(max(map(self.tilt_deg, self.satellites), default=0))
+        reach_deg = math.degrees(2 * self.keep_out_km / self.radius_km + tilt**2)
+        for place, one in enumerate(ring if self.keep_out_km else ()):
+            for other in chain(islice(ring, place + 1, None), islice(ring, place)):
+                if (other[1].phase_deg - one[1].phase_deg) % 360 > min(reach_deg, 180):
+                    break
+                (_, first), (_, second) = sorted((one, other))
+                if (km := self.slot_distance_km(first.phase_deg, second.phase_deg)) < self.keep_out_km:
+                    found[first.name, second.name] = km
+        return found
+
     def starting_distance_km(self, first: str, second: str) -> float:
-        apart_deg = separation_deg(self.satellite(first).phase_deg, self.satellite(second).phase_deg)
-        return 2 * self.radius_km * math.sin(math.radians(apart_deg) / 2)
+        return self.slot_distance_km(self.satellite(first).phase_deg, self.satellite(second).phase_deg)
+
+    def slot_distance_km(self, first_deg: float, second_deg: float) -> float:
+        """For slots in different planes, the least in a revolution."""
+        if self.is_oblate and self.own_planes:
+            slots = ((self.plane_at(each), each) for each in (first_deg, second_deg))
+            return self.radius_km * least_chord(self.ring_plane, *slots)
+        return 2 * self.radius_km * math.sin(math.radians(separation_deg(first_deg, second_deg)) / 2)
+
+
+def _check_plane(plane: object) -> None:
+    if not isinstance(plane, Plane | None):
+        raise InputError(f"plane must be a Plane, not {quoted(plane)}")
 
 
 def check_size(satellites: int, slots: int) -> None:

@@ -1,4 +1,4 @@
-"""The cheapest two-impulse transfer between two slots in a given time, under either transfer model.
+"""The cheapest two-impulse transfer between two slots in a given time, under `phasing` or `lambert`.
 
 Angles are in turns, times in periods and speeds in units of the ring's speed.
 """
@@ -8,8 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.model.earth import EARTH_RADIUS_KM
-from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Arc, Floats, best_offset, grazing_offset, phasing_axis, solve_arc
 
 # A transfer that ends on the deadline fits, whichever way the last digit rounded.
@@ -24,11 +22,6 @@ class Transfers:
     lambert: bool
     floor: float
 
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Transfers":
-        floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km
-        return cls(scenario.transfer_model == "lambert", floor - 1e-12)
-
     def delta_v(self, ahead: Floats, time: Floats | float) -> Floats:
         """Least ΔV to reach the slot `ahead` turns on (0 ≤ ahead < 1) within `time`; inf if none does."""
         aheads, times = (each.ravel() for each in np.broadcast_arrays(ahead, time))
@@ -37,21 +30,6 @@ class Transfers:
             moving = start + np.flatnonzero(aheads[start : start + _BLOCK])
             least[moving] = self._least(aheads[moving], times[moving])
         return least.reshape(np.broadcast_shapes(np.shape(ahead), np.shape(time)))
-
-    @property
-    def stepwise(self) -> bool:
-        """Whether time is of use only in whole periods: a slot θ turns ahead is reached after m − θ."""
-        return not self.lambert
-
-    @property
-    def lowest_period(self) -> float:
-        """Of the ellipse from the ring down to the floor."""
-        return ((1 + self.floor) / 2) ** 1.5
-
-    @property
-    def quickest(self) -> float:
-        """No transfer takes less time."""
-        return self.lowest_period if self.stepwise else 0.0
 
     def effort(self, ahead: Floats) -> Floats:
         """A lower bound on ΔV × time. Phasing tends to it from above; Lambert gains under 5% on it."""

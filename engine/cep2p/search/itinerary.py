@@ -8,10 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.model.errors import SolverError
-from cep2p.model.plan import Burn, Leg, Maneuver
+from cep2p.model.plan import Leg, Maneuver
 from cep2p.physics.amounts import Handover, best_amounts
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import burned_share
+from cep2p.physics.legs import Flown, Legs
 from cep2p.search.costs.problem import Columns, Problem
 
 
@@ -42,8 +43,7 @@ class Trip(NamedTuple):
 class Itinerary:
     """Meetings, with the trips between them. Each satellite's meetings are listed in time order.
 
-    `flights` is [trip, 4]: the first burn's radial and along-track parts, the flight time, and a shift
-    in time away from the end of the window that the trip keeps to.
+    `flights` has a row for each trip, in the transfer model's own terms.
     """
 
     problem: Problem
@@ -55,13 +55,7 @@ class Itinerary:
     def of(cls, problem: Problem, meetings: Sequence[Meeting], ends: Mapping[int, int]) -> "Itinerary":
         """With the cheapest transfers. `ends` gives final slots; any other stays where it last met."""
         trips = _trips(problem, meetings, ends)
-        origin, target = np.array([(each.origin, each.target) for each in trips], np.intp).reshape(-1, 2).T
-        allowed = np.array([each.closes - each.opens for each in trips])
-        flights = np.zeros((len(trips), 4))
-        if trips:
-            arcs = problem.transfers.arcs(problem.ahead(origin, target), np.maximum(allowed, 1e-9))
-            fits = (arcs.perigee >= problem.transfers.floor) & (arcs.flight_time <= allowed + 1e-9)
-            flights[:, :3] = np.where(fits, arcs[:3], np.nan).T
+        flights = problem.transfers.flights(legs_of(trips)) if trips else np.zeros((0, 1))
         return cls(problem, tuple(meetings), tuple(trips), flights)
 
     @classmethod
@@ -76,7 +70,7 @@ class Itinerary:
 
     @property
     def delta_v(self) -> Floats:
-        return 2 * np.hypot(self.flights[:, 0], self.flights[:, 1])
+        return self.flights[:, 0]
 
     @property
     def fuel(self) -> Floats:
@@ -87,15 +81,19 @@ class Itinerary:
         return np.bincount(under, self._poured[1], len(self.meetings)).astype(float)
 
     def maneuvers(self) -> tuple[Maneuver, ...]:
-        if self._poured is None:
+        """With each leg's fuel as it is flown, which is as it was priced unless it could not be aimed so."""
+        problem, poured = self.problem, self._poured
+        flown = Flown(self.delta_v, [])
+        if poured and self.trips:
+            flown = problem.transfers.flown(legs_of(self.trips), self.flights)
+            poured = poured if np.array_equal(flown.delta_v, self.delta_v) else self._pour(flown.delta_v)
+        if poured is None:
             raise SolverError("a plan was withheld because its fuel does not add up")
-        problem, (amounts, burned) = self.problem, self._poured
-        scenario, names = problem.scenario, [each.name for each in problem.fleet]
-        slot_deg, speeds = problem.slot_deg.tolist(), (self.delta_v * scenario.speed_m_s).tolist()
+        (amounts, burned), scenario, names = poured, problem.scenario, [each.name for each in problem.fleet]
+        slot_deg, speeds = problem.slot_deg.tolist(), (flown.delta_v * scenario.speed_m_s).tolist()
         legs: list[list[Leg]] = [[] for _ in self.meetings]
-        for trip, flight, speed, kg in zip(self.trips, self.flights.tolist(), speeds, burned, strict=True):
+        for trip, burns, speed, kg in zip(self.trips, flown.burns, speeds, burned, strict=True):
             route = slot_deg[trip.origin], slot_deg[trip.target]
-            burns = self.burns(trip, flight)
             legs[trip.meeting].append(
                 Leg(names[trip.satellite], "return" if trip.returns else "forward", *route, speed, kg, burns)
             )
@@ -112,24 +110,15 @@ class Itinerary:
             for (giver, taker, slot, time), amount, own in zip(self.meetings, amounts, legs, strict=True)
         )
 
-    def burns(self, trip: Trip, flight: Sequence[float]) -> tuple[Burn, Burn]:
-        scenario = self.problem.scenario
-        radial, along, time, shift = flight
-        span = (
-            (trip.closes - shift - time, trip.closes - shift)
-            if trip.late
-            else (trip.opens + shift, trip.opens + shift + time)
-        )
-        leaves, arrives = (min(max(each, trip.opens), trip.closes) * scenario.period_s for each in span)
-        radial, along = radial * scenario.speed_m_s + 0.0, along * scenario.speed_m_s
-        return Burn(leaves, radial, along), Burn(arrives, radial, -along)
-
     @cached_property
     def _poured(self) -> tuple[list[float], list[float]] | None:
+        return self._pour(self.delta_v)
+
+    def _pour(self, delta_v: Floats) -> tuple[list[float], list[float]] | None:
         """The amount for each meeting and the fuel for each trip."""
         bodies = self.problem.fleet_bodies
         exhaust = bodies.exhaust[[each.satellite for each in self.trips]]
-        shares = burned_share(self.delta_v, exhaust).tolist()
+        shares = burned_share(delta_v, exhaust).tolist()
         keeps = {trip[:3]: 1 - share for trip, share in zip(self.trips, shares, strict=True)}
         handovers = [
             Handover(giver, taker, keeps.get((number, False, giver), 1), keeps.get((number, False, taker), 1))
@@ -148,6 +137,10 @@ class Itinerary:
             burned.append(mass[trip.satellite] * share)
             mass[trip.satellite] -= burned[-1]
         return amounts, burned
+
+
+def legs_of(trips: Sequence[Trip]) -> Legs:
+    return Legs._make(map(np.array, zip(*(each[3:] for each in trips), strict=True)))
 
 
 def meetings_of(pairs: Columns) -> tuple[list[Meeting], dict[int, int]]:

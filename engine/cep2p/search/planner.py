@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from cep2p.model.plan import CloseApproach, Plan
+from cep2p.model.plan import Plan
 from cep2p.model.request import Request
-from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES
 from cep2p.search.apart.clearing import cleared
 from cep2p.search.failure import diagnosis
@@ -44,6 +43,7 @@ class Planner:
         watch = Watch(self._check_stop, self._pulse, self._show, self._before_cbc)
         self._search = search_for(request, bench, watch)
         self._shown: object = None
+        self._is_trial = False
         self._published, self._published_at = self._plan, time.monotonic()
 
     def run(self) -> Plan:
@@ -67,24 +67,27 @@ class Planner:
         return self._trial(request, enough).fuel_used_kg
 
     def _trial(self, request: Request, enough: Callable[[Record[Any]], bool]) -> Plan:
-        """Solve another request in silence, until it has done `enough`. One cut short may be unscreened."""
+        """Solve another request in silence, until it has done `enough`. It is screened only for a keep-out."""
 
         def should_stop() -> bool:
             return self._should_stop() or enough(other._search.record)
 
         other = Planner(request, Workbench(), lambda _: None, should_stop)
-        plan = other._solve(screen=False)
+        other._is_trial = True
+        plan = other._solve()
         self._check_stop()
         return plan
 
-    def _solve(self, *, screen: bool = True) -> Plan:
+    def _solve(self) -> Plan:
         if failure := diagnosis.of_tankers(self._request.scenario, STRATEGIES[self._request.strategy]):
             return self._without_plan(failure)
         if not self._problem.receivers:
             nothing = replace(
                 self._plan, status="optimal", reason=None, lower_bound_kg=0.0, assignment_bound_kg=0.0
             )
-            return judged(screened(nothing))
+            return judged(
+                screened(replace(nothing, keep_out_cost_kg=0.0 if nothing.scenario.keep_out_km else None))
+            )
         if self._request.method == "flow" and isinstance(self._search, TourSearch):
             reason = "The flow method knows only one-for-one pairs, not groups or tankers."
             return replace(self._plan, reason=f"{reason} Use the exact method.")
@@ -92,27 +95,57 @@ class Planner:
             failure = self._search.run()
             self._update()
             if failure:
-                return self._without_plan(failure)
+                return self._regardless() or self._without_plan(failure)
             if not self._plan.found:
                 reason = "The search reached its limits with neither a plan nor proof that there is none."
                 return replace(self._plan, reason=f"{reason} Allow more time, or add fuel.")
             self._send()
-            self._plan = judged(screened(self._plan, self._check_stop))
-            if self._plan.keep_out_violations:
-                self._send()
-                self._keep_apart()
-                for request in narrower(self._request):
-                    self._consider_instead(request)
+            if self._request.scenario.keep_out_km:
+                self._keep_out()
+            elif not self._is_trial:
+                self._plan = judged(screened(self._plan, self._check_stop))
         except Stop:
             self._show()
         except OutOfReach as error:
             self._update()
             return replace(self._plan, reason=f"The flow method gave up: {error}. Use the exact method.")
-        return judged(screened(self._plan)) if screen else self._plan
+        return self._plan if self._is_trial else judged(screened(self._plan))
 
     def _without_plan(self, failure: diagnosis.Diagnosis) -> Plan:
         reason, at_fault = failure
         return replace(self._plan, status="infeasible", reason=reason, at_fault=at_fault, lower_bound_kg=None)
+
+    def _keep_out(self) -> None:
+        """Screen the plan, clear it, and find what the keep-out has cost."""
+        self._plan = judged(screened(self._plan, self._check_stop))
+        if self._plan.avoidable_violations:
+            self._send()
+            self._keep_apart()
+            for request in narrower(self._request):
+                self._consider_instead(request)
+        if self._problem.transfers.prices_keep_out and not self._is_trial:
+            self._send()
+            free_kg = self._without_keep_out().fuel_used_kg or np.inf
+            self._plan = self._costed(self._plan, min(free_kg, self._search.record.fuel_kg))
+        else:
+            self._plan = self._costed(self._plan)
+
+    def _costed(self, plan: Plan, free_kg: float | None = None) -> Plan:
+        """Where the keep-out is in the prices, its cost is not known until the search has run without it."""
+        if free_kg is None and self._problem.transfers.prices_keep_out:
+            return plan
+        cost_kg = (plan.fuel_used_kg or 0.0) - (free_kg or self._search.record.fuel_kg)
+        return replace(plan, keep_out_cost_kg=cost_kg if cost_kg > 1e-9 * (plan.fuel_used_kg or 0.0) else 0.0)
+
+    def _without_keep_out(self) -> Plan:
+        scenario = replace(self._request.scenario, keep_out_km=0)
+        return self._trial(replace(self._request, scenario=scenario), lambda _: False)
+
+    def _regardless(self) -> Plan | None:
+        """If only the price of the keep-out rules out every plan, the best one without it, as it is."""
+        if not self._problem.transfers.prices_keep_out or not (free := self._without_keep_out()).found:
+            return None
+        return judged(screened(replace(free, scenario=self._request.scenario)))
 
     def _keep_apart(self) -> None:
         """Clear the best plan; while that fails or is dear, ban the maneuvers to blame and solve again."""
@@ -122,15 +155,11 @@ class Planner:
             if plain is None:
                 return
             itinerary, plan = cleared(plain, self._plan, self._check_stop)
-            plan = replace(plan, keep_out_cost_kg=max(0.0, (plan.fuel_used_kg or 0.0) - free_kg))
             plan = replace(plan, lower_bound_kg=min(plan.lower_bound_kg or 0.0, plan.fuel_used_kg or 0.0))
             if _merit(plan) < _merit(self._plan):
-                self._plan = judged(checked(plan))
+                self._plan = judged(checked(self._costed(plan)))
                 self._send()
-            avoidable = (
-                each for each in plan.keep_out_violations if not _start_too_close(plan.scenario, each)
-            )
-            stuck = {name for each in avoidable for name in each.satellites}
+            stuck = {name for each in plan.avoidable_violations for name in each.satellites}
             blame = (itinerary.fuel - plain.fuel).round(12)
             if stuck:
                 blame = np.array(
@@ -147,9 +176,8 @@ class Planner:
         violations, fuel_kg = _merit(self._plan)
         plan = self._trial(request, lambda record: not violations and record.bound_kg >= fuel_kg)
         if plan.found and plan.close_approaches is not None and _merit(plan) < (violations, fuel_kg):
-            cost_kg = max(0.0, (plan.fuel_used_kg or 0.0) - self._search.record.fuel_kg)
             own = replace(self._plan, maneuvers=plan.maneuvers, close_approaches=plan.close_approaches)
-            self._plan = judged(checked(replace(own, keep_out_cost_kg=cost_kg)))
+            self._plan = judged(checked(self._costed(own)))
             self._send()
 
     def _check_stop(self) -> None:
@@ -168,6 +196,8 @@ class Planner:
     def _before_cbc(self) -> None:
         """The process may be killed inside CBC, so the supervisor must hold a complete answer first."""
         self._check_stop()
+        if self._is_trial:
+            return
         self._update()
         self._plan = judged(screened(self._plan, self._check_stop))
         self._send()
@@ -189,9 +219,5 @@ class Planner:
         self._published, self._published_at = self._plan, time.monotonic()
 
 
-def _start_too_close(scenario: Scenario, approach: CloseApproach) -> bool:
-    return scenario.starting_distance_km(*approach.satellites) < scenario.keep_out_km
-
-
 def _merit(plan: Plan) -> tuple[int, float]:
-    return len(plan.keep_out_violations), plan.fuel_used_kg or 0.0
+    return len(plan.avoidable_violations), plan.fuel_used_kg or 0.0

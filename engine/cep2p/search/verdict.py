@@ -1,6 +1,6 @@
 """What a plan must pass, and what it may then be called."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from cep2p.flight.approaches import screen
@@ -25,23 +25,42 @@ def judged(plan: Plan) -> Plan:
     """The plan with the status that it has earned."""
     if not plan.found:
         return plan
-    keep_out_km, violations = plan.scenario.keep_out_km, plan.keep_out_violations
-    if violations:
-        worst = min(violations, key=lambda each: each.distance_km)
-        others = f" ({len(violations)} such approaches in all)" if len(violations) > 1 else ""
-        start_km = plan.scenario.starting_distance_km(*worst.satellites)
-        remedy = (
-            f"They start {start_km:.3f} km apart, so lower it or move one of them."
-            if start_km < keep_out_km
-            else "Lower it, or change the duration or the slots."
-        )
-        reason = (
-            f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the "
-            f"keep-out distance of {keep_out_km:g} km{others}. {remedy}"
-        )
-        return replace(plan, status="feasible", reason=reason, at_fault=worst.satellites)
+    keep_out_km = plan.scenario.keep_out_km
+    if complaints := [*_crowding(plan), *_passing(plan)]:
+        reason, at_fault = " ".join(text for text, _ in complaints), complaints[-1][1]
+        return replace(plan, status="feasible", reason=reason, at_fault=at_fault)
     unscreened = keep_out_km > 0 and plan.close_approaches is None
     proven = plan.gap_percent is not None and plan.gap_percent <= 100 * OPTIMALITY_GAP and not unscreened
-    cost_kg = plan.keep_out_cost_kg or (0.0 if keep_out_km > 0 and not unscreened else None)
     status: Status = "optimal" if proven else "feasible"
-    return replace(plan, status=status, reason=None, at_fault=(), keep_out_cost_kg=cost_kg)
+    return replace(plan, status=status, reason=None, at_fault=())
+
+
+def _crowding(plan: Plan) -> Iterator[tuple[str, tuple[str, ...]]]:
+    """Known before the plan is screened: strangers that start too close."""
+    crowded = plan.scenario.crowded_pairs
+    if plan.close_approaches is None:
+        partners = {frozenset((each.donor, each.receiver)) for each in plan.maneuvers}
+        pairs = [each for each in crowded if frozenset(each) not in partners]
+    else:
+        pairs = [
+            each for each in dict.fromkeys(x.satellites for x in plan.keep_out_violations) if each in crowded
+        ]
+    if pairs:
+        first, *others = sorted(pairs, key=crowded.__getitem__)
+        more = f", as do {len(others)} more {'pairs' if others[1:] else 'pair'}" if others else ""
+        yield (
+            f"{' and '.join(first)} start {crowded[first]:.3f} km apart, inside the keep-out distance of "
+            f"{plan.scenario.keep_out_km:g} km{more}. No plan can mend that: lower it, or move one of them.",
+            first,
+        )
+
+
+def _passing(plan: Plan) -> Iterator[tuple[str, tuple[str, ...]]]:
+    if violations := plan.avoidable_violations:
+        worst = min(violations, key=lambda each: each.distance_km)
+        others = f" ({len(violations)} such approaches in all)" if len(violations) > 1 else ""
+        yield (
+            f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the keep-out "
+            f"distance of {plan.scenario.keep_out_km:g} km{others}. Lower it, or change the duration or the slots.",
+            worst.satellites,
+        )

@@ -39,7 +39,12 @@ def test_json_is_one_object_and_nothing_else():
         "fuel_kg",
         "burns",
     }
-    assert maneuver["legs"][0]["burns"][0].keys() == {"time_s", "radial_m_s", "along_track_m_s"}
+    assert maneuver["legs"][0]["burns"][0].keys() == {
+        "time_s",
+        "radial_m_s",
+        "along_track_m_s",
+        "cross_track_m_s",
+    }
     assert result["close_approaches"][0].keys() == {"satellites", "time_s", "distance_km"}
 
 

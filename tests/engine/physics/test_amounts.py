@@ -58,4 +58,4 @@ def test_effort_is_a_lower_bound_on_delta_v_times_time_and_a_close_one(lambert):
     ratio = transfers.delta_v(ahead, time) * time / transfers.effort(ahead)
     assert 1 <= ratio.min() < 1.01
     if not lambert:
-        assert not np.isfinite(transfers.delta_v(ahead, 0.999 * transfers.quickest + 1e-9)).any()
+        assert not np.isfinite(transfers.delta_v(ahead, 0.999 * 0.51**1.5 + 1e-9)).any()

@@ -14,29 +14,21 @@ DEFAULT_EPOCH = datetime(2000, 1, 1, 12, tzinfo=UTC)
 
 
 class Flight:
-    """A plan's paths in space. The ring's plane is fixed in the stars, as it lies at the epoch."""
+    """A plan's paths in space, as its burns alone would fly them."""
 
     def __init__(self, plan: Plan) -> None:
-        self.scenario, self.paths = plan.scenario, Paths.of(plan)
-        self._axes = np.eye(3)[:2]
-        if plane := self.scenario.plane:
-            tilt, node = np.radians([plane.inclination_deg, plane.raan_deg])
-            ascending = [np.cos(node), np.sin(node), 0]
-            onward = [-np.sin(node) * np.cos(tilt), np.cos(node) * np.cos(tilt), np.sin(tilt)]
-            self._axes = np.array([ascending, onward]) @ _eme2000_to_teme(
-                self.scenario.epoch or DEFAULT_EPOCH
-            )
+        self.scenario, self.paths = plan.scenario, Paths.of(plan, unbroken=True)
+        dated = _eme2000_to_teme(self.scenario.epoch or DEFAULT_EPOCH)
+        self._axes = dated if _has_planes(self.scenario) else np.eye(3)
 
     def states(self, satellite: int, arc: int, times_s: Floats) -> Floats:
         """[time, 6]: position in km and velocity in km/s."""
-        radius, phase, radial, along = (each[:, None] for each in self.paths.on_arc(satellite, arc, times_s))
-        angle, (ascending, onward) = phase + self.paths.rate * times_s[:, None], self._axes
-        up = np.cos(angle) * ascending + np.sin(angle) * onward
-        forward = np.cos(angle) * onward - np.sin(angle) * ascending
-        speed_km_s = self.scenario.speed_m_s / 1000
-        return np.hstack(
-            [self.scenario.radius_km * radius * up, speed_km_s * (radial * up + along * forward)]
-        )
+        position, velocity = (each.T @ self._axes for each in self.paths.states(satellite, arc, times_s))
+        return np.hstack([position * self.scenario.radius_km, velocity * self.scenario.speed_m_s / 1000])
+
+
+def _has_planes(scenario: Scenario) -> bool:
+    return bool(scenario.plane or (scenario.is_oblate and scenario.own_planes))
 
 
 def utc(scenario: Scenario, times_s: ArrayLike) -> list[str]:

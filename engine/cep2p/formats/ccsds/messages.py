@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from cep2p.formats.ccsds.frames import frame_text
+from cep2p.model.earth import J2
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 
@@ -15,6 +16,7 @@ _OUR_HEADER = re.compile(
     r"CCSDS_O[EP]M_VERS = .*\n(?:COMMENT (?:Plan (?P<plan>[0-9a-f]+)|.*)\n)+CREATION_DATE = .*\n"
     r"ORIGINATOR = CEP2P\n(?:\nMETA_START\n)?OBJECT_NAME = (?P<name>.*)\n"
 )
+_OBLATE = f"Osculating states under J2 = {J2}, about the pole of the epoch, with impulsive burns."
 _LONGEST_STEM = 60
 
 
@@ -25,7 +27,7 @@ def plan_mark(plan: Plan) -> str:
 
 def header(plan: Plan, kind: str, version: str) -> list[str]:
     comments = [
-        "Two-body motion with impulsive burns.",
+        _OBLATE if plan.scenario.is_oblate else "Two-body motion with impulsive burns.",
         *frame_text(plan.scenario),
         f"Plan {plan_mark(plan)}",
     ]

@@ -47,5 +47,5 @@ def _lines(flight: Flight, number: int, arc: int, leg: Leg, entries: list[Entry]
             "MAN_REF_FRAME = RTN",
             f"MAN_DV_1 = {burn.radial_m_s / 1000:.14f} [km/s]",
             f"MAN_DV_2 = {burn.along_track_m_s / 1000:.14f} [km/s]",
-            "MAN_DV_3 = 0.0 [km/s]",
+            f"MAN_DV_3 = {burn.cross_track_m_s / 1000:.14f} [km/s]",
         )

@@ -10,7 +10,7 @@ from cep2p.importing.orbits.planes import group_orbits
 from cep2p.importing.orbits.repeats import distinct
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError
-from cep2p.model.scenario import Plane
+from cep2p.model.planes import Plane
 
 MOST_ECCENTRIC = 0.05
 _OLDEST = timedelta(days=30)

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.flight.approaches import Meetings, is_dip, refine, sample_times
-from cep2p.flight.paths import Paths, State, distance
+from cep2p.flight.paths import Paths, Place, distance
 from cep2p.flight.timeline import timelines
 from cep2p.model.plan import Burn, Plan
 
@@ -20,7 +20,11 @@ class Lookout:
         self._traffic = Paths.along(plan.scenario, lines)
 
     def is_clear(
-        self, name: str, from_deg: float, span_s: tuple[float, float], variants: Sequence[Sequence[Burn]]
+        self,
+        name: str,
+        route_deg: Sequence[float],
+        span_s: tuple[float, float],
+        variants: Sequence[Sequence[Burn]],
     ) -> NDArray[np.bool_]:
         """[variant]: whether it keeps its distance from strangers throughout the leg's window."""
         scenario, times = self._scenario, sample_times(self._scenario, *span_s)
@@ -28,7 +32,7 @@ class Lookout:
         others = np.delete(np.arange(self._traffic.count), number)
         partners = self._meetings.excuse(np.array(number), others, np.array(span_s)[:, None], 1e-3)
         strangers = others[~partners.all(axis=0)]
-        paths = Paths(scenario, [from_deg] * len(variants), variants)
+        paths = Paths(scenario, [route_deg[0]] * len(variants), [[(route_deg[1], each)] for each in variants])
         limit, step = _MARGIN * scenario.keep_out_km / scenario.radius_km, times[2] - times[1]
         reach = limit + (paths.top_speeds.max() + self._traffic.top_speeds.max()) * step / 2
         clear = np.ones(len(variants), bool)
@@ -37,20 +41,22 @@ class Lookout:
             block = times[start : start + rows + 2, None]
             mine, theirs = paths.at(block), self._traffic.at(block, strangers)
             # Only strangers near the bundle of variants are measured.
-            spread = distance(mine, State(*(field[:, :1] for field in mine))).max(axis=1, keepdims=True)
+            spread = distance(mine, Place(*(field[:, :1] for field in mine))).max(axis=1, keepdims=True)
             row, other = np.nonzero(
-                (distance(State(*(field[:, :1] for field in mine)), theirs) < reach + spread)[1:-1]
+                (distance(Place(*(field[:, :1] for field in mine)), theirs) < reach + spread)[1:-1]
             )
             before, now, after = (
                 distance(
-                    State(*(f[row + shift] for f in mine)),
-                    State(*(f[row + shift, other, None] for f in theirs)),
+                    Place(*(f[row + shift] for f in mine)),
+                    Place(*(f[row + shift, other, None] for f in theirs)),
                 )
                 for shift in (0, 1, 2)
             )
             clear &= (now >= limit).all(axis=0)
             hit, variant = np.nonzero(
-                is_dip(before, now, after, block[row] == block[row + 1]) & (now < reach) & clear
+                is_dip(before, now, after, block[row] == block[row + 1], paths.motion.noise)
+                & (now < reach)
+                & clear
             )
             near = block[row[hit] + 1, 0]
             span = np.maximum(near - step, times[0]), np.minimum(near + step, times[-1])

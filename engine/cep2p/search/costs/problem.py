@@ -12,13 +12,16 @@ from cep2p.model.earth import G0_M_S2
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Bodies, Docked, burned_share, exchange, forward_fuel
-from cep2p.physics.transfers import Transfers
+from cep2p.physics.legs import Legs
+from cep2p.physics.models import model_for
 
 Ints = NDArray[np.intp]
 
 MOST_WINDOWS = 64
 FEWEST_WINDOWS = 8
 TABLE_CELLS = 8_000_000  # windows × slots × satellites; this is what bounds the memory
+_MOST_SPLITS, _FEWEST_SPLITS = 31, 7
+_SPLIT_CELLS = 40_000  # splits × slots × satellites, where each cell is priced by itself
 
 
 class Columns(NamedTuple):
@@ -68,7 +71,8 @@ class Problem:
     Tankers come after the constellation in `fleet`, and their slots after the empty ones.
 
     Times are in periods and speeds in units of the ring's speed. A *window* is a range of allowed
-    splits. A *venue* is a slot in a window, numbered window × slots + slot.
+    splits. A *venue* is a slot in a window, numbered window × slots + slot. Where the splits are `listed`,
+    each window holds just one.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -94,9 +98,10 @@ class Problem:
         self.spare_kg: Floats = (fuel - least)[: self.size]
         richest = np.sort(self.spare_kg[: self.donors])[::-1][: self.receivers]
         self.most_fuel_kg = float(richest.sum() + self.spare_kg[self.donors :].sum())  # that a plan can burn
-        self.transfers = Transfers.of(scenario)
+        self.transfers = model_for(scenario, self.slot_deg.tolist())
         self.travel_time = scenario.duration_periods - scenario.exchange_periods
         self.equal_split = scenario.time_split == "equal"
+        self.listed = self.equal_split or not self.transfers.whole_laps
         self.opens, self.closes = self._windows()
         self._banned = Columns.none()
 
@@ -113,30 +118,32 @@ class Problem:
         """Windows at most a period wide. They tile the mission if there can be enough of them."""
         if self.equal_split:
             return np.array([self.travel_time / 2]), np.array([self.travel_time / 2])
+        if self.listed:  # closer together near the ends, where a period counts for more
+            count = np.clip(_SPLIT_CELLS // max(1, self.slots * self.size), _FEWEST_SPLITS, _MOST_SPLITS)
+            turned = np.pi / 2 * np.arange(-(count // 2), count // 2 + 1) / (count // 2 + 1)
+            return self.travel_time / 2 * (1 + np.sin(turned)), self.travel_time / 2 * (1 + np.sin(turned))
         affordable = TABLE_CELLS // max(1, self.slots * self.size) // 2 * 2
         count = max(FEWEST_WINDOWS, min(2 * ceil(self.travel_time / 2), MOST_WINDOWS, affordable))
         edges = self.travel_time * (np.arange(count + 1) / count)
         return edges[:-1], np.minimum(edges[1:], edges[:-1] + 1)
 
-    def ahead(self, origin: Ints, target: Ints) -> Floats:
-        """Turns from one slot forward to another."""
-        turns = (self.slot_deg[target] - self.slot_deg[origin]) / 360
-        return np.where(turns < 0, turns + 1, turns)
+    def outward(self, satellite: Ints, slot: Ints, split: Floats | float) -> Legs:
+        return Legs.of(satellite, slot, 0.0, split)
+
+    def homeward(self, slot: Ints, end: Ints, split: Floats | float) -> Legs:
+        return Legs.of(
+            slot, end, split + self.scenario.exchange_periods, self.scenario.duration_periods, True
+        )
 
     @cached_property
-    def _tables(self) -> tuple[Floats, Floats]:
+    def _tables(self) -> list[Floats]:
         slot, home = np.arange(self.slots)[:, None], np.arange(self.size)
-        angles = np.stack([self.ahead(home, slot), self.ahead(slot, home)])
-        distinct, where = np.unique(angles, return_inverse=True)
-        where = where.reshape(angles.shape)
-        allowed = self.closes, self.travel_time - self.opens
-        times, row = np.unique(np.stack(allowed).round(12), return_inverse=True)
-        costs = self.transfers.delta_v(distinct, times[:, None])
-        out, back = (
-            costs[rows].take(cells, axis=1).reshape(-1, self.size)
-            for rows, cells in zip(row.reshape(2, -1), where, strict=True)
-        )
-        return out, back
+        out = self.outward(home, slot, self.closes[:, None, None])
+        back = self.homeward(slot, home, self.opens[:, None, None])
+        return [each.reshape(-1, self.size) for each in self.transfers.tables(out, back)]
+
+    def _venue(self, slot: Ints, split: Floats) -> Ints:
+        return slot if self.equal_split else np.searchsorted(self.opens, split) * self.slots + slot
 
     @property
     def forward_delta_v(self) -> Floats:
@@ -154,17 +161,16 @@ class Problem:
 
     def fuel_to(self, satellite: Ints, slot: Ints, split: Floats) -> Floats:
         """Fuel for a forward trip; inf if it cannot be flown."""
-        if self.equal_split:
-            return self.forward_fuel[slot, satellite]
-        return forward_fuel(
-            self.bodies.take(satellite), self.transfers.delta_v(self.ahead(satellite, slot), split)
-        )
+        if self.listed:
+            return self.forward_fuel[self._venue(slot, split), satellite]
+        delta_v = self.transfers.delta_v(self.outward(satellite, slot, split))
+        return forward_fuel(self.bodies.take(satellite), delta_v)
 
     def delta_v_from(self, slot: Ints, end: Ints, split: Floats) -> Floats:
         """ΔV for a return trip."""
-        if self.equal_split:
-            return self.return_delta_v[slot, end]
-        return self.transfers.delta_v(self.ahead(slot, end), self.travel_time - split)
+        if self.listed:
+            return self.return_delta_v[self._venue(slot, split), end]
+        return self.transfers.delta_v(self.homeward(slot, end, split))
 
     def docked(self, satellite: Ints, forward_kg: Floats, return_delta_v: Floats) -> Docked:
         share = burned_share(return_delta_v, self.bodies.exhaust[satellite])
@@ -178,9 +184,9 @@ class Problem:
         """
         window, slot = np.divmod(venue, self.slots)
         opens = self.opens[window]
-        if self.equal_split:
+        if self.listed:
             return np.arange(len(venue)), opens
-        ends = [opens + (-self.ahead(each, slot) - opens) % 1 for each in (donor, receiver)]
+        ends = [opens + (-self.transfers.ahead(each, slot) - opens) % 1 for each in (donor, receiver)]
         closes = self.closes[window]
         useful = [
             (end > opens) & (end <= closes) & (each != slot)

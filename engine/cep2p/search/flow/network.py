@@ -59,9 +59,9 @@ class _Network:
         slots = size if rules.one_stays else problem.slots
         slot, home = np.arange(slots)[:, None], np.arange(size)
         half, speed = problem.travel_time / 2, problem.scenario.speed_m_s
-        out = problem.transfers.delta_v(problem.ahead(home, slot), half)
+        out = problem.transfers.delta_v(problem.outward(home, slot, half))
         out[~np.isfinite(forward_fuel(problem.bodies, out))] = np.inf
-        back = problem.transfers.delta_v(problem.ahead(slot, home), half)
+        back = problem.transfers.delta_v(problem.homeward(slot, home, half))
         # [slot][satellite or home slot]; a trip that cannot be made is fixed at zero.
         self._out, self._back = (
             [

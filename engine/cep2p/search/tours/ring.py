@@ -1,8 +1,12 @@
 """The tables that every part of the search for tours reads."""
 
+import copy
+from functools import cached_property
+
 import numpy as np
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Least, Legs
 from cep2p.search.costs.problem import Ints, Problem
 
 TURNAROUND = 0.01  # periods from one guest's leaving a host to the next one's arrival
@@ -12,34 +16,59 @@ UNFLYABLE = 3.0  # stands for ΔV ÷ exhaust speed on a leg that no transfer fit
 class Ring:
     """Indexed by the satellites of `problem.fleet`, each of which also stands for its home slot.
 
-    A leg given t periods needs a ΔV of at least `root`² ÷ t. So legs of weights w that share a time T
-    burn at least (Σ √w·root)² ÷ T, and burn about that when each one's time goes as its √w·root.
+    A leg given t periods, net of overhead, needs a ΔV of at least `root`² ÷ t + `toll`. So legs of weights w
+    that share a time T burn at least (Σ √w·root)² ÷ T + Σ w·toll, and burn about that when each one's time
+    goes as its √w·root.
     """
 
     def __init__(self, problem: Problem, turnaround: float = TURNAROUND) -> None:
         scenario = problem.scenario
         self.problem, self.transfers, self.bodies = problem, problem.transfers, problem.fleet_bodies
         self.duration, self.docked = scenario.duration_periods, scenario.exchange_periods
-        self.pitch = self.docked + turnaround  # from one guest's exchange to the next
+        # From one guest's exchange to the next.
+        self.pitch = self.docked + turnaround + 2 * self.transfers.longest_wait
         self.size = problem.size
         self.donors, self.receivers = np.arange(problem.donors), np.arange(problem.donors, problem.size)
         self.tankers = list(range(problem.size, len(problem.fleet)))
         self.mobile = [each for each in self.tankers if not problem.fleet[each].stays_put]
-        self.ahead = problem.ahead(problem.home[:, None], problem.home)
-        self.root: Floats = np.sqrt(self.transfers.effort(self.ahead))
+        self.ahead = self.transfers.ahead(problem.home[:, None], problem.home)
+        self.usual_time = self.duration * 0.4  # of a star's leg, and then of a tanker's
+        self.tour_time = self.duration / (1 + problem.receivers / max(1, len(self.mobile)))
+        self.root, self.toll = self.roots(self.usual_time)
+        self.span: Floats = np.sqrt(self.root**2 + self.toll * self.usual_time)  # one measure of nearness
+        self._price = self.transfers.roughly if self.transfers.whole_laps else self.transfers.delta_v
         self.spare_kg: Floats = self.bodies.start_kg - self.bodies.least_kg
         self.room_kg: Floats = self.bodies.full_kg - self.bodies.start_kg
 
-    def exponent(self, who: Ints | int, ahead: Floats, time: Floats) -> Floats:
+    def roots(self, time: float) -> tuple[Floats, Floats]:
+        """`root` and `toll`, for legs of about this time."""
+        effort, toll = self.transfers.least(self.problem.home[:, None], self.problem.home, time)
+        return np.sqrt(effort), toll
+
+    def least_a_turn(self, time: float) -> Least:
+        """For each turn that legs cover between them."""
+        origin, target = np.arange(len(self.problem.slot_deg))[:, None], self.problem.home
+        ahead = self.transfers.ahead(origin, target)
+        turns = np.minimum(ahead, 1 - ahead)
+        both = self.transfers.least(origin, target, time), self.transfers.least(target, origin, time)
+        return Least._make(
+            (np.minimum(*each)[turns > 0] / turns[turns > 0]).min() for each in zip(*both, strict=True)
+        )
+
+    @cached_property
+    def rough(self) -> "Ring":
+        """The same, with prices that are quick, and good enough for choosing times."""
+        rough = copy.copy(self)
+        rough._price = self.transfers.roughly
+        return rough
+
+    def exponent(self, who: Ints | int, legs: Legs) -> Floats:
         """ΔV ÷ exhaust speed, or `UNFLYABLE` and more. A leg that goes nowhere needs no time."""
-        legs = ahead + 1j * np.maximum(time, 1e-3)
-        if self.transfers.stepwise:
-            delta_v = self.transfers.delta_v(legs.real, legs.imag)
-        else:  # these are slow to price, and most are asked for many times
-            distinct, where = np.unique(legs, return_inverse=True)
-            delta_v = self.transfers.delta_v(distinct.real, distinct.imag)[where].reshape(legs.shape)
-        flyable = np.isfinite(delta_v) & (time >= np.where(ahead == 0, -1e-12, 1e-3))
-        return np.where(flyable, delta_v / self.bodies.exhaust[who], UNFLYABLE + np.maximum(0.5 - time, 0))
+        time, opens = legs.time, legs.opens
+        delta_v = self._price(legs._replace(closes=np.maximum(legs.closes, opens + 1e-3)))
+        flyable = np.isfinite(delta_v) & (time >= np.where(legs.origin == legs.target, -1e-12, 1e-3))
+        wanting = np.maximum((0.5 if self.transfers.whole_laps else self.duration) - time, 0)
+        return np.where(flyable, delta_v / self.bodies.exhaust[who], UNFLYABLE + wanting)
 
     def parking(self, tanker: int) -> Ints:
         """The slots in which a tanker may end, its own first."""
@@ -47,10 +76,10 @@ class Ring:
         empty = np.arange(problem.size, problem.size if problem.fleet[tanker].keeps_slot else problem.slots)
         return np.append(problem.home[tanker], empty)
 
-    def parking_root(self, tanker: int) -> Floats:
-        """[satellite]: the root of the way from its slot to the nearest of those."""
-        ahead = self.problem.ahead(self.problem.home[:, None], self.parking(tanker))
-        return np.sqrt(self.transfers.effort(ahead).min(axis=1))
+    def parking_roots(self, tanker: int) -> tuple[Floats, Floats]:
+        """[satellite]: the root and the toll of the way from its slot to any of those."""
+        effort, toll = self.transfers.least(self.problem.home[:, None], self.parking(tanker), self.tour_time)
+        return np.sqrt(effort.min(axis=1)), toll.min(axis=1)
 
     def steps(self, legs: int, *, fine: bool = False) -> list[float]:
         """How far to move a time while looking for a better one: whole periods, coarse to fine, and then

@@ -61,11 +61,12 @@ def _options(lister: Lister, family: Family, hub: int, prize: float) -> _Options
     body = ring.bodies.take(guest)
     way = np.sqrt(body.start_kg) * ring.root[guest, hub] + np.sqrt(body.least_kg) * ring.root[hub, end]
     # The first leg burns less than its linear estimate, by no more than if it were the only one.
-    fuel = -body.start_kg * np.expm1(
-        -(way**2) / (body.exhaust * body.start_kg * (ring.duration - ring.docked))
-    )
+    tolls = body.start_kg * ring.toll[guest, hub] + body.least_kg * ring.toll[hub, end]
+    linear = way**2 / max(ring.duration - ring.docked - 2 * ring.transfers.overhead, 1e-9) + tolls
+    fuel = -body.start_kg * np.expm1(-linear / (body.exhaust * body.start_kg))
     load_kg = fuel - ring.spare_kg[guest]
-    reaches = ring.root[guest, hub] ** 2 / ring.duration <= body.exhaust * np.log(body.start_kg / body.dry_kg)
+    soonest = ring.root[guest, hub] ** 2 / ring.duration + ring.toll[guest, hub]
+    reaches = soonest <= body.exhaust * np.log(body.start_kg / body.dry_kg)
     value = fuel - prices.satellite[guest] - prices.end[end]
     value = np.where(reaches & (load_kg <= max(ring.spare_kg[hub], 0)), value, np.inf)
     most = max(24, min(lister.width // 8, 600))

@@ -42,8 +42,8 @@ class Labels(NamedTuple):
     partners: Ints
     ends: Ints
     spent: Floats  # on a tour, Σ √weight·root; for guests, their reduced cost
-    prize: Floats
-    load_kg: Floats  # what the partners need; negative for donors
+    prize: Floats  # less a tour's tolls
+    load_kg: Floats  # what the partners need, negative for donors; and a tour's tolls
     last: Ints  # on a tour, the slot reached; for guests, the rank of the last one's option
 
     def take(self, index: Ints) -> "Labels":

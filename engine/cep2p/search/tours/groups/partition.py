@@ -214,7 +214,7 @@ def _typical_fuel(ring: Ring, menu: Menu) -> float:
     """For one receiver: there and back to the nearest satellite that could serve it."""
     supplied = [each.hub for each in menu.families if each.form == "relays"]
     givers = np.concatenate([ring.donors, np.array(list(menu.supplies), np.intp), *supplied])
-    roots = ring.root[ring.receivers[:, None], np.unique(givers)]
+    roots = ring.span[ring.receivers[:, None], np.unique(givers)]
     nearest = np.where(roots > 0, roots, 0.5).min(axis=1, initial=0.5)
     weight = (ring.bodies.least_kg / ring.bodies.exhaust)[ring.receivers]
     return float((4 * weight * nearest**2).mean() / ring.duration)

@@ -1,5 +1,7 @@
 """Sharing out the vacated slots afresh among those that travel, with every meeting kept."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
@@ -37,7 +39,7 @@ def gone_home(ring: Ring, choice: Choice, ready: dict[int, float]) -> Choice:
 
 def _travellers(ring: Ring, choice: Choice, ready: dict[int, float]) -> tuple[Ints, Ints, Floats]:
     """Each with its present end, and [traveller, end] its estimated fuel."""
-    problem, pairs, home = ring.problem, choice.pairs, ring.problem.home.tolist()
+    pairs, home = choice.pairs, ring.problem.home.tolist()
     routes = [  # slots, from its home to its end
         [who, slot, end]
         for own, ends in ((pairs.donor, pairs.donor_end), (pairs.receiver, pairs.receiver_end))
@@ -50,13 +52,15 @@ def _travellers(ring: Ring, choice: Choice, ready: dict[int, float]) -> tuple[In
         routes += [[who, *stops, end] for who, end in zip(each.movers, each.ends, strict=True) if stops]
     who, last, end = (np.array([each[place] for each in routes], np.intp) for place in (0, -2, -1))
 
-    def root(origin: Ints, target: Ints) -> Floats:
-        return np.sqrt(ring.transfers.effort(problem.ahead(origin, target)))
-
-    spent = np.array([root(np.array(each[:-2]), np.array(each[1:-1])).sum() for each in routes])
+    ways = np.array([(n, *leg) for n, each in enumerate(routes) for leg in pairwise(each[:-1])], np.intp)
+    owner, origin, target = ways.reshape(-1, 3).T
+    spent = np.bincount(
+        owner, np.sqrt(ring.transfers.least(origin, target, ring.usual_time).effort), len(who)
+    )
+    effort, toll = ring.transfers.least(last[:, None], end, ring.usual_time)
     time = np.maximum(ring.duration - np.array([ready.get(each, 0.0) for each in who.tolist()]), 1e-3)
     weight = (ring.bodies.least_kg / ring.bodies.exhaust)[who] / time
-    cost = weight[:, None] * (spent[:, None] + root(last[:, None], end)) ** 2
+    cost = weight[:, None] * ((spent[:, None] + np.sqrt(effort)) ** 2 + toll * time[:, None])
     return who, end, np.where(last[:, None] == end, np.inf, cost)
 
 

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Legs
 from cep2p.search.costs.problem import Ints
 from cep2p.search.tours.ring import UNFLYABLE, Ring
 
@@ -48,8 +49,10 @@ def legs_of(stars: Stars) -> tuple[Ints, Ints]:
 def toured(ring: Ring, stars: Stars, times: Floats) -> Outcome:
     edge = np.ones((*times.shape[:2], 1))
     leaves = np.concatenate([edge * stars.ready[:, None, None], times + ring.docked], axis=2)
-    allowed = np.concatenate([times, edge * ring.duration], axis=2) - leaves
-    exponent = ring.exponent(stars.hub[:, None, None], ring.ahead[legs_of(stars)][:, None], allowed)
+    arrives = np.concatenate([times, edge * ring.duration], axis=2)
+    origin, target = (ring.problem.home[each][:, None] for each in legs_of(stars))
+    late = np.arange(origin.shape[2]) == origin.shape[2] - 1
+    exponent = ring.exponent(stars.hub[:, None, None], Legs(origin, target, leaves, arrives, late))
     pour = {"gives": _giving, "collects": _collecting}.get(stars.form, _relaying)
     return _with_unflyable(pour(ring, stars, np.minimum(exponent, UNFLYABLE)), exponent)
 
@@ -98,8 +101,9 @@ def _collecting(ring: Ring, stars: Stars, exponent: Floats) -> Outcome:
 
 def hosted(ring: Ring, stars: Stars, times: Floats) -> Outcome:
     hub, guest = stars.hub[:, None, None], stars.partners[:, None]
-    out = ring.exponent(guest, ring.ahead[guest, hub], times)
-    back = ring.exponent(guest, ring.ahead[hub, stars.ends[:, None]], ring.duration - ring.docked - times)
+    first, last = (times == each(times, axis=2, keepdims=True) for each in (np.min, np.max))
+    out = ring.exponent(guest, Legs.of(guest, hub, 0.0, times, ~first))
+    back = ring.exponent(guest, Legs.of(hub, stars.ends[:, None], times + ring.docked, ring.duration, last))
     body, keeps = ring.bodies.take(guest), np.exp(-np.minimum(back, UNFLYABLE))
     arrives, leaves = body.start_kg * np.exp(-out), body.least_kg / keeps
     short_kg = np.maximum(body.dry_kg - arrives, 0).sum(axis=2)

@@ -57,7 +57,7 @@ def _descend(
     """The times and their scores."""
 
     def score(which: Ints, tried: Floats) -> Floats:
-        outcome = fly(ring, stars.take(which), tried)
+        outcome = fly(ring.rough, stars.take(which), tried)
         return outcome.fuel + penalty(outcome.short_kg)
 
     everyone = np.arange(len(times))
@@ -87,8 +87,10 @@ def _moves(count: int) -> Floats:
 def on_the_period(ring: Ring, ahead: Floats, wanted: Floats, ready: Floats) -> Floats:
     """[tour, call]: times near `wanted` at which whole revolutions end, given each leg's `ahead`.
 
-    Where the mission is too short for that and a transfer can take any time, they are left as wanted.
+    They are left as wanted if laps do not matter, or the mission is too short and a leg can take any time.
     """
+    if not ring.transfers.whole_laps:
+        return wanted.copy()
     order = np.arange(wanted.shape[1])
     base = ready[:, None] + ring.docked * order - ahead[:, :-1].cumsum(axis=1)
     most = np.floor(ring.duration - ring.docked - base[:, -1:] + ahead[:, -1:] + 1e-11) - len(order) - 1

@@ -31,28 +31,32 @@ def tours(lister: Lister, family: Family) -> Iterator[Labels]:
     )
     if most_kg < 0:
         return
-    travel, spent, at = ring.duration - family.ready, np.zeros(len(hub)), hub
+    stop = ring.docked + ring.transfers.overhead
+    travel, spent, at = ring.duration - ring.transfers.overhead - family.ready, np.zeros(len(hub)), hub
     if family.form == "fetches":
-        at, travel = family.tanker, travel - ring.docked
-        spent = np.sqrt(_first_weight(lister, hub, body.dry_kg, most_kg)) * ring.root[hub, at]
+        at, travel = family.tanker, travel - stop
+        first = _first_weight(lister, hub, body.dry_kg, most_kg)
+        spent, prize = np.sqrt(first) * ring.root[hub, at], prize - first * ring.toll[hub, at]
     time_price = _TIME_PRICES * np.sqrt(most_kg * weight.mean() / ring.duration)
-    onward = _onward(lister, family, time_price, stop_prize)
+    onward = _onward(lister, family, time_price, stop_prize, float(weight.min()))
     none = np.zeros((len(hub), 0), np.intp)
     labels = Labels(np.arange(len(hub)), none, none, spent, prize, 0 * spent, at)
     for count in range(family.most + 1):
         start = labels.start
-        time = travel[start] - count * ring.docked
+        time = travel[start] - count * stop
         if count >= family.fewest:
             yield _closed(lister, family, labels, np.maximum(time, 1e-9), room_kg[start])
         if count == family.most or not len(start) or not len(pool):
             return
-        time = np.maximum(time - ring.docked, 1e-9)[:, None]
+        time = np.maximum(time - stop, 1e-9)[:, None]
         carried = low_kg[start, None] + np.maximum(need, 0)
         leg = carried / body.exhaust[start, None]
         if count == 0 and family.form in ("gives", "collects"):
             leg = _first_weight(lister, hub[start, None], carried, most_kg)
         spent = labels.spent[:, None] + np.sqrt(leg) * ring.root[labels.last[:, None], pool]
-        prize, load_kg = labels.prize[:, None] + stop_prize, labels.load_kg[:, None] + need
+        toll_kg = leg * ring.toll[labels.last[:, None], pool]
+        prize = labels.prize[:, None] + stop_prize - toll_kg
+        load_kg = labels.load_kg[:, None] + need + toll_kg
         left_kg = room_kg[start, None] - load_kg - spent**2 / time * (family.form != "fetches")
         further = np.clip(left_kg // max(need.min(), 1e-9), 0, None) if not collects else family.most
         further = np.minimum(further + 0 * spent, family.most - count - 1).astype(np.intp)
@@ -78,15 +82,17 @@ def tours(lister: Lister, family: Family) -> Iterator[Labels]:
         )
 
 
-def _onward(lister: Lister, family: Family, time_price: Floats, stop_prize: Floats) -> Floats:
+def _onward(lister: Lister, family: Family, time_price: Floats, stop_prize: Floats, weight: float) -> Floats:
     """[time price, most further stops, hub or any, partner]: the least priced way from it to the end."""
     ring, pool, price = lister.ring, family.pool, 2 * time_price[:, None, None]
     ends = family.hub if lister.goes_home else np.arange(ring.size)
-    closing = price * ring.root[ends[:, None], pool] - lister.prices.end[ends, None]
+    closing = price * ring.root.T[ends[:, None], pool] - lister.prices.end[ends, None]
+    closing += weight * ring.toll.T[ends[:, None], pool]
     if not lister.goes_home:
         closing = np.where(ends[:, None] == pool, np.inf, closing).min(axis=1, keepdims=True)
     tables = [closing]
     hop = price * ring.root[pool[:, None], pool] - stop_prize + np.diag(np.full(len(pool), np.inf))
+    hop += weight * ring.toll[pool[:, None], pool]
     for _ in range(family.most - 1):
         via = [(hop + each[:, None]).min(axis=2) for each in tables[-1].swapaxes(0, 1)]
         tables.append(np.minimum(closing, np.stack(via, axis=1)))
@@ -99,9 +105,9 @@ def _closed(lister: Lister, family: Family, labels: Labels, time: Floats, room_k
     at_home = lister.goes_home or (family.form == "relays" and not labels.partners.shape[1])
     ends = hub[:, None] if at_home else np.tile(np.arange(ring.size), (len(hub), 1))
     weight = (ring.bodies.least_kg / ring.bodies.exhaust)[hub, None]
-    fuel = (labels.spent[:, None] + np.sqrt(weight) * ring.root[labels.last[:, None], ends]) ** 2 / time[
-        :, None
-    ]
+    legs = labels.last[:, None], ends
+    fuel = (labels.spent[:, None] + np.sqrt(weight) * ring.root[legs]) ** 2 / time[:, None]
+    fuel += weight * ring.toll[legs]
     room_kg = ring.spare_kg[hub] if family.form == "collects" else room_kg
     barred = fuel * (family.form != "fetches") > (room_kg - labels.load_kg)[:, None] + 1e-9
     if not at_home:

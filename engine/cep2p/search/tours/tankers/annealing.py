@@ -82,7 +82,7 @@ def _neighbour(ring: Ring, routes: Routes, draw: random.Random, partial: bool) -
         if kind != 4:
             del route[first]
         if kind != 5 and others:
-            near = sorted(others, key=ring.root[dropped].__getitem__)[:3] if kind == 6 else others
+            near = sorted(others, key=ring.span[dropped].__getitem__)[:3] if kind == 6 else others
             number = visits.index(route) if kind == 6 else draw.randrange(len(visits))
             _insert(ring, ring.mobile[number], visits[number], draw.choice(near))
     return routes._replace(visits=tuple(map(tuple, visits)))
@@ -91,7 +91,7 @@ def _neighbour(ring: Ring, routes: Routes, draw: random.Random, partial: bool) -
 def _insert(ring: Ring, tanker: int, route: list[int], receiver: int) -> None:
     """Where it is the least out of the way."""
     path = np.array([tanker, *route, tanker])
-    detour = ring.root[path[:-1], receiver] + ring.root[receiver, path[1:]] - ring.root[path[:-1], path[1:]]
+    detour = ring.span[path[:-1], receiver] + ring.span[receiver, path[1:]] - ring.span[path[:-1], path[1:]]
     if not ring.problem.fleet[tanker].keeps_slot:
-        detour[-1] = ring.root[path[-2], receiver]
+        detour[-1] = ring.span[path[-2], receiver]
     route.insert(int(detour.argmin()), receiver)

@@ -18,19 +18,21 @@ _MOST_FOR_EVERY_ORDER = 13  # receivers, for dynamic programming over subsets
 def any_plan_kg(ring: Ring) -> float:
     """Someone must arrive in each receiver's slot: to serve it there, or to end there."""
     problem, bodies = ring.problem, ring.bodies
-    ahead = problem.ahead(np.arange(len(problem.slot_deg))[:, None], ring.receivers)
-    effort = np.where(ahead > 0, ring.transfers.effort(ahead), np.inf).min(axis=0)
-    return float((bodies.dry_kg / bodies.exhaust).min() * effort.sum() / ring.duration)
+    origin = np.arange(len(problem.slot_deg))[:, None]
+    effort, toll = ring.transfers.least(origin, ring.receivers, ring.duration)
+    delta_v = np.where(origin != ring.receivers, effort / ring.duration + toll, np.inf).min(axis=0)
+    return float((bodies.dry_kg / bodies.exhaust).min() * delta_v.sum())
 
 
 def untoured_kg(ring: Ring, givers: Sequence[int], most_served: int) -> float:
     """Without a tour, a group carries fuel at least as far as its farthest receiver is from a giver."""
-    farthest = np.sort(
-        (ring.root[ring.receivers[:, None], np.array(givers, np.intp)] ** 2).min(axis=1, initial=1)
+    ahead = ring.ahead[ring.receivers[:, None], np.array(givers, np.intp)]
+    farthest, (effort, toll) = (
+        np.minimum(ahead, 1 - ahead).min(axis=1, initial=1),
+        ring.least_a_turn(ring.duration),
     )
-    return float(
-        (ring.bodies.dry_kg / ring.bodies.exhaust).min() * farthest[::-most_served].sum() / ring.duration
-    )
+    delta_v = np.sort(farthest)[::-most_served].sum() * (effort / ring.duration + toll)
+    return float((ring.bodies.dry_kg / ring.bodies.exhaust).min() * delta_v)
 
 
 def tours_kg(ring: Ring, fewest: int) -> Floats:
@@ -46,10 +48,10 @@ def _tour_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
     """A tour's legs are at least as long, in order of size, as the edges of a minimum spanning tree."""
     receivers, body = ring.receivers, ring.bodies.take(np.array(tanker))
     keeps_slot = ring.problem.fleet[tanker].keeps_slot
-    between = ring.root[receivers[:, None], receivers]
-    first, last = ring.root[tanker, receivers], ring.parking_root(tanker)[receivers]
-    tree = np.sort(minimum_spanning_tree(between).data)
-    arcs = _least_arcs(ring, tanker)
+    (root, toll), (last, last_toll) = ring.roots(ring.tour_time), ring.parking_roots(tanker)
+    between, first, last = root[receivers[:, None], receivers], root[tanker, receivers], last[receivers]
+    tree, toll_tree = _tree(between), _tree(toll[receivers[:, None], receivers])
+    arcs, a_turn = _least_arcs(ring, tanker), ring.least_a_turn(ring.tour_time)
     room = np.append(0, np.sort(ring.room_kg[receivers])[::-1].cumsum())
     need = np.append(0, np.sort(-ring.spare_kg[receivers]).cumsum())
     bound = np.where(np.arange(len(need)) == 0, 0.0, np.inf)
@@ -59,10 +61,15 @@ def _tour_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
             break
         edges = np.concatenate([[first.min()], tree[: count - 1], [last.min()]])
         # To come home it goes right round, or twice along its stops. One long leg does that most cheaply.
-        further = max(0.0, min(arcs[-1], 2 * arcs[count - 1]) - edges @ edges)
-        detour = np.sqrt(edges.max() ** 2 + further) - edges.max() if keeps_slot else 0.0
-        edges[-1] += detour
-        tour = _Tour(body, body.start_kg - room[: count + 1], body.least_kg + need[count::-1], travel)
+        turns = min(1.0, 2 * arcs[count - 1]) * keeps_slot
+        further = max(0.0, turns * a_turn.effort - edges @ edges)
+        edges[-1] += np.sqrt(edges.max() ** 2 + further) - edges.max() if further else 0.0
+        tolls = np.concatenate(
+            [[toll[tanker, receivers].min()], toll_tree[: count - 1], [last_toll[receivers].min()]]
+        )
+        tolls[-1] += max(0.0, turns * a_turn.toll - tolls.sum())
+        gaining = travel - (count + 1) * ring.transfers.overhead
+        tour = _Tour(body, body.start_kg - room[: count + 1], body.least_kg + need[count::-1], gaining, tolls)
         fuel_kg = tour.least_kg(partial(np.dot, edges), spare_kg)
         if len(receivers) <= _MOST_FOR_EVERY_ORDER and fuel_kg < np.inf:
             # The true shortest way is dear to find, so it is found only for a few guesses.
@@ -74,12 +81,17 @@ def _tour_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
     return bound
 
 
+def _tree(lengths: Floats) -> Floats:
+    """The edges of a minimum spanning tree, in order of size. SciPy reads a length near 0 as no edge."""
+    return np.sort(minimum_spanning_tree(lengths + 1).data) - 1
+
+
 def _least_arcs(ring: Ring, tanker: int) -> Floats:
-    """[receivers − 1]: the effort of the shortest arc that holds the tanker and so many. Then of a turn."""
+    """[receivers − 1]: the shortest arc that holds the tanker and so many, in turns."""
     ahead = np.sort(ring.ahead[tanker, ring.receivers])
     forward, backward = np.append(0, ahead), np.append(0, 1 - ahead[::-1])
     turns = [(forward[: count + 1] + backward[count::-1]).min() for count in range(1, len(forward))]
-    return np.array([*turns, 1.0]) * 2 * ring.transfers.effort(np.array(0.5))
+    return np.array(turns)
 
 
 class _Tour(NamedTuple):
@@ -89,6 +101,7 @@ class _Tour(NamedTuple):
     unburned_kg: Floats  # [leg]: had it burned nothing, and filled the largest tanks first
     needed_kg: Floats  # [leg]: with its own minimum, and the least that those still to come need
     travel: float
+    tolls: Floats  # [leg]
 
     def burned_kg(self, way: Callable[[Floats], float], at_most_kg: float) -> float:
         """The least that it burns, if that is at most so much. `way` sums the legs' weighted roots.
@@ -97,6 +110,7 @@ class _Tour(NamedTuple):
         """
         base_kg = np.maximum(self.unburned_kg - at_most_kg, self.needed_kg)
         alone_kg = way(np.sqrt(base_kg / self.body.exhaust)) ** 2 / self.travel
+        alone_kg += float(base_kg @ self.tolls / self.body.exhaust)
         return float(base_kg[0] * np.expm1(min(alone_kg / base_kg[0], 100)))
 
     def least_kg(self, way: Callable[[Floats], float], spare_kg: float) -> float:

@@ -39,24 +39,26 @@ class Estimator:
 
     def __init__(self, ring: Ring, rules: Rules, homeward: float = 1.0) -> None:
         self.ring, bodies, root = ring, ring.bodies, ring.root
-        self._parking = {each: ring.parking_root(each) for each in ring.mobile}
+        self._parking = {each: ring.parking_roots(each) for each in ring.mobile}
+        self._touring = ring.roots(ring.tour_time)
         # About the least time for each leg: a revolution, or as many as keep it above the floor.
         laps = np.ceil(ring.ahead / max(1 - ring.transfers.lowest_period, 1e-9))
         self._soonest = np.where(ring.ahead < 0.5, np.minimum(laps, ring.duration / 3), 2) - ring.ahead
-        self._soonest = np.maximum(self._soonest, 0.5)
+        self._soonest = np.maximum(self._soonest, 0.5 if ring.transfers.whole_laps else 1.5)
         self._need = np.maximum(-ring.spare_kg, 0)
         self._copies = min(ring.problem.scenario.receivers_per_donor, _MOST_COPIES) * rules.peers_give
         self._peers_give = rules.peers_give
         weight = bodies.least_kg / bodies.exhaust
         laden = (bodies.least_kg[:, None] + self._need) / bodies.exhaust[:, None]
         self._errand = (np.sqrt(laden) + homeward * np.sqrt(weight)[:, None]) ** 2 * root**2  # × time
+        self._errand_toll = laden * ring.toll + homeward * weight[:, None] * ring.toll.T
         travel = ring.duration - ring.docked
-        reaches = (
-            root**2 / (0.75 * travel) < (bodies.exhaust * np.log(bodies.start_kg / bodies.dry_kg))[:, None]
-        )
-        self._visit = np.where(reaches, 4 * weight[:, None] * root**2 / travel, np.inf)  # [traveller, host]
+        farthest = bodies.exhaust * np.log(bodies.start_kg / bodies.dry_kg)
+        reaches = root**2 / (0.75 * travel) + ring.toll < farthest[:, None]
+        visit = 4 * weight[:, None] * root**2 / travel + weight[:, None] * (ring.toll + ring.toll.T)
+        self._visit = np.where(reaches, visit, np.inf)  # [traveller, host]
         self._never_kg = float(np.maximum(ring.spare_kg, 0).sum())
-        pair = np.minimum(self._errand / travel, self._visit.T)[ring.donors]
+        pair = np.minimum(self._errand / travel + self._errand_toll, self._visit.T)[ring.donors]
         self._by_donors = self._copied(pair, self._need, ring.spare_kg[ring.donors])
 
     def sketch(self, tanker: int, route: Ints, tail: float) -> Sketch:
@@ -67,10 +69,13 @@ class Estimator:
             ring.spare_kg[tanker],
         )
         legs = np.concatenate([[tanker], route[:-1]]), route
-        root = np.concatenate([ring.root[legs], self._parking[tanker][route[-1:]]])
+        root, toll = (
+            np.concatenate([own[legs], last[route[-1:]]])
+            for own, last in zip(self._touring, self._parking[tanker], strict=True)
+        )
         travel, reached = max(ring.duration - count * ring.docked, 1e-3), root.cumsum()
         needed, room = self._need[route].cumsum(), ring.room_kg[route].cumsum()
-        guess_kg = -0.8 * start_kg * np.expm1(-(reached[-1] ** 2) / (exhaust * travel))
+        guess_kg = -0.8 * start_kg * np.expm1(-(reached[-1] ** 2) / (exhaust * travel) - toll.sum() / exhaust)
         shed = np.minimum(room, needed + max(spare_kg - guess_kg - needed[-1], 0))
         mass = start_kg - guess_kg / reached[-1] * (reached - root / 2)
         mass[1:] -= shed
@@ -86,7 +91,7 @@ class Estimator:
         time = np.maximum(time, soonest)
         haste = time.sum() / travel
         time /= haste
-        fuel_kg = float((effort / time).sum() * haste**3)
+        fuel_kg = float((effort / time).sum() * haste**3 + mass @ toll / exhaust)
         times = time[:-1].cumsum() + ring.docked * np.arange(count)
         return Sketch(fuel_kg, max(0.0, fuel_kg + needed[-1] - spare_kg), times, mass)
 
@@ -116,7 +121,8 @@ class Estimator:
         cost, drawn, fetching = alone.copy(), np.ones(len(rest), bool), np.ones(len(rest), bool)
         if self._copies:
             time = np.maximum(ring.duration - 2 * ring.docked - ready - 0.5, 1e-6)[:, None]
-            errand = np.where(time > 1.5, self._errand[visited[:, None], rest] / time, np.inf)
+            cells = visited[:, None], rest
+            errand = np.where(time > 1.5, self._errand[cells] / time + self._errand_toll[cells], np.inf)
             room_kg = (ring.bodies.full_kg - ring.bodies.least_kg)[visited]
             offers = np.vstack([self._by_donors[:, rest], self._copied(errand, self._need[rest], room_kg)])
             giver, taker = linear_sum_assignment(np.minimum(offers - alone, 0))

@@ -9,6 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Legs
 from cep2p.search.costs.problem import Ints
 from cep2p.search.itinerary import Itinerary, Meeting, meetings_of
 from cep2p.search.tours.groups.master import Choice, Group
@@ -95,7 +96,8 @@ def _errands(ring: Ring, groups: Sequence[Group], starts: Floats) -> Floats:
     if groups[0].form == "fetches":
         hub = np.array([each.hub for each in groups])[:, None]
         body = ring.bodies.take(hub)
-        arrives = body.start_kg * np.exp(-ring.exponent(hub, ring.ahead[hub, groups[0].tanker], starts))
+        legs = Legs.of(hub, ring.problem.home[groups[0].tanker], 0.0, starts, True)
+        arrives = body.start_kg * np.exp(-ring.exponent(hub, legs))
         cost += body.start_kg - arrives + penalty(body.dry_kg - arrives)
     return cost
 
@@ -103,7 +105,8 @@ def _errands(ring: Ring, groups: Sequence[Group], starts: Floats) -> Floats:
 def _parking(ring: Ring, tanker: int, last: int, ends: Mapping[int, int]) -> list[int]:
     """The nearest free slots. Whole revolutions may fit one that is a little farther better."""
     slots = np.setdiff1d(ring.parking(tanker), list(ends.values()))
-    effort = ring.transfers.effort(ring.problem.ahead(np.array(last), slots))
+    effort, toll = ring.transfers.least(np.array(last), slots, ring.tour_time)
+    effort = effort + toll * ring.tour_time
     return [
         int(slots[each]) for each in np.argsort(effort, kind="stable")[:3] if effort[each] <= 2 * effort.min()
     ]
@@ -115,20 +118,22 @@ def _touring(
     """The times, and about what they cost."""
     ring, route = estimator.ring, np.array([each.hub for each in served])
     sketch, path = estimator.sketch(tanker, route, tail), np.array([ring.problem.home[tanker], *route, end])
-    ahead = ring.problem.ahead(path[:-1], path[1:])
+    ahead, late = ring.transfers.ahead(path[:-1], path[1:]), np.arange(len(route) + 1) == len(route)
     times = on_the_period(ring, ahead[None], sketch.times[None], np.zeros(1))[0]
     for step in ring.steps(len(ahead), fine=True):
         for _ in range(_MOST_PASSES):
             # Fuel burned late must be carried until then, which makes later legs dearer than their mass.
-            allowed = np.diff(np.concatenate([[-ring.docked], times, [ring.duration]])) - ring.docked
-            exponent = np.minimum(ring.exponent(tanker, ahead, allowed), 0.2)
+            leaves, arrives = np.append(0, times + ring.docked), np.append(times, ring.duration)
+            exponent = ring.rough.exponent(tanker, Legs(path[:-1], path[1:], leaves, arrives, late))
+            exponent = np.minimum(exponent, 0.2)
             weights = sketch.weights * np.exp(exponent.cumsum() - exponent.sum() - exponent / 2)
             options = times[:, None] + step * _NEARBY
             edges = np.vstack(
                 [np.full(len(_NEARBY), -ring.docked), options, np.full(len(_NEARBY), ring.duration)]
             )
+            origin, target, keeps = (each[:, None, None] for each in (path[:-1], path[1:], late))
             legs = ring.exponent(
-                tanker, ahead[:, None, None], edges[1:, None] - edges[:-1, :, None] - ring.docked
+                tanker, Legs(origin, target, edges[:-1, :, None] + ring.docked, edges[1:, None], keeps)
             )
             legs *= np.where(legs >= UNFLYABLE, 1e7, 1)
             before, (times, cost) = (

@@ -1,0 +1,1 @@
+"""Four-burn drift transfers about an oblate Earth."""

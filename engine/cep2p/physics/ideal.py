@@ -1,0 +1,81 @@
+"""Legs under `phasing` and `lambert`: one plane, a round Earth and two burns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cep2p.model.plan import Burn
+from cep2p.model.scenario import Scenario
+from cep2p.physics.conics import Floats, solve_arc
+from cep2p.physics.legs import Flown, Ints, Least, Legs, TransferModel
+from cep2p.physics.transfers import TIME_SLACK, Transfers
+
+_SLANTS = np.geomspace(0.002, 1.2, 36)  # radians off the apse; ΔV grows by about twice the square
+_SHIFTS = (0.0, 0.01, 0.05, 0.2, 0.5, 1.0)  # shares of the time to spare
+_FEWER_REVOLUTIONS = 3
+_MOST_VARIANTS = 400
+
+
+class IdealModel(TransferModel):
+    """A flight is its ΔV, the first burn's radial and along-track parts, the flight time, and a shift in
+    time away from the end of the window that the leg keeps to."""
+
+    def __init__(self, scenario: Scenario, slots_deg: Sequence[float]) -> None:
+        super().__init__(scenario, slots_deg)
+        self._transfers = Transfers(scenario.transfer_model == "lambert", self.floor)
+        self.stepwise = not self._transfers.lambert
+        self.quickest = self.lowest_period if self.stepwise else 0.0
+
+    def delta_v(self, legs: Legs) -> Floats:
+        return self._transfers.delta_v(self.ahead(legs.origin, legs.target), legs.time)
+
+    def tables(self, *grids: Legs) -> list[Floats]:
+        """Each angle and each time is priced once."""
+        angles = np.stack([self.ahead(each.origin, each.target) for each in grids])
+        distinct, where = np.unique(angles, return_inverse=True)
+        allowed = np.stack([each.time.ravel() for each in grids])
+        times, row = np.unique(allowed.round(12), return_inverse=True)
+        costs = self._transfers.delta_v(distinct, times[:, None])
+        cells = zip(row.reshape(allowed.shape), where.reshape(angles.shape), strict=True)
+        return [costs[rows].take(each, axis=1) for rows, each in cells]
+
+    def roughly(self, legs: Legs) -> Floats:
+        if self.stepwise:
+            return self.delta_v(legs)
+        asked = self.ahead(legs.origin, legs.target) + 1j * legs.time
+        distinct, where = np.unique(asked, return_inverse=True)
+        return self._transfers.delta_v(distinct.real, distinct.imag)[where].reshape(asked.shape)
+
+    def least(self, origin: Ints, target: Ints, time: float) -> Least:
+        effort = self._transfers.effort(self.ahead(origin, target))
+        return Least(effort, np.zeros(effort.shape))
+
+    def flights(self, legs: Legs) -> Floats:
+        arcs = self._transfers.arcs(self.ahead(legs.origin, legs.target), np.maximum(legs.time, 1e-9))
+        fits = (arcs.perigee >= self.floor) & (arcs.flight_time <= legs.time + 1e-9)
+        return np.where(fits, [arcs.delta_v, *arcs[:3], np.zeros(len(fits))], np.nan).T
+
+    def variants(self, leg: Legs, flight: Floats) -> Floats:
+        """Slanted, shortened, turned the other way or shifted in time."""
+        ahead, allowed = self.ahead(leg.origin, leg.target)[0], leg.time[0]
+        offsets = np.concatenate([[0], _SLANTS, -_SLANTS, -np.linspace(1.25, 3.1, 38)])
+        grids = np.meshgrid([ahead, ahead - 1], np.arange(-1, _FEWER_REVOLUTIONS + 1), offsets)
+        lead, fewer, offset = (grid.ravel() for grid in grids)
+        revolutions = np.floor(allowed + lead + TIME_SLACK) - fewer
+        sensible = (revolutions == 1) | ((revolutions > 1) & (offset > -1.25))
+        arc = solve_arc(lead[sensible], revolutions[sensible], offset[sensible])
+        usable = (arc.flight_time <= allowed + TIME_SLACK) & (arc.perigee >= self.floor)
+        usable &= arc.delta_v >= flight[0]
+        others = np.column_stack([arc.delta_v, *arc[:3], np.zeros(len(usable))])[usable]
+        unshifted, *shifted = ([*flight[:4], share * max(allowed - flight[3], 0)] for share in _SHIFTS)
+        flights = np.vstack([unshifted, others, *shifted])
+        return flights[np.argsort(flights[:, 0], kind="stable")[:_MOST_VARIANTS]]
+
+    def flown(self, legs: Legs, flights: Floats) -> Flown:
+        delta_v, radial, along, time, shift = flights.T
+        early = legs.opens + shift, legs.opens + shift + time
+        span = np.where(legs.late, (legs.closes - shift - time, legs.closes - shift), early)
+        times_s = np.clip(span, legs.opens, legs.closes) * self.scenario.period_s
+        speeds = radial * self.scenario.speed_m_s + 0.0, along * self.scenario.speed_m_s
+        rows = np.column_stack([*times_s, *speeds]).tolist()
+        return Flown(delta_v, [(Burn(out, up, on), Burn(back, up, -on)) for out, back, up, on in rows])
