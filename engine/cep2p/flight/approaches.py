@@ -1,19 +1,19 @@
 """Close approaches between satellites that are not partners."""
 
-from collections.abc import Callable, Iterator
-from math import ceil
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.flight.paths import Floats, Ints, Paths, Place, distance
+from cep2p.flight.dips import Blocks, angle_of, dips, refined
+from cep2p.flight.paths import Floats, Ints, Paths
 from cep2p.flight.timeline import Timeline, timelines
 from cep2p.model.plan import CloseApproach, Plan
 from cep2p.model.scenario import Scenario
 
 LISTED_WITHIN_KM = 10.0
 _OFFERED_KM = (1.0, LISTED_WITHIN_KM)
-_CELLS = 200_000
+_CELLS = 1_000_000
 _ENCOUNTER_PERIODS = 1.5
 
 
@@ -28,33 +28,21 @@ def screen(plan: Plan, pulse: Callable[[], None] = lambda: None) -> tuple[CloseA
     if paths.count < 2:
         return ()
     limit = max(LISTED_WITHIN_KM, scenario.keep_out_km) / scenario.radius_km
-    meetings, times = Meetings(lines), sample_times(scenario, 0, scenario.duration_s)
-    step = times[2] - times[1]
-    reach = paths.top_speeds * step / 2
-    found = []
-    rows = max(8, _CELLS // paths.count)
-    for start in range(0, len(times) - 2, rows):
+    meetings, blocks = Meetings(lines), Blocks.over(0, scenario.duration_s, paths)
+    reach = paths.phase_reach(blocks.half_s) + angle_of(limit, paths) / 2
+    found, rows = [], max(1, _CELLS // (paths.count * blocks.times.shape[1]))
+    for start in range(0, len(blocks.times), rows):
         pulse()
-        block = times[start : start + rows + 2]
-        state = paths.at(block[:, None])
-        for row, first, second in _neighbours(state, limit + 2 * reach.max()):
-            before, now, after = (
-                distance(*(_pick(state, row + shift, each) for each in (first, second)))
-                for shift in (-1, 0, 1)
-            )
-            keep = is_dip(before, now, after, block[row - 1] == block[row], paths.motion.noise)
-            keep &= now < limit + reach[first] + reach[second]
-            keep[keep] = ~meetings.excuse(first[keep], second[keep], block[row[keep]], step)
-            pairs = np.sort([first[keep], second[keep]], axis=0)
-            found.append(np.vstack([pairs, block[row[keep]]]))
-    if not found:
-        return ()
-    first, second, near = np.hstack(found)
-    first, second = first.astype(np.intp), second.astype(np.intp)
-    span = np.maximum(near - step, 0), np.minimum(near + step, scenario.duration_s)
-    when, gap = refine((paths, first), (paths, second), *span)
-    close = gap < limit
-    return _encounters(scenario, first[close], second[close], when[close], gap[close])
+        block, first, second = _neighbours(paths.at(blocks.middles[start : start + rows, None]).phase, reach)
+        block += start
+        strangers = ~meetings.excuse(first, second, blocks.times[block][:, [0, -1]].T, 0).all(axis=0)
+        block, first, second = block[strangers], first[strangers], second[strangers]
+        pair, near_s, _ = dips(blocks, block, (paths, first), (paths, second), np.full(len(block), limit))
+        keep = ~meetings.excuse(first[pair], second[pair], near_s, blocks.step_s)
+        first, second, near_s = first[pair][keep], second[pair][keep], near_s[keep]
+        when, gap = refined(blocks, (paths, first), (paths, second), near_s, np.full(len(first), limit))
+        found.append([each[gap < limit] for each in (first, second, when, gap)])
+    return _encounters(scenario, *map(np.concatenate, zip(*found, strict=True)))
 
 
 def advisable_keep_out_km(plan: Plan) -> float | None:
@@ -93,51 +81,22 @@ class Meetings:
         )
 
 
-def sample_times(scenario: Scenario, start_s: float, end_s: float) -> Floats:
-    """Evenly spaced times, with both ends doubled so that every true sample has two neighbours."""
-    count = max(200, ceil(40 * (end_s - start_s) / scenario.period_s))
-    return np.pad(np.linspace(start_s, end_s, count + 1), 1, mode="edge")
-
-
-def is_dip(
-    before: Floats, now: Floats, after: Floats, is_first: NDArray[np.bool_], noise: float
-) -> NDArray[np.bool_]:
-    """Local minima among samples. A constant distance counts once, where it begins."""
-    return ((now < before - noise) | is_first) & (now <= after + noise)
-
-
-def refine(
-    one: tuple[Paths, Ints], other: tuple[Paths, Ints], low: Floats, high: Floats
-) -> tuple[Floats, Floats]:
-    """The time and distance of each pair's minimum between `low` and `high`, by shrinking a grid."""
-    rows, grid = np.arange(len(low)), np.linspace(0, 1, 13)
-    for _ in range(8):
-        times = low[:, None] + (high - low)[:, None] * grid
-        gaps = distance(*(paths.at(times, path[:, None]) for paths, path in (one, other)))
-        best = gaps.argmin(axis=1)
-        low, high = times[rows, np.maximum(best - 1, 0)], times[rows, np.minimum(best + 1, len(grid) - 1)]
-    return times[rows, best], gaps[rows, best]
-
-
-def _pick(state: Place, row: Ints, path: Ints) -> Place:
-    return Place(*(field[row, path] for field in state))
-
-
-def _neighbours(state: Place, within: float) -> Iterator[tuple[Ints, Ints, Ints]]:
-    """(row, path, path) for satellites near in phase, found by sorting each inner row round the ring."""
-    phase = state.phase[1:-1] % (2 * np.pi)
+def _neighbours(phase: Floats, reach: Floats) -> Ints:
+    """[row, lower path, higher path] for those within reach in phase, found by sorting round the ring."""
+    phase = phase % (2 * np.pi)
     order = np.argsort(phase, axis=1)
-    phase, count = np.take_along_axis(phase, order, axis=1), phase.shape[1]
-    angle = 2 * np.arcsin(
-        min(1, within / (2 * state.radius.min() * np.sqrt(1 - np.abs(state.height).max() ** 2)))
-    )
+    phase, count, found = np.take_along_axis(phase, order, axis=1), phase.shape[1], []
+    own = reach[order]
     for apart in range(1, count):
         ahead = np.roll(phase, -apart, axis=1) - phase
         ahead[:, -apart:] += 2 * np.pi
-        row, place = np.nonzero(ahead <= angle)
+        row, place = np.nonzero(ahead <= np.minimum(own + reach.max(), np.pi))
         if not len(row):
-            return
-        yield row + 1, order[row, place], order[row, (place + apart) % count]
+            break
+        first, second = order[row, place], order[row, (place + apart) % count]
+        near = ahead[row, place] <= reach[first] + reach[second]
+        found.append(np.array([row, np.minimum(first, second), np.maximum(first, second)])[:, near])
+    return np.hstack([np.zeros((3, 0), np.intp), *found])
 
 
 def _encounters(

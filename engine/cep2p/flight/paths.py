@@ -1,6 +1,7 @@
 """The paths of satellites that start in slots and make impulsive burns."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -81,10 +82,22 @@ class Paths:
         axis, cosine, sine = self._arcs[1:4]
         return np.array([axis * (1 + sign * np.hypot(cosine, sine)) for sign in (-1, 1)])
 
-    @property
+    @cached_property
     def top_speeds(self) -> Floats:
         """[path]: an upper bound on the speed in the turning frame, in ring radii per second."""
         return np.asarray(self.motion.top_speeds(self._arcs).max(axis=1) * self.rate)
+
+    @cached_property
+    def innermost(self) -> float:
+        """A bound on how near any path comes to the ring's axis."""
+        return float(
+            (self.apsides[0] * np.sqrt(1 - np.minimum(self.motion.tilts(self._arcs), 0.99) ** 2)).min()
+        )
+
+    def phase_reach(self, span_s: float) -> Floats:
+        """[path]: an upper bound on how far its phase moves in this time, of up to about a period."""
+        rate, stray = (np.abs(each).max(axis=1) for each in self.motion.phase_rates(self._arcs))
+        return np.minimum(self.top_speeds * span_s / self.innermost, rate * self.rate * span_s + 3 * stray)
 
     def at(self, time_s: ArrayLike, path: ArrayLike | None = None) -> Place:
         """Broadcast over times and paths; every path along the last axis by default."""

@@ -146,12 +146,9 @@ class Plan:
 
     @property
     def avoidable_violations(self) -> tuple[CloseApproach, ...]:
-        """Two that start inside the keep-out distance are held only to half of their own."""
-        crowded = self.scenario.crowded_pairs
+        limit_km = self.scenario.least_distance_km
         return tuple(
-            each
-            for each in self.keep_out_violations
-            if each.distance_km < crowded.get(each.satellites, math.inf) / 2
+            each for each in self.close_approaches or () if each.distance_km < limit_km(each.satellites)
         )
 
     def _percent_above(self, bound_kg: float | None) -> float | None:

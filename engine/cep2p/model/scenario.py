@@ -255,7 +255,7 @@ class Scenario:
 
     @cached_property
     def crowded_pairs(self) -> dict[tuple[str, str], float]:
-        """Those that start inside the keep-out distance, with their distance. Names are in their order here."""
+        """Those that start inside the keep-out distance, in their order here, with their distance."""
         ring, found = sorted(enumerate(self.satellites), key=lambda each: each[1].phase_deg), {}
         tilt = math.radians(max(map(self.tilt_deg, self.satellites), default=0))
         reach_deg = math.degrees(2 * self.keep_out_km / self.radius_km + tilt**2)
@@ -267,6 +267,10 @@ class Scenario:
                 if (km := self.slot_distance_km(first.phase_deg, second.phase_deg)) < self.keep_out_km:
                     found[first.name, second.name] = km
         return found
+
+    def least_distance_km(self, pair: tuple[str, str]) -> float:
+        """That two strangers are held to: the keep-out or, if they start inside it, half of their own."""
+        return self.crowded_pairs.get(pair, 2 * self.keep_out_km) / 2
 
     def starting_distance_km(self, first: str, second: str) -> float:
         return self.slot_distance_km(self.satellite(first).phase_deg, self.satellite(second).phase_deg)

@@ -25,6 +25,7 @@ _PUBLISH_EVERY_S = 0.08
 _ATTEMPT_S = 1.5  # for each trial of a remedy, and as much again for every 64 satellites
 _OTHER_PLANS_TRIED = 6
 _CHEAP_CLEARANCE = 0.002  # a share of the fuel that is not worth looking for other maneuvers to save
+_CHEAP_IF_PRICED = 0.5  # the same where clearing is slow drifts made quick, which others would need too
 
 
 class Planner:
@@ -67,7 +68,7 @@ class Planner:
         return self._trial(request, enough).fuel_used_kg
 
     def _trial(self, request: Request, enough: Callable[[Record[Any]], bool]) -> Plan:
-        """Solve another request in silence, until it has done `enough`. It is screened only for a keep-out."""
+        """Solve another request in silence, until it has done `enough`. Only a keep-out is screened for."""
 
         def should_stop() -> bool:
             return self._should_stop() or enough(other._search.record)
@@ -151,6 +152,7 @@ class Planner:
         """Clear the best plan; while that fails or is dear, ban the maneuvers to blame and solve again."""
         plain: Itinerary | None = self._search.itinerary()
         free_kg = self._plan.fuel_used_kg or 0.0
+        cheap_share = _CHEAP_IF_PRICED if self._problem.transfers.prices_keep_out else _CHEAP_CLEARANCE
         for attempt in range(1 + _OTHER_PLANS_TRIED):
             if plain is None:
                 return
@@ -166,7 +168,7 @@ class Planner:
                     [any(leg.satellite in stuck for leg in each.legs) for each in plan.maneuvers]
                 )
             violations, fuel_kg = _merit(self._plan)
-            cheap = not stuck and fuel_kg <= free_kg * (1 + _CHEAP_CLEARANCE)
+            cheap = not stuck and fuel_kg <= free_kg * (1 + cheap_share)
             if cheap or not blame.any() or attempt == _OTHER_PLANS_TRIED:
                 return
             plain = self._search.detour(blame >= blame.max(), np.inf if violations else fuel_kg)

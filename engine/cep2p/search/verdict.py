@@ -60,7 +60,8 @@ def _passing(plan: Plan) -> Iterator[tuple[str, tuple[str, ...]]]:
         worst = min(violations, key=lambda each: each.distance_km)
         others = f" ({len(violations)} such approaches in all)" if len(violations) > 1 else ""
         yield (
-            f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the keep-out "
-            f"distance of {plan.scenario.keep_out_km:g} km{others}. Lower it, or change the duration or the slots.",
+            f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the "
+            f"keep-out distance of {plan.scenario.keep_out_km:g} km{others}. "
+            "Lower it, or change the duration or the slots.",
             worst.satellites,
         )

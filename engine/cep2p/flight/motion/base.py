@@ -52,6 +52,10 @@ class Motion(ABC):
         along = np.maximum(np.abs(scale * (1 + e) - axis * (1 - e)), np.abs(scale * (1 - e) - axis * (1 + e)))
         return np.hypot(along, scale * e)
 
+    def tilts(self, arcs: Floats) -> Floats:
+        """A bound on the chord between each one's normal and the ring's, to the end of the mission."""
+        return np.zeros(arcs.shape[1:])
+
     def phase_rates(self, arcs: Floats) -> tuple[Floats, Floats]:
         """The mean rate of each arc's phase, and how far the phase strays from that line, at most."""
         return arcs[1] ** -1.5 - 1, 2 * np.pi * np.minimum(np.hypot(arcs[2], arcs[3]), 1)

@@ -95,21 +95,21 @@ class Oblate(Motion):
         return np.abs(phase), np.hypot(size, np.linalg.norm(mine[2] - theirs[2], axis=0))
 
     def top_speeds(self, arcs: Floats) -> Floats:
-        own, tilt = _Arcs(*arcs), self._greatest_tilt(_Arcs(*arcs))
+        own, tilt = _Arcs(*arcs), self.tilts(arcs)
         speed = 1.02 * super().top_speeds(arcs) + 1.1 * tilt * np.maximum(own.axis, 1 / own.axis)
         return speed + np.abs(own.phase_rate - (own.axis**-1.5 - 1)) * own.axis
 
     def phase_rates(self, arcs: Floats) -> tuple[Floats, Floats]:
         own = _Arcs(*arcs)
-        return own.phase_rate, super().phase_rates(arcs)[1] + self._greatest_tilt(own) ** 2
+        return own.phase_rate, super().phase_rates(arcs)[1] + self.tilts(arcs) ** 2 / 4
 
-    def _greatest_tilt(self, arcs: _Arcs) -> Floats:
-        """A bound on the chord between its normal and the ring's, to the end of the mission."""
-        left = 2 * np.pi * self._scenario.duration_periods - arcs.start
-        apart = np.abs(wrapped(arcs.node - self._node - self._node_rate * arcs.start))
-        apart = np.minimum(apart + np.abs((arcs.node_rate - self._node_rate) * left), 2)
-        across = np.sin(arcs.inclination) * np.sin(self._inclination)
-        return np.sqrt((arcs.inclination - self._inclination) ** 2 + across * apart**2)
+    def tilts(self, arcs: Floats) -> Floats:
+        own = _Arcs(*arcs)
+        left = 2 * np.pi * self._scenario.duration_periods - own.start
+        apart = np.abs(wrapped(own.node - self._node - self._node_rate * own.start))
+        apart = np.minimum(apart + np.abs((own.node_rate - self._node_rate) * left), 2)
+        across = np.sin(own.inclination) * np.sin(self._inclination)
+        return np.sqrt((own.inclination - self._inclination) ** 2 + across * apart**2)
 
     def _arcs(
         self, shape: Sequence[Floats], start: Floats, inclination: Floats, node: Floats, latitude: Floats

@@ -19,8 +19,8 @@ _BLOCK = 4096  # legs priced at once, so that temporaries stay in cache
 _MOST_TABULATED = 400  # slots
 _USUAL_WAIT = 0.4  # periods
 _DEEPEST = 0.5  # no drift orbit is lower, in ring radii
-_SHORTER = np.append(0, np.geomspace(0.004, 0.9, 28))  # shares of a flight's time that a variant gives up
-_PLACES = np.array([0, 1, 0.5, 0.03, 0.12, 0.25, 0.75])  # in the time that it then has to spare
+_SHORTER = np.array([1, 0.99, 0.97, 0.94, 0.9])  # a variant's time, and then by like steps to the least
+_PLACES = np.array([0, 1, 0.5, 0.1])  # in the time that it then has to spare
 _MOST_VARIANTS = 240
 
 
@@ -113,14 +113,15 @@ class DriftModel(TransferModel):
         """Quicker, and so farther from the ring; earlier or later; or the other way round."""
         turning = self._sketch(leg).turning
         time = min(float(leg.time[0]), float(turning.arrives[0] - turning.leaves[0]) + 0.5)
-        way, shorter, place = (each.ravel() for each in np.meshgrid([False, True], _SHORTER, _PLACES))
-        spare = leg.time - time * (1 - shorter)
+        times = np.append(time * _SHORTER, np.geomspace(0.85 * time, min(1.6, 0.5 * time), 30))
+        way, taken, place = (each.ravel() for each in np.meshgrid([False, True], times, _PLACES))
+        spare = leg.time - taken
         place = np.where(leg.late, 1 - place, place)
         opens, closes = leg.opens + place * spare, leg.closes - (1 - place) * spare
         legs = leg.take(np.zeros(len(way), np.intp))._replace(opens=opens, closes=closes)
         sketch = self._sketch(legs, way)
-        times = np.column_stack([way, *sketch.turning[:2]]).round(6)
-        distinct = np.sort(np.unique(times, axis=0, return_index=True)[1])
+        marks = np.column_stack([way, *sketch.turning[:2]]).round(6)
+        distinct = np.sort(np.unique(marks, axis=0, return_index=True)[1])
         others = np.column_stack([sketch.delta_v, way, opens, closes])[distinct]
         flights = np.vstack([flight, others[(others[:, 0] >= flight[0]) & (others[:, 0] < np.inf)]])
         return flights[np.argsort(flights[:, 0], kind="stable")[:_MOST_VARIANTS]]

@@ -10,7 +10,7 @@ from cep2p.model.plan import CloseApproach, Plan
 from cep2p.search.apart.lookout import Lookout
 from cep2p.search.itinerary import Itinerary, legs_of
 
-_AT_ONCE = 16
+_BATCHES = (16, 48, 112, 176, 240, 304)  # where the variants are split
 
 
 def cleared(itinerary: Itinerary, blank: Plan, pulse: Callable[[], None]) -> tuple[Itinerary, Plan]:
@@ -46,7 +46,7 @@ def _cheapest_change(
         if name not in approach.satellites or not span[0] <= approach.time_s <= span[1]:
             continue
         variants = problem.transfers.variants(legs_of([trip]), itinerary.flights[number])
-        for some in np.split(variants, range(_AT_ONCE, len(variants), _AT_ONCE)):
+        for some in np.split(variants, [each for each in _BATCHES if each < len(variants)]):
             pulse()
             if not itinerary.with_flight(number, some[0]).fuel.sum() < least_kg:
                 break

@@ -5,12 +5,15 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.flight.approaches import Meetings, is_dip, refine, sample_times
-from cep2p.flight.paths import Paths, Place, distance
+from cep2p.flight.approaches import Meetings
+from cep2p.flight.dips import Blocks, angle_of, dips, refined
+from cep2p.flight.motion.base import wrapped
+from cep2p.flight.paths import Paths
 from cep2p.flight.timeline import timelines
 from cep2p.model.plan import Burn, Plan
 
 _MARGIN = 1.001
+_CELLS = 400_000
 
 
 class Lookout:
@@ -27,39 +30,30 @@ class Lookout:
         variants: Sequence[Sequence[Burn]],
     ) -> NDArray[np.bool_]:
         """[variant]: whether it keeps its distance from strangers throughout the leg's window."""
-        scenario, times = self._scenario, sample_times(self._scenario, *span_s)
-        number = scenario.satellites.index(scenario.satellite(name))
-        others = np.delete(np.arange(self._traffic.count), number)
+        scenario, traffic = self._scenario, self._traffic
+        names = [each.name for each in scenario.satellites]
+        number = names.index(name)
+        others = np.delete(np.arange(traffic.count), number)
         partners = self._meetings.excuse(np.array(number), others, np.array(span_s)[:, None], 1e-3)
         strangers = others[~partners.all(axis=0)]
-        paths = Paths(scenario, [route_deg[0]] * len(variants), [[(route_deg[1], each)] for each in variants])
-        limit, step = _MARGIN * scenario.keep_out_km / scenario.radius_km, times[2] - times[1]
-        reach = limit + (paths.top_speeds.max() + self._traffic.top_speeds.max()) * step / 2
-        clear = np.ones(len(variants), bool)
-        rows = max(8, 50_000 // max(1, len(strangers)))
-        for start in range(0, len(times) - 2, rows):
-            block = times[start : start + rows + 2, None]
-            mine, theirs = paths.at(block), self._traffic.at(block, strangers)
-            # Only strangers near the bundle of variants are measured.
-            spread = distance(mine, Place(*(field[:, :1] for field in mine))).max(axis=1, keepdims=True)
-            row, other = np.nonzero(
-                (distance(Place(*(field[:, :1] for field in mine)), theirs) < reach + spread)[1:-1]
+        pairs = ((names[min(number, each)], names[max(number, each)]) for each in strangers)
+        limits = np.array([scenario.least_distance_km(each) for each in pairs]) * _MARGIN / scenario.radius_km
+        paths = Paths(scenario, [route_deg[0]] * len(variants), [[(route_deg[1], x)] for x in variants])
+        blocks, clear = Blocks.over(*span_s, paths, traffic), np.ones(len(variants), bool)
+        reach = paths.phase_reach(blocks.half_s)[:, None] + traffic.phase_reach(blocks.half_s)[strangers]
+        reach += angle_of(limits.max(initial=0), paths, traffic)
+        rows = max(1, _CELLS // max(1, reach.size))
+        for start in range(0, len(blocks.times), rows):
+            middles = blocks.middles[start : start + rows, None]
+            apart = paths.at(middles).phase[:, :, None] - traffic.at(middles, strangers).phase[:, None]
+            block, variant, other = np.nonzero((np.abs(wrapped(apart)) <= reach) & clear[:, None])
+            pair, near_s, gap = dips(
+                blocks, start + block, (paths, variant), (traffic, strangers[other]), limits[other]
             )
-            before, now, after = (
-                distance(
-                    Place(*(f[row + shift] for f in mine)),
-                    Place(*(f[row + shift, other, None] for f in theirs)),
-                )
-                for shift in (0, 1, 2)
-            )
-            clear &= (now >= limit).all(axis=0)
-            hit, variant = np.nonzero(
-                is_dip(before, now, after, block[row] == block[row + 1], paths.motion.noise)
-                & (now < reach)
-                & clear
-            )
-            near = block[row[hit] + 1, 0]
-            span = np.maximum(near - step, times[0]), np.minimum(near + step, times[-1])
-            _, gap = refine((paths, variant), (self._traffic, strangers[other[hit]]), *span)
-            clear[variant[gap < limit]] = False
+            variant, other = variant[pair], other[pair]
+            clear[variant[gap < limits[other]]] = False
+            doubtful = clear[variant]
+            variant, other, near_s = variant[doubtful], other[doubtful], near_s[doubtful]
+            _, gap = refined(blocks, (paths, variant), (traffic, strangers[other]), near_s, limits[other])
+            clear[variant[gap < limits[other]]] = False
         return clear
