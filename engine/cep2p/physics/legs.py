@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -82,7 +83,7 @@ class TransferModel(ABC):
         """Of the lowest orbit on which a leg can gain."""
         return ((1 + self.floor) / 2) ** 1.5
 
-    @property
+    @cached_property
     def prices_keep_out(self) -> bool:
         """Whether the scenario's keep-out distance can make a leg dearer."""
         return False

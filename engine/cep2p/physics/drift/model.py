@@ -49,7 +49,7 @@ class DriftModel(TransferModel):
     def lowest_period(self) -> float:
         return min(self._pricing.lowest, 1) ** 1.5
 
-    @property
+    @cached_property
     def prices_keep_out(self) -> bool:
         slots = np.sort(self.slots_deg)
         lead = 0.9 * ((np.roll(slots, -2) - slots) % 360).min(initial=360) / 360  # of a leg that passes one

@@ -106,13 +106,17 @@ class Problem:
         self._banned = Columns.none()
 
     def without(self, columns: Columns) -> "Problem":
-        """The same problem with these maneuvers ruled out, at every split."""
+        """The same problem with these maneuvers ruled out, at every split. Where a keep-out is priced, what
+        is left to clear is a matter of who passes whom, so they are ruled out with any ends."""
         narrower = copy.copy(self)
         narrower._banned = Columns.join([self._banned, columns])
         return narrower
 
     def permits(self, columns: Columns) -> NDArray[np.bool_]:
-        return ~np.isin(columns.key, self._banned.key) if self._banned.size else np.ones(columns.size, bool)
+        if not self._banned.size:
+            return np.ones(columns.size, bool)
+        ends = 24 * self.transfers.prices_keep_out  # bits of a key
+        return ~np.isin(columns.key >> ends, self._banned.key >> ends)
 
     def _windows(self) -> tuple[Floats, Floats]:
         """Windows at most a period wide. They tile the mission if there can be enough of them."""
