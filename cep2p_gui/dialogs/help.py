@@ -30,6 +30,7 @@ def _symbols() -> dict[str, str]:
         f'<font color="{theme.receiver}">◆</font> Receiver': "Has less. A gauge's mark is the minimum.",
         f'<font color="{theme.tanker}">■ ⌂</font> Tanker, depot': "Serve any number. A depot never moves.",
         "★ Active": "Moves in this plan. Arrows have their traveller's colour.",
+        "╱ Tilt": "A slot's own plane. The steeper, the farther from the ring's.",
         "── Forward": "The trip to the rendezvous",
         "╌╌ Return": "The trip from it, to the satellite's final slot",
         "① ② ③": "The legs of a tour, in order",

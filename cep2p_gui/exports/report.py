@@ -17,7 +17,7 @@ from cep2p_gui.exports.background import in_thread
 from cep2p_gui.exports.paper import Pages
 from cep2p_gui.exports.pictures import pdf_writer
 from cep2p_gui.models.edits import kind_of
-from cep2p_gui.models.entry import TABLE_FIELDS, heading
+from cep2p_gui.models.entry import cell, heading, table_fields
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.scene import Scene, notice_for
@@ -29,7 +29,7 @@ _BURN_HEADINGS = (
     "Maneuver",
     "Event",
     "Time (s)",
-    "Radial (m/s)",
+    "",  # radial or cross-track, whichever the transfer model uses
     "Along (m/s)",
     "Before (kg)",
     "After (kg)",
@@ -61,6 +61,8 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
         f"{amount(plan.delta_v_m_s)} m/s, {words.standing(plan)}.",
         14,
     )
+    for line in filter(None, [words.left_out_text(plan), plan.reason]):
+        pages.text(line)
     Figure(
         Scene(scenario, film, notice=notice_for(scenario, film)), pages.take(520), QApplication.font(), LIGHT
     ).paint(pages.painter, Moment())
@@ -73,7 +75,7 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     yield from pages.table([COMPARISON_HEADINGS, *(comparison_row(each, plans) for each in plans)])
     for line in filter(None, [words.verdict(plans)]):
         pages.text(line, bold=True)
-    for each in (each for each in plans if each.reason):
+    for each in (each for each in plans if each.reason not in (None, plan.reason)):
         pages.text(f"{words.plan_name(each)}: {each.reason}")
 
     pages.heading("Maneuvers")
@@ -96,20 +98,25 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
         0.55,
     )
     pages.heading("Burns and exchanges")
-    yield from pages.table([_BURN_HEADINGS, *_burn_rows(film)])
+    sideways = "Cross (m/s)" if scenario.is_oblate else "Radial (m/s)"
+    yield from pages.table([[each or sideways for each in _BURN_HEADINGS], *_burn_rows(film)])
     pages.heading("Close approaches")
-    approaches = [words.approach_text(scenario, each) for each in plan.close_approaches or ()]
-    for line in approaches or ["Not screened." if plan.close_approaches is None else "None."]:
+    approaches = [words.approach_text(scenario, each) for each in words.approaches_to_list(plan)]
+    for line in approaches or [
+        "Not screened."
+        if plan.close_approaches is None
+        else "No others."
+        if plan.close_approaches
+        else "None."
+    ]:
         pages.text(line)
     pages.heading("Assumptions")
     for line in _assumptions(plan):
         pages.text(line)
-    headings = [heading(field) for field in TABLE_FIELDS]
+    fields = table_fields(scenario)
+    headings = [heading(field) for field in fields]
     fleet = (
-        [
-            each.name,
-            *(f"{getattr(each, field):.6g}{'*' * (field in each.assumed)}" for field in TABLE_FIELDS[1:]),
-        ]
+        [cell(each, field, 6) + "*" * (field in each.assumed) for field in fields]
         for each in scenario.satellites
     )
     yield from pages.table([headings, *fleet])
@@ -117,7 +124,8 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
 
 def _burn_rows(film: Film) -> Iterator[list[str]]:
     for entry in film.entries:
-        parts = (entry.burn.radial_m_s, entry.burn.along_track_m_s) if entry.burn else (None, None)
+        burn = entry.burn
+        parts = (burn.radial_m_s + burn.cross_track_m_s, burn.along_track_m_s) if burn else (None, None)
         numbers = (
             amount(entry.start_s, 1),
             *(amount(each, 3) for each in (*parts, entry.before_kg, entry.after_kg)),
@@ -131,9 +139,13 @@ def _burn_rows(film: Film) -> Iterator[list[str]]:
 
 
 def _assumptions(plan: Plan) -> list[str]:
-    scenario, assumed = plan.scenario, words.assumed_text(plan.scenario)
+    scenario, ring, assumed = plan.scenario, plan.scenario.ring_plane, words.assumed_text(plan.scenario)
     lines = [
-        "Two-body motion about a spherical Earth, one circular orbit, and impulsive burns.",
+        "Motion under J2, circular mean orbits, each slot in its own plane, and impulsive burns."
+        if scenario.is_oblate
+        else "Two-body motion about a spherical Earth, one circular orbit, and impulsive burns.",
+        (scenario.plane or scenario.is_oblate)
+        and f"The ring is inclined {ring.inclination_deg:g}°, with its node at {ring.raan_deg:g}°.",
         f"Partners: {' and '.join(words.partner_limits(scenario)) or 'one donor for each receiver'}.",
         *(f"{each.name} is a {kind_of(each).lower()}, and serves any number." for each in scenario.tankers),
         f"Transfers: {scenario.transfer_model}, never below {scenario.min_perigee_km:g} km. Time "
@@ -144,4 +156,4 @@ def _assumptions(plan: Plan) -> list[str]:
         assumed and f"{assumed} They are starred below.",
         *scenario.description[:3000].splitlines(),
     ]
-    return [line for line in lines if line]
+    return [line for line in lines if isinstance(line, str) and line]

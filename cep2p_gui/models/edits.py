@@ -8,7 +8,16 @@ from itertools import count
 from typing import Any
 
 from cep2p.facade.files import ASSUMED_BODY
-from cep2p.facade.model import FLAGS, Satellite, Scenario, separation_deg, slots_between, with_tanker
+from cep2p.facade.model import (
+    FLAGS,
+    PLANE_FIELDS,
+    Plane,
+    Satellite,
+    Scenario,
+    separation_deg,
+    slots_between,
+    with_tanker,
+)
 
 FUEL_PATTERNS = ("Alternating", "One block", "Scattered", "None")
 KINDS: dict[str, tuple[str, ...]] = {
@@ -53,6 +62,14 @@ def changed(satellite: Satellite, **values: Any) -> Satellite:
     return replace(satellite, **{"assumed": assumed, **values})
 
 
+def edited(satellite: Satellite, ring: Plane, values: Mapping[str, Any]) -> Satellite:
+    """`values` may hold an angle of its plane. With None for that, it goes back into the ring's plane."""
+    rest = {field: value for field, value in values.items() if field not in PLANE_FIELDS}
+    if angles := {field: value for field, value in values.items() if field in PLANE_FIELDS}:
+        rest["plane"] = None if None in angles.values() else replace(satellite.plane or ring, **angles)
+    return changed(satellite, **rest)
+
+
 def drained(satellite: Satellite) -> Satellite:
     return changed(satellite, fuel_kg=round(_LOW_SHARE * satellite.min_fuel_kg, 6))
 
@@ -70,7 +87,9 @@ def with_satellites(scenario: Scenario, replacements: Mapping[int, Satellite]) -
 def with_field(scenario: Scenario, indices: Iterable[int], field: str, value: Any) -> Scenario:
     if field == "phase_deg":
         return moved(scenario, {scenario.satellites[index].phase_deg: value for index in indices})
-    return with_satellites(scenario, {i: changed(scenario.satellites[i], **{field: value}) for i in indices})
+    return with_satellites(
+        scenario, {i: edited(scenario.satellites[i], scenario.ring_plane, {field: value}) for i in indices}
+    )
 
 
 def moved(scenario: Scenario, moves: Mapping[float, float]) -> Scenario:
@@ -93,7 +112,11 @@ def with_new_satellite(scenario: Scenario, phase_deg: float) -> Scenario:
     """A copy of the last satellite: low on fuel if someone is free to serve it, so that there is a plan."""
     fleet, taken = scenario.constellation, {each.name for each in scenario.satellites}
     name = next(f"s{number}" for number in count(len(fleet) + 1) if f"s{number}" not in taken)
-    new = replace(fleet[-1], name=name, phase_deg=phase_deg) if fleet else _standard(name, phase_deg)
+    new = (
+        replace(fleet[-1], name=name, phase_deg=phase_deg, plane=None)
+        if fleet
+        else _standard(name, phase_deg)
+    )
     served = scenario.tankers or 2 * sum(each.is_donor for each in fleet) > len(fleet)
     return with_fleet(scenario, [*scenario.satellites, drained(new) if served else filled(new)])
 

@@ -18,8 +18,9 @@ from cep2p.facade.files import (
     spread,
     text_readings,
     unguarded,
+    value_of,
 )
-from cep2p.facade.model import BODY_RANGES, InputError, Satellite, Scenario, check_size, quoted
+from cep2p.facade.model import BODY_RANGES, PLANE_FIELDS, InputError, Satellite, Scenario, check_size, quoted
 from cep2p_gui.models import edits
 
 FIELDS = {
@@ -44,6 +45,11 @@ TABLE_FIELDS = tuple(field for field in FIELDS if field in FLEET_COLUMNS)
 _KEY = re.compile(
     rf"(?<!\w)'[^']*'|satellites\[\d+\]: |empty_slots_deg(?:\[\d+\])?|\b(?:{'|'.join(FIELDS)})\b"
 )
+
+
+def table_fields(scenario: Scenario) -> tuple[str, ...]:
+    """With a satellite's own plane, once planes matter."""
+    return TABLE_FIELDS + PLANE_FIELDS * bool(scenario.is_oblate or scenario.own_planes)
 
 
 def heading(field: str) -> str:
@@ -83,6 +89,18 @@ def typed(text: str, field: str = "") -> float:
     return value
 
 
+def entered(text: str, field: str) -> str | float | None:
+    """A satellite's field. An angle of its plane may be left empty."""
+    if field == "name":
+        return text.strip()
+    return None if field in PLANE_FIELDS and not text.strip() else typed(text, field)
+
+
+def cell(satellite: Satellite, field: str, digits: int = 10) -> str:
+    value = value_of(satellite, field)
+    return value if isinstance(value, str) else "" if value is None else shown(value, digits)
+
+
 def shown(value: float, digits: int = 10) -> str:
     """As it is typed here, and as the user's spreadsheet reads it."""
     return f"{value:.{digits}g}".replace(".", QLocale().decimalPoint())
@@ -90,11 +108,10 @@ def shown(value: float, digits: int = 10) -> str:
 
 def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> str:
     """Tab-separated cells; whole rows come under a header, so that they can be pasted back anywhere."""
-    whole, bodies = len(fields) == len(TABLE_FIELDS), [scenario.satellites[row] for row in rows]
+    whole, bodies = len(fields) == len(table_fields(scenario)), [scenario.satellites[row] for row in rows]
     flags = flags_in_use(bodies) if whole else ()
     header = [[*(heading(field) for field in fields), *flags]] * whole
-    values = ([*(getattr(x, field) for field in fields), *flag_cells(x, flags)] for x in bodies)
-    cells = [[each if isinstance(each, str) else shown(each, 15) for each in row] for row in values]
+    cells = [[*(cell(each, field, 15) for field in fields), *flag_cells(each, flags)] for each in bodies]
     return delimited(header + cells, "\t")
 
 
@@ -122,7 +139,7 @@ def pasted(
             for i, r in enumerate(records)
         ]
     else:
-        fields = TABLE_FIELDS[TABLE_FIELDS.index(first_field) :]
+        fields = table_fields(scenario)[table_fields(scenario).index(first_field) :]
         cells = list(next((grid for grid in grids if grid.delimiter == "\t"), grids[0]).rows.values())
         if max(map(len, cells)) > len(fields):
             raise InputError(
@@ -142,11 +159,13 @@ def pasted(
     defaults = {field: getattr(fleet[-1], field) for field in BODY_RANGES} if fleet else {}
     for place, record in zip(places, records, strict=True):
         if place < len(fleet):
-            fleet[place] = edits.changed(fleet[place], **record)
+            fleet[place] = edits.edited(fleet[place], scenario.ring_plane, record)
         elif missing := [FIELDS[f][0].lower() for f in TABLE_FIELDS if f not in record and f not in defaults]:
             raise InputError(f"a pasted row would be a new satellite, but it has no {', '.join(missing)}")
         else:
-            fleet.append(completed(record, defaults))
+            angles = {field: record[field] for field in PLANE_FIELDS if field in record}
+            body = completed({field: record[field] for field in record if field not in angles}, defaults)
+            fleet.append(edits.edited(body, scenario.ring_plane, angles))
     if len(records) > 1 and records[0] is not records[1]:  # a table, rather than one cell for all
         order = sorted(range(len(fleet)), key=set(places).__contains__)  # pasted rows give way
         placed, moves = spread([fleet[index] for index in order])

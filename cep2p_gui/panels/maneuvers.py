@@ -87,7 +87,11 @@ class ManeuverTable(QTreeWidget):
                 for each in film.entries
                 if each.maneuver == number and (each.burn or each.satellite == donor)
             )
-            item.addChildren([_event(film, each) for each in entries])
+            legs: dict[int, QTreeWidgetItem] = {}
+            for each in entries:
+                if each.leg and film.scenario.is_oblate and id(each.leg) not in legs:
+                    legs[id(each.leg)] = _add_leg(item, film, each)
+                legs.get(id(each.leg), item).addChild(_event(film, each))
 
     def _lead(self) -> None:
         for item in self.selectedItems() if self._film else ():
@@ -103,23 +107,39 @@ class ManeuverTable(QTreeWidget):
         if item is None:
             if any(each.data(0, _MANEUVER) is not None for each in self.selectedItems()):
                 self.clearSelection()
-        elif not any(item in (each, each.parent()) for each in self.selectedItems()):
+        elif not any(each.data(0, _MANEUVER) == number for each in self.selectedItems()):
             self.setCurrentItem(item)
+
+
+def _add_leg(parent: QTreeWidgetItem, film: Film, first: Entry) -> QTreeWidgetItem:
+    """A drift leg, to hold its four burns; and under it, how its ΔV divides."""
+    leg, scenario = first.leg, film.scenario
+    assert leg is not None
+    route = " → ".join(words.slot_name(scenario, each) for each in (leg.from_deg, leg.to_deg))
+    item = _item(f"{leg.satellite} {route}", first.start_s / scenario.period_s, leg.delta_v_m_s, leg.fuel_kg)
+    split = QTreeWidgetItem([words.split_text(leg)])
+    split.setFont(0, scaled(parent.treeWidget().font(), 0.9))
+    split.setToolTip(0, tooltip(f"{split.text(0)}\nThe same burns do both, for less than the sum"))
+    parent.addChildren([item, split])
+    split.setFirstColumnSpanned(True)
+    for each in (item, split):
+        each.setData(0, _TIME, first.start_s)
+        each.setData(0, _MANEUVER, first.maneuver)
+    return item
 
 
 def _event(film: Film, entry: Entry) -> QTreeWidgetItem:
     periods, change = entry.start_s / film.scenario.period_s, entry.before_kg - entry.after_kg
-    if entry.leg and entry.burn:
-        verb, phase = (
-            ("leaves", entry.leg.from_deg)
-            if entry.burn is entry.leg.burns[0]
-            else ("reaches", entry.leg.to_deg)
-        )
-        text = f"{entry.satellite} {verb} {words.slot_name(film.scenario, phase)}"
-        item = _item(text, periods, entry.burn.delta_v_m_s, change)
-        item.setToolTip(
-            2, f"Radial {entry.burn.radial_m_s:+.3f} m/s, along track {entry.burn.along_track_m_s:+.3f} m/s"
-        )
+    if (leg := entry.leg) and (burn := entry.burn):
+        start, end = (words.slot_name(film.scenario, each) for each in (leg.from_deg, leg.to_deg))
+        if film.scenario.is_oblate:
+            texts = [f"Leaves {start}", "Starts to drift", "Ends its drift", f"Reaches {end}"]
+            other = f"Cross track {burn.cross_track_m_s:+.3f} m/s"
+        else:
+            texts = [f"{entry.satellite} leaves {start}", f"{entry.satellite} reaches {end}"]
+            other = f"Radial {burn.radial_m_s:+.3f} m/s"
+        item = _item(texts[leg.burns.index(burn)], periods, burn.delta_v_m_s, change)
+        item.setToolTip(2, f"{other}, along track {burn.along_track_m_s:+.3f} m/s")
     else:
         item = _item(f"{entry.satellite} gives {entry.partner} {amount(change)} kg", periods, None, None)
     item.setData(0, _TIME, entry.start_s)

@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QComboBox
 
-from cep2p.facade.model import MISSION_RANGES, PARTNER_LIMITS, TRANSFER_MODELS, Plane
+from cep2p.facade.model import MISSION_RANGES, PARTNER_LIMITS, PLANE_FIELDS, TRANSFER_MODELS
 from cep2p.facade.text import words
 from cep2p_gui.models import entry
 from cep2p_gui.models.document import Document
@@ -14,7 +14,6 @@ from cep2p_gui.panels.form import Form
 from cep2p_gui.style.widgets import label, say
 
 _UNITS_S = {"hours": 3600, "days": 86400}
-_PLANE_FIELDS = ("inclination_deg", "raan_deg")
 
 
 class MissionForm(Form):
@@ -52,13 +51,15 @@ class MissionForm(Form):
         }
         self._add_number("min_perigee_km", "No transfer may dip below this height")
         self._add_number("keep_out_km", "Keep satellites that are not partners this far apart; 0 only warns")
-        self.add_heading("For exports (optional)")
+        self.add_heading("Date and plane (optional)")
         self.add_field(
             "Epoch (UTC)", lambda text: self._set("epoch", text.strip() or None), "When the mission starts"
         )
         self.fields["Epoch (UTC)"].setPlaceholderText("2030-01-31 12:00:00")
-        for field in _PLANE_FIELDS:
-            self.add_field(field, partial(self._set_plane, field), "The orbit's plane, for CCSDS files")
+        for field in PLANE_FIELDS:
+            self.add_field(
+                field, partial(self._set_plane, field), "The ring's plane; left empty, the equator"
+            )
         self._description = label(tone="muted", wrap=True)
         self._description.setContentsMargins(0, 8, 0, 0)
         self.body.addWidget(self._description)
@@ -78,7 +79,7 @@ class MissionForm(Form):
         self._set("duration_periods", round(seconds / self._document.scenario.period_s, 6))
 
     def _set_plane(self, field: str, text: str) -> None:
-        plane = self._document.scenario.plane or Plane(0, 0)
+        plane = self._document.scenario.ring_plane
         self._set("plane", replace(plane, **{field: entry.typed(text, field)}) if text.strip() else None)
 
     def _choose_unit(self) -> None:
@@ -94,7 +95,7 @@ class MissionForm(Form):
             **{field: entry.shown(getattr(scenario, field)) for field in (*MISSION_RANGES, *PARTNER_LIMITS)},
             **{
                 field: entry.shown(getattr(scenario.plane, field)) if scenario.plane else ""
-                for field in _PLANE_FIELDS
+                for field in PLANE_FIELDS
             },
         }
         for key, text in texts.items():

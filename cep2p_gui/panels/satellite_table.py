@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 from cep2p.facade.model import InputError
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.entry import FIELDS, TABLE_FIELDS
+from cep2p_gui.models.entry import FIELDS
 from cep2p_gui.models.selection import Selection
 from cep2p_gui.style.theme import GLYPHS, appearance
 from cep2p_gui.style.widgets import tooltip
@@ -34,13 +34,14 @@ class SatelliteModel(QAbstractTableModel):
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self._document, self._satellites = document, document.scenario.satellites
+        self.fields = entry.table_fields(document.scenario)
         document.changed.connect(self._follow)
 
     def rowCount(self, parent: Index = ROOT) -> int:
         return 0 if parent.isValid() else len(self._satellites)
 
     def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(TABLE_FIELDS)
+        return 0 if parent.isValid() else len(self.fields)
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
@@ -49,15 +50,15 @@ class SatelliteModel(QAbstractTableModel):
         if orientation == Qt.Orientation.Vertical:
             kind = self._satellites[section].role if section < len(self._satellites) else "receiver"
             return {Role.DisplayRole: GLYPHS[kind], Role.ToolTipRole: kind.capitalize()}.get(Role(role))
-        title = entry.heading(TABLE_FIELDS[section]).replace(" (", "\n(")
+        title = entry.heading(self.fields[section]).replace(" (", "\n(")
         alignment = Qt.AlignmentFlag.AlignRight if section else Qt.AlignmentFlag.AlignLeft
         return {Role.DisplayRole: title, Role.TextAlignmentRole: alignment}.get(Role(role))
 
     def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        body, field = self._satellites[index.row()], TABLE_FIELDS[index.column()]
-        value, assumed = getattr(body, field), field in body.assumed
+        body, field = self._satellites[index.row()], self.fields[index.column()]
+        assumed = field in body.assumed
         if role in (Role.DisplayRole, Role.EditRole):
-            return value if field == "name" else entry.shown(value, 6 if role == Role.DisplayRole else 12)
+            return entry.cell(body, field, 6 if role == Role.DisplayRole else 12)
         if role == Role.TextAlignmentRole and field != "name":
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role == Role.ForegroundRole and field == "fuel_kg" and not body.is_donor:
@@ -71,11 +72,11 @@ class SatelliteModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        field = TABLE_FIELDS[index.column()]
+        field = self.fields[index.column()]
         if value == self.data(index, Role.EditRole):
             return False
         try:
-            value = value.strip() if field == "name" else entry.typed(value, field)
+            value = entry.entered(value, field)
             changed = edits.with_field(self._document.scenario, [index.row()], field, value)
         except InputError as error:
             self.judged.emit(entry.in_plain_words(error))
@@ -84,15 +85,15 @@ class SatelliteModel(QAbstractTableModel):
         return True
 
     def _follow(self) -> None:
-        satellites = self._document.scenario.satellites
+        satellites, fields = self._document.scenario.satellites, entry.table_fields(self._document.scenario)
         self.judged.emit("")
-        if len(satellites) != len(self._satellites):
+        if len(satellites) != len(self._satellites) or fields != self.fields:
             self.beginResetModel()
-            self._satellites = satellites
+            self._satellites, self.fields = satellites, fields
             self.endResetModel()
         elif satellites != self._satellites:
             self._satellites = satellites
-            self.dataChanged.emit(self.index(0, 0), self.index(len(satellites) - 1, len(TABLE_FIELDS) - 1))
+            self.dataChanged.emit(self.index(0, 0), self.index(len(satellites) - 1, len(fields) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(satellites) - 1)
 
 
@@ -123,12 +124,12 @@ class SatelliteTable(QTableView):
     def copy(self) -> None:
         cells = self.selectedIndexes()
         if cells:
-            fields = [TABLE_FIELDS[column] for column in sorted({cell.column() for cell in cells})]
+            fields = [self.satellites.fields[column] for column in sorted({cell.column() for cell in cells})]
             QApplication.clipboard().setText(entry.copied(self._document.scenario, self._rows(), fields))
 
     def paste(self) -> None:
         text, rows = QApplication.clipboard().text(), self._rows()
-        field = TABLE_FIELDS[min((cell.column() for cell in self.selectedIndexes()), default=0)]
+        field = self.satellites.fields[min((cell.column() for cell in self.selectedIndexes()), default=0)]
         notes: list[str] = []
         pasted = partial(entry.pasted, text=text, rows=rows, first_field=field, notes=notes)
         if self._document.attempt("paste", pasted) and notes:
@@ -147,7 +148,7 @@ class SatelliteTable(QTableView):
     def _fit_columns(self) -> None:
         measure = self.fontMetrics().horizontalAdvance
         longest = max((measure(each.name) for each in self._document.scenario.satellites), default=0)
-        for column, field in enumerate(TABLE_FIELDS):
+        for column, field in enumerate(self.satellites.fields):
             content = min(longest, 130) if field == "name" else measure("000.000")
             self.setColumnWidth(column, max(content, measure(FIELDS[field][0])) + 12)
 
@@ -161,7 +162,7 @@ class SatelliteTable(QTableView):
             return
         ranges, model = QItemSelection(), self.satellites
         for row in (row for row in rows if row < model.rowCount()):
-            ranges.select(model.index(row, 0), model.index(row, len(TABLE_FIELDS) - 1))
+            ranges.select(model.index(row, 0), model.index(row, len(model.fields) - 1))
         self._following = True
         self.selectionModel().select(ranges, QItemSelectionModel.SelectionFlag.ClearAndSelect)
         self._following = False

@@ -22,6 +22,9 @@ class Summary(QWidget):
         self.fuel.setFont(scaled(self.font(), 1.9, bold=True))
         self.figures, self.warning = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
         self.keep_apart, self.again = QPushButton(), QPushButton("Solve again")
+        self.left_out, self.use_drift = label(tone="muted", wrap=True), QPushButton("Use drift")
+        self.use_drift.setToolTip("Plan in real orbits, with J2 and each satellite's own plane")
+        self.use_drift.clicked.connect(self._use_drift)
         self.remedies = Remedies(self._live)
         self._distance_km = 0.0
         self.keep_apart.clicked.connect(self._keep_apart)
@@ -32,7 +35,9 @@ class Summary(QWidget):
         )
         headline.setStretch(1, 1)
         caution.setStretch(0, 1)
-        self.setLayout(column(headline, self.figures, caution, self.remedies, margin=10, spacing=4))
+        ideal = row(self.left_out, self.use_drift)
+        ideal.setStretch(0, 1)
+        self.setLayout(column(headline, self.figures, ideal, caution, self.remedies, margin=10, spacing=4))
         # Shown a moment later, so that a quick solve does not make the panel flicker.
         self._soon = QTimer(self, singleShot=True, interval=120)
         self._soon.timeout.connect(self._show)
@@ -45,7 +50,7 @@ class Summary(QWidget):
             self._show()
             return
         if self._live.stale:  # the old figures stay grey until `_show` replaces them
-            for each in (self.fuel, self.standing, self.keep_apart):
+            for each in (self.fuel, self.standing, self.keep_apart, self.use_drift):
                 each.setEnabled(False)
         if not self._soon.isActive():
             self._soon.start()
@@ -77,10 +82,15 @@ class Summary(QWidget):
         self.again.setVisible(not busy and (unfinished or bool(live.failure)))
         self.figures.setText(_figures(plan) if plan else "")
         self.figures.setEnabled(not live.stale)
+        left_out = words.left_out_text(plan) if plan else None
+        say(self.left_out, left_out)
+        self.use_drift.setVisible(bool(left_out))
+        for each in (self.left_out, self.use_drift):
+            each.setEnabled(not live.stale)
         self._show_approaches(plan)
 
     def _show_approaches(self, plan: Plan | None) -> None:
-        approaches = plan.close_approaches or () if plan else ()
+        approaches = words.approaches_to_list(plan) if plan else []
         if plan is None or not approaches:
             unscreened = plan and plan.found and plan.close_approaches is None and not self._live.runner.busy
             say(self.warning, "Not screened for close approaches" if unscreened else None)
@@ -97,6 +107,9 @@ class Summary(QWidget):
         self.keep_apart.setText(f"Keep {self._distance_km:g} km apart")
         self.keep_apart.setVisible(bool(self._distance_km))
         self.keep_apart.setEnabled(not self._live.stale)
+
+    def _use_drift(self) -> None:
+        self._workspace.document.attempt("use drift", lambda now: replace(now, transfer_model="drift"))
 
     def _keep_apart(self) -> None:
         self._workspace.document.attempt(

@@ -108,6 +108,11 @@ class Figure:
         symbols.circles(painter, pen(theme.muted, 1.2 if size > 3 else 1), theme.paper, empty.tolist(), size)
         homes = geometry.at(np.radians([each.phase_deg for each in scenario.satellites]) + turned)
         symbols.circles(painter, None, theme.muted, homes.tolist(), size)
+        if (tilted := np.flatnonzero(tilts := np.array(scenario.tilts_deg))).size:
+            level = 1j * (homes[tilted] - geometry.centre) / geometry.radius
+            symbols.tilts(
+                painter, theme, homes[tilted], level, tilts[tilted] / tilts.max(), geometry.marker * 2.1
+            )
         if film:
             meetings = geometry.at(np.radians(film.rendezvous_deg) + turned)
             outline = pen(theme.docked, float(np.clip(geometry.marker / 4, 1, 2)))

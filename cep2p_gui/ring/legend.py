@@ -7,19 +7,22 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
 from cep2p.facade.model import Role, Scenario
+from cep2p.facade.text import words
 from cep2p_gui.ring import symbols
 from cep2p_gui.ring.geometry import STAR
 from cep2p_gui.style.theme import Theme, pen
 
 _ROLES: dict[str, Role] = {each.capitalize(): each for each in get_args(Role)}
 _ENTRIES = ("Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
+_TILT = "Tilt, up to"
 _SYMBOL, _GAP = 26, 15
 
 
 class Legend:
     def __init__(self, font: QFont, width: float, scenario: Scenario) -> None:
         present = {"donor", "receiver", *(each.role for each in scenario.tankers)}
-        entries = (*(name for name, role in _ROLES.items() if role in present), *_ENTRIES)
+        tilt = [f"{_TILT} {words.angle(max(scenario.tilts_deg))}"] if any(scenario.tilts_deg) else []
+        entries = (*(name for name, role in _ROLES.items() if role in present), *tilt, *_ENTRIES)
         self._font = QFont(font)
         self._font.setPixelSize(int(np.clip(width / 75, 11, 14)))
         self._metrics = QFontMetricsF(self._font)
@@ -61,6 +64,9 @@ def _symbol(painter: QPainter, theme: Theme, entry: str, at: complex) -> None:
         symbols.circles(painter, pen(theme.docked, 2), None, [at + 3], 5.5)
     elif entry == "Empty slot":
         symbols.circles(painter, pen(theme.muted, 1.2), None, [at + 3], 3)
+    elif entry.startswith(_TILT):
+        line(-7, 11, theme.line, 1.5)
+        symbols.tilts(painter, theme, np.array([at + 2]), np.array([1 + 0j]), np.array([-0.6]), 9)
     elif entry == "Moves":
         painter.setPen(QColor(theme.ink))
         painter.drawText(QRectF(at.real - 7, at.imag - 10, 20, 20), Qt.AlignmentFlag.AlignCenter, STAR)

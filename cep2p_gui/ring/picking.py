@@ -67,7 +67,7 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
             f"{film.notation.of(number)}\n"
             f"{leg.satellite}, leg {place}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
             f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
-        )
+        ) + f"\n{words.split_text(leg)}" * scenario.is_oblate
     body = scenario.satellites[hit.number]
     lines = [
         f"{body.name}: {body.role} from {words.slot_name(scenario, body.phase_deg)}, {body.phase_deg:.6g}°",
@@ -75,6 +75,8 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
         f"minimum {body.min_fuel_kg:g}",
         f"Dry mass {body.dry_mass_kg:g} kg, Isp {body.isp_s:.5g} s",
     ]
+    if body.plane:
+        lines.append(f"Tilted {words.angle(scenario.tilt_deg(body))} from the ring")
     if body.assumed:
         lines.append("Assumed: " + ", ".join(FIELDS[field][0].lower() for field in body.assumed))
     if film:

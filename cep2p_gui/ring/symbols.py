@@ -7,10 +7,12 @@ from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 from PySide6.QtCore import QLineF, QPointF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen, QPolygonF
 
+from cep2p.facade.flight import Floats
 from cep2p.facade.model import Role
 from cep2p_gui.ring.geometry import Points, qt
 from cep2p_gui.style.theme import Theme, pen
 
+_STEEPEST = 1.05  # radians
 _CORNERS: dict[Role, tuple[complex, ...]] = {
     "receiver": (1.25, 1.25j, -1.25, -1.25j),
     "tanker": (1.05 + 1.05j, -1.05 + 1.05j, -1.05 - 1.05j, 1.05 - 1.05j),
@@ -63,6 +65,14 @@ def satellites(
         circles(painter, None, fill, centres, size)
     else:
         polygons(painter, fill, ([centre + size * corner for corner in _CORNERS[role]] for centre in centres))
+
+
+def tilts(
+    painter: QPainter, theme: Theme, centres: Points, level: Points, share: Floats, size: float
+) -> None:
+    """A stroke through each place, turned from `level` by its share of the greatest tilt."""
+    half = size * level * np.exp(1j * _STEEPEST * share)
+    lines(painter, pen(theme.ink, float(np.clip(size / 9, 0.8, 1.6))), centres - half, centres + half)
 
 
 def arrowhead(tip: complex, heading: complex, size: float) -> list[complex]:

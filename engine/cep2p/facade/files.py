@@ -4,7 +4,7 @@ from cep2p.formats import ccsds, scenario_json, tables
 from cep2p.formats.files import decode, read_bytes, write_atomically, write_failure
 from cep2p.formats.scenario_json import PAPER_EXAMPLES, example, examples
 from cep2p.formats.spreadsheet import delimited, unguarded, write_csv
-from cep2p.formats.tables import FLEET_COLUMNS, flag_cells, flags_in_use
+from cep2p.formats.tables import FLEET_COLUMNS, flag_cells, flags_in_use, value_of
 from cep2p.importing.colocation import spread
 from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import Source, read_source, sheets_of
@@ -42,6 +42,7 @@ __all__ = [
     "tables",
     "text_readings",
     "unguarded",
+    "value_of",
     "write_atomically",
     "write_csv",
     "write_failure",

@@ -3,7 +3,7 @@
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.errors import InputError, SolverError, quoted
 from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
-from cep2p.model.planes import Plane
+from cep2p.model.planes import PLANE_FIELDS, Plane
 from cep2p.model.request import Request
 from cep2p.model.scenario import (
     BODY_RANGES,
@@ -40,6 +40,7 @@ __all__ = [
     "MISSION_RANGES",
     "PARAMETER_NAMES",
     "PARTNER_LIMITS",
+    "PLANE_FIELDS",
     "STRATEGIES",
     "TRANSFER_MODELS",
     "InputError",

@@ -5,6 +5,7 @@ from typing import Any
 
 from cep2p.formats.remedies import remedy_dict
 from cep2p.model.plan import Plan
+from cep2p.physics.left_out import left_out_m_s
 
 
 def to_dict(plan: Plan) -> dict[str, Any]:
@@ -20,6 +21,7 @@ def to_dict(plan: Plan) -> dict[str, Any]:
             "at_fault": plan.at_fault,
             "fuel_used_kg": plan.fuel_used_kg,
             "delta_v_m_s": plan.delta_v_m_s,
+            "left_out_m_s": left_out_m_s(plan),
             "lower_bound_kg": plan.lower_bound_kg,
             "gap_percent": plan.gap_percent,
             "assignment_bound_kg": plan.assignment_bound_kg,

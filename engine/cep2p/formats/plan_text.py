@@ -43,6 +43,8 @@ def describe(plan: Plan) -> str:
             )
     else:
         lines.append(words.NOTHING_TO_DO)
+    if left_out := words.left_out_text(plan):
+        lines.append(f"{left_out} --transfer-model drift includes it.")
     lines += filter(None, [words.keep_out_text(plan), plan.reason])
     notation = Notation(plan, timelines(plan))
     for group in notation.groups:
@@ -51,13 +53,13 @@ def describe(plan: Plan) -> str:
             lines += ["", f"{number + 1}. {notation.of(number)}", *_steps(scenario, plan.maneuvers[number])]
     if plan.close_approaches is None:
         lines += ["", "Close approaches: not screened, because the search was stopped."]
-    elif plan.close_approaches:
+    elif approaches := words.approaches_to_list(plan):
         advised = advisable_keep_out_km(plan)
         advice = f" (--keep-out-km {advised:g} clears those under {advised:g} km)" if advised else ""
         lines += ["", f"Close approaches{advice}:"]
-        lines += [f"   {words.approach_text(scenario, each)}" for each in plan.close_approaches]
+        lines += [f"   {words.approach_text(scenario, each)}" for each in approaches]
     else:
-        lines += ["", "Close approaches: none."]
+        lines += ["", f"Close approaches: {'no others' if plan.close_approaches else 'none'}."]
     return "\n".join(lines)
 
 
@@ -116,6 +118,8 @@ def _steps(scenario: Scenario, maneuver: Maneuver) -> list[str]:
         f"   {leg.trip:<8} {leg.satellite} {leg.from_deg:.6g}° → {leg.to_deg:.6g}°, "
         f"periods {leg.burns[0].time_s / period:.2f} to {leg.burns[-1].time_s / period:.2f}, "
         f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
+        + f"\n{'':12}{words.split_text(leg)}"
+        * scenario.is_oblate
         for leg in maneuver.legs
     ]
     exchange = (

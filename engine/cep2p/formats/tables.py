@@ -9,6 +9,7 @@ from cep2p.formats.files import PathLike
 from cep2p.formats.spreadsheet import Cell, write_csv, write_xlsx
 from cep2p.model.errors import InputError
 from cep2p.model.plan import Plan
+from cep2p.model.planes import PLANE_FIELDS
 from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite
 from cep2p.model.sweep import SweepPoint
 
@@ -35,12 +36,15 @@ def event_table(plan: Plan) -> list[list[Cell]]:
     epoch, entries = plan.scenario.epoch, ledger(plan)
     exchanges = {(entry.maneuver, entry.satellite): entry for entry in entries if entry.burn is None}
     rows: list[list[Cell]] = [[*_EVENT_COLUMNS.split(), *(["time_utc"] if epoch else [])]]
+    rows[0] += ["cross_track_m_s"] * plan.scenario.is_oblate
     for entry in entries:
         if entry.burn or entry.satellite == plan.maneuvers[entry.maneuver].donor:
             rows.append(_event_row(plan, entry, exchanges[entry.maneuver, entry.partner]))
             if epoch:
                 moment = epoch + timedelta(seconds=entry.start_s)
                 rows[-1].append(moment.isoformat(timespec="milliseconds").replace("+00:00", "Z"))
+            if plan.scenario.is_oblate:
+                rows[-1].append(round(entry.burn.cross_track_m_s, 9) + 0.0 if entry.burn else 0.0)
     return rows
 
 
@@ -100,17 +104,23 @@ def sweep_table(points: Sequence[SweepPoint]) -> list[list[Cell]]:
 def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
     """In the form that the importer reads."""
     marked, flags = any(each.assumed for each in satellites), flags_in_use(satellites)
+    columns = (*FLEET_COLUMNS, *PLANE_FIELDS * any(each.plane for each in satellites))
     return [
-        [*FLEET_COLUMNS, *(["assumed"] if marked else []), *flags],
+        [*columns, *(["assumed"] if marked else []), *flags],
         *(
             [
-                *(getattr(each, column) for column in FLEET_COLUMNS),
+                *(value_of(each, column) for column in columns),
                 *([" ".join(each.assumed)] if marked else []),
                 *flag_cells(each, flags),
             ]
             for each in satellites
         ),
     ]
+
+
+def value_of(satellite: Satellite, column: str) -> str | float | None:
+    """None for the angles of a plane that it does not have."""
+    return getattr(satellite.plane, column, None) if column in PLANE_FIELDS else getattr(satellite, column)
 
 
 def flags_in_use(satellites: Sequence[Satellite]) -> tuple[str, ...]:

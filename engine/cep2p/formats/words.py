@@ -4,9 +4,10 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
-from cep2p.model.plan import CloseApproach, Plan
-from cep2p.model.scenario import Scenario
+from cep2p.model.plan import CloseApproach, Leg, Plan
+from cep2p.model.scenario import TRANSFER_MODELS, Scenario
 from cep2p.model.strategies import STRATEGIES
+from cep2p.physics.left_out import left_out_m_s
 
 NOTHING_TO_DO = "Nothing needs doing: every satellite already has its minimum fuel."
 
@@ -26,6 +27,10 @@ def amount(value: float | None, digits: int = 2) -> str:
     if value is None:
         return "–"
     return f"{value:.2g}" if 1e-6 < abs(value) < 10**-digits else f"{round(value, digits) + 0.0:,.{digits}f}"
+
+
+def angle(degrees: float) -> str:
+    return f"{round(degrees, 4):.3g}°"
 
 
 def duration(seconds: float) -> str:
@@ -90,6 +95,28 @@ def approach_text(scenario: Scenario, approach: CloseApproach) -> str:
     )
     text = f"{' and '.join(approach.satellites)}: {approach.distance_km:.3f} km at {periods:.2f} periods"
     return text + f" (they start {start_km:.3f} km apart)" * (start_km < LISTED_WITHIN_KM)
+
+
+def approaches_to_list(plan: Plan) -> list[CloseApproach]:
+    """Without those that are only a pair starting inside the keep-out distance, which `reason` tells of."""
+    crowded, avoidable = plan.scenario.crowded_pairs, plan.avoidable_violations
+    return [x for x in plan.close_approaches or () if x.satellites not in crowded or x in avoidable]
+
+
+def left_out_text(plan: Plan) -> str | None:
+    if (left_m_s := left_out_m_s(plan)) is None or not plan.delta_v_m_s:
+        return None
+    return (
+        f"{TRANSFER_MODELS[plan.scenario.transfer_model][0]} transfers leave out {amount(left_m_s)} m/s "
+        f"({100 * left_m_s / plan.delta_v_m_s:,.0f}% more) for J2 and tilted planes."
+    )
+
+
+def split_text(leg: Leg) -> str:
+    """The two are made in the same burns, so they add as the sides of a right triangle do."""
+    along = sum(abs(each.along_track_m_s) for each in leg.burns)
+    across = sum(abs(each.cross_track_m_s) for each in leg.burns)
+    return f"{amount(along)} m/s along the ring, {amount(across)} m/s turning the plane"
 
 
 def keep_out_text(plan: Plan) -> str | None:

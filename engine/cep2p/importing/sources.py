@@ -13,6 +13,7 @@ from cep2p.importing.colocation import spread
 from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import Source, read_source
 from cep2p.importing.tables.fleet import Fleet, completed
+from cep2p.importing.tilts import on_one_ring
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
@@ -115,8 +116,9 @@ def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[st
         satellites[satellite.name] = satellite
     if choices.altitude_km is None:
         raise InputError("a fleet table does not give the orbit; give its altitude (--altitude-km)")
-    placed, moves = spread(list(satellites.values()))
-    fields = {"altitude_km": choices.altitude_km, "satellites": tuple(placed)}
+    kept, plane, tilts = on_one_ring(list(satellites.values()))
+    placed, moves = spread(kept)
+    fields = {"altitude_km": choices.altitude_km, "satellites": tuple(placed), "plane": plane}
     unnamed = (
         [] if "name" in fleet.columns else ["There is no name column: the satellites are s1, s2 and so on."]
     )
@@ -124,6 +126,7 @@ def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[st
         *fleet.notes,
         *unnamed,
         *fleet.fills(fleet.rows, fleet.columns),
+        *tilts,
         *moves,
         *_assumptions(placed),
     ]
@@ -147,7 +150,7 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
     satellites = []
     for name, phase in ring.phases_deg.items():
         with located(quoted(name)):
-            values = {**rows.get(name, {}), "name": name, "phase_deg": phase}
+            values = {**rows.get(name, {}), "name": name, "phase_deg": phase, "plane": ring.planes[name]}
             satellites.append(
                 completed(values, {**_plausible({**choices.defaults, **values}), **choices.defaults})
             )
@@ -172,6 +175,7 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
         **fields,
         "epoch": found.epoch,
         "plane": ring.plane,
+        "transfer_model": "drift",
         "description": " ".join(summary),
     }, summary + notes
 

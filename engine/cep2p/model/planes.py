@@ -46,6 +46,10 @@ def is_too_tilted(plane: Plane, ring: Plane) -> bool:
     return angle_deg(plane, ring) > MAX_TILT_DEG + 1e-9
 
 
+def too_tilted_text(plane: Plane, ring: Plane) -> str:
+    return f"it is tilted {angle_deg(plane, ring):.2f}° from its ring, and the limit is {MAX_TILT_DEG:g}°"
+
+
 def from_own_node(ring: Plane, plane: Plane, phase_deg: float) -> float:
     """The argument of latitude, in radians, of the point of `plane` that lies over this phase of the ring."""
     own, base = math.radians(plane.inclination_deg), math.radians(ring.inclination_deg)

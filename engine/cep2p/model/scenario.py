@@ -205,6 +205,11 @@ class Scenario:
     def plane_at(self, slot_deg: float) -> Plane:
         return self.own_planes.get(slot_deg, self.ring_plane)
 
+    @cached_property
+    def tilts_deg(self) -> tuple[float, ...]:
+        """Each satellite's, with rounding error taken as none."""
+        return tuple(round(self.tilt_deg(each), 9) for each in self.satellites)
+
     def tilt_deg(self, satellite: Satellite) -> float:
         return angle_deg(satellite.plane, self.ring_plane) if satellite.plane else 0.0
 
@@ -257,7 +262,7 @@ class Scenario:
     def crowded_pairs(self) -> dict[tuple[str, str], float]:
         """Those that start inside the keep-out distance, in their order here, with their distance."""
         ring, found = sorted(enumerate(self.satellites), key=lambda each: each[1].phase_deg), {}
-        tilt = math.radians(max(map(self.tilt_deg, self.satellites), default=0))
+        tilt = math.radians(max(self.tilts_deg, default=0))
         reach_deg = math.degrees(2 * self.keep_out_km / self.radius_km + tilt**2)
         for place, one in enumerate(ring if self.keep_out_km else ()):
             for other in chain(islice(ring, place + 1, None), islice(ring, place)):

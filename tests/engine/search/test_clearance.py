@@ -30,7 +30,7 @@ def test_cleared_plans_stay_apart_under_numerical_integration(scenario):
 def test_a_pair_that_cannot_be_parted_is_named():
     plan = cep2p.solve(with_satellite(fleet("c1", keep_out_km=5), 1, phase_deg=0.001))
     assert plan.status == "feasible"
-    assert "s1 and s2 still pass within" in plan.reason
+    assert "s1 and s2 start 0.736 km apart" in plan.reason
     assert plan.at_fault == ("s1", "s2")
 
 

@@ -5,12 +5,14 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from cep2p.flight.motion.osculating import mean_state, polar_of
 from cep2p.importing.orbits.elements import Catalogue, Floats
 from cep2p.importing.orbits.planes import group_orbits
 from cep2p.importing.orbits.repeats import distinct
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError
-from cep2p.model.planes import Plane
+from cep2p.model.orbits import Oblateness
+from cep2p.model.planes import Plane, angle_deg, is_too_tilted, plane_with, too_tilted_text
 
 MOST_ECCENTRIC = 0.05
 _OLDEST = timedelta(days=30)
@@ -18,11 +20,13 @@ _OLDEST = timedelta(days=30)
 
 @dataclass(frozen=True)
 class Ring:
-    """`phases_deg` holds the members in order of phase. `misfit` says how far from one circle they are."""
+    """`phases_deg` holds the members in order of phase. `planes` are their own mean planes, and `misfit`
+    says how far from one circle they are."""
 
     altitude_km: float
     plane: Plane
     phases_deg: dict[str, float]
+    planes: dict[str, Plane]
     misfit: str
     tolerance_deg: float
 
@@ -70,8 +74,14 @@ def survey(catalogue: Catalogue, tolerance_deg: float | None = None) -> Survey:
     names, table = list(orbits), _table(np.array(list(orbits.values())).reshape(-1, 8))
     rings, alone = [], {}
     for members, tolerance in group_orbits(table[:, :3], table[:, 6], tolerance_deg):
-        if len(members) > 1:
-            rings.append(_ring([names[i] for i in members], table[members], tolerance))
+        while len(members) > 1:
+            ring = _ring([names[i] for i in members], table[members], tolerance)
+            name = max(ring.planes, key=lambda each: angle_deg(ring.planes[each], ring.plane))
+            if not is_too_tilted(ring.planes[name], ring.plane):
+                rings.append(ring)
+                break
+            left_out[name] = too_tilted_text(ring.planes[name], ring.plane)
+            members = members[members != names.index(name)]
         else:
             height, tilt = table[members[0], 6] - EARTH_RADIUS_KM, np.degrees(np.arccos(table[members[0], 2]))
             alone[names[members[0]]] = (
@@ -84,11 +94,15 @@ def survey(catalogue: Catalogue, tolerance_deg: float | None = None) -> Survey:
 
 
 def _table(orbits: Floats) -> Floats:
-    """Rows of normal, position, radius and eccentricity, from rows of state, mean motion and eccentricity."""
+    """Rows of normal, position, radius, eccentricity and mean normal, from rows of state, mean motion and
+    eccentricity. The true plane swings about the mean one, by as much as 3 m/s in low orbit."""
     normals = np.cross(orbits[:, :3], orbits[:, 3:6])
     normals /= np.linalg.norm(normals, axis=1, keepdims=True)
     radii = np.cbrt(MU_KM3_S2 / orbits[:, 6] ** 2)  # keeps the real period
-    return np.column_stack([normals, orbits[:, :3], radii, orbits[:, 7]])
+    units = np.array([EARTH_RADIUS_KM, np.sqrt(MU_KM3_S2 / EARTH_RADIUS_KM)])[:, None, None]
+    true = orbits[:, :6].T.reshape(2, 3, -1) / units
+    _, mean_axes = polar_of(mean_state(Oblateness.at(EARTH_RADIUS_KM), true, true))
+    return np.column_stack([normals, orbits[:, :3], radii, orbits[:, 7], mean_axes[2].T])
 
 
 def _ring(names: list[str], table: Floats, tolerance_deg: float) -> Ring:
@@ -99,14 +113,16 @@ def _ring(names: list[str], table: Floats, tolerance_deg: float) -> Ring:
     phases = np.degrees(np.arctan2(positions @ np.cross(normal, ascending), positions @ ascending))
     ordered = sorted(zip((np.round(phases % 360, 4) % 360).tolist(), names, strict=True))
     members = {name: phase for phase, name in ordered}
-    tilt, offset = np.arccos(np.clip(normals @ normal, -1, 1)), np.abs(radii - radius)
-    speed = 1000 * np.sqrt(MU_KM3_S2 / radius)
-    delta_v = speed * (tilt + np.maximum(offset / radius, eccentricities) / 2)
-    misfit = (
-        f"The real orbits differ from this circle by up to {np.degrees(tilt.max()):.3f}° in plane and "
-        f"{offset.max():.1f} km in mean radius, with eccentricity up to {eccentricities.max():.4f}. "
-        f"Plans leave out the ΔV to join it: about {np.median(delta_v):.1f} m/s a satellite, and up to "
-        f"{delta_v.max():.1f} m/s."
+    plane, planes = (
+        plane_with(*normal),
+        {name: plane_with(*row) for name, row in zip(names, table[:, 8:], strict=True)},
     )
-    plane = Plane(round(float(np.degrees(np.arccos(normal[2]))), 4), round(float(np.degrees(node)) % 360, 4))
-    return Ring(round(float(radius) - EARTH_RADIUS_KM, 2), plane, members, misfit, tolerance_deg)
+    tilt_deg, offset = max(angle_deg(each, plane) for each in planes.values()), np.abs(radii - radius)
+    delta_v = 1000 * np.sqrt(MU_KM3_S2 / radius) * np.maximum(offset / radius, eccentricities) / 2
+    misfit = (
+        f"Each satellite keeps its own plane, up to {tilt_deg:.3f}° from the ring's. The real orbits differ "
+        f"from this circle by up to {offset.max():.1f} km in mean radius, with eccentricity up to "
+        f"{eccentricities.max():.4f}. Plans leave out the ΔV to join it: about "
+        f"{np.median(delta_v):.1f} m/s a satellite, and up to {delta_v.max():.1f} m/s."
+    )
+    return Ring(round(float(radius) - EARTH_RADIUS_KM, 2), plane, members, planes, misfit, tolerance_deg)

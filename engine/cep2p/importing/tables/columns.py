@@ -10,6 +10,7 @@ from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, may_be_a_count,
 from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
 from cep2p.importing.tables.numbers import unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.planes import PLANE_FIELDS
 from cep2p.model.scenario import FLAGS
 
 Rows = Mapping[int, list[Cell]]
@@ -54,6 +55,8 @@ def header_of(grid: Grid) -> tuple[int, dict[int, Heading]]:
         headings = {
             i: heading for i, cell in enumerate(row) if isinstance(cell, str) and (heading := recognise(cell))
         }
+        if not {each.field for each in headings.values()}.issuperset(PLANE_FIELDS):  # one alone is no plane
+            headings = {i: each for i, each in headings.items() if each.field not in PLANE_FIELDS}
         if len({each.field for each in headings.values()}) > len({each.field for each in best[1].values()}):
             best = number, headings
     return best

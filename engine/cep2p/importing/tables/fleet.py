@@ -15,6 +15,7 @@ from cep2p.importing.tables.headers import TEXT_FIELDS
 from cep2p.importing.tables.longitudes import Side, eastward, sexagesimal, side_of, split_side
 from cep2p.importing.tables.numbers import decimal_mark, parse_number, unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.planes import PLANE_FIELDS, Plane
 from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite
 
 _FEWEST_HEADINGS = 2
@@ -180,7 +181,14 @@ class _RowReader:
         if values.get("dry_mass_kg") == 0:
             del values["dry_mass_kg"]
             gaps["dry_mass_kg"] = "0"
-        return values, gaps
+        angles = {name: values.pop(name) for name in PLANE_FIELDS if name in values}
+        if len(angles) == len(PLANE_FIELDS):
+            values["plane"] = Plane(**angles)
+        elif any(angles.values()):
+            raise InputError("a plane needs both inclination_deg and raan_deg; give both, or neither")
+        elif "inclination_deg" in angles:  # the equator has no node
+            values["plane"] = Plane(0, 0)
+        return values, {name: text for name, text in gaps.items() if name not in PLANE_FIELDS}
 
     def _beside(self, row: list[Cell]) -> str:
         cell = "" if self._columns.sides is None else cell_at(row, self._columns.sides)
