@@ -21,6 +21,7 @@ bench: $(VENV)/ready-test system
 	$(BIN)/python tests/benchmarks/solver.py
 	$(BIN)/python tests/benchmarks/limits.py
 	PYTHONPATH=tests $(BIN)/python tests/benchmarks/tours.py
+	PYTHONPATH=tests $(BIN)/python tests/benchmarks/drift.py
 	$(BIN)/python tests/benchmarks/catalogue.py
 	$(BIN)/python tests/benchmarks/window.py
 

@@ -39,7 +39,7 @@ FIELDS = {
     "receivers_per_donor": ("Receivers per donor", ""),
     "donors_per_receiver": ("Donors per receiver", ""),
     "inclination_deg": ("Inclination", "°"),
-    "raan_deg": ("Ascending node", "°"),
+    "raan_deg": ("Node", "°"),
 }
 TABLE_FIELDS = tuple(field for field in FIELDS if field in FLEET_COLUMNS)
 _KEY = re.compile(

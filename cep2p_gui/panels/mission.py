@@ -58,7 +58,9 @@ class MissionForm(Form):
         self.fields["Epoch (UTC)"].setPlaceholderText("2030-01-31 12:00:00")
         for field in PLANE_FIELDS:
             self.add_field(
-                field, partial(self._set_plane, field), "The ring's plane; left empty, the equator"
+                field,
+                partial(self._set_plane, field),
+                "The ring's inclination and ascending node; if empty, the equator",
             )
         self._description = label(tone="muted", wrap=True)
         self._description.setContentsMargins(0, 8, 0, 0)

@@ -35,7 +35,7 @@ def finish_typing() -> None:
             focused.setFocus()
 
 
-_TITLES = {"figure1": "Figure 1: a tanker", "short-of-donors": "Short of donors"}
+_TITLES = {"figure1": "Figure 1: a tanker", "low-orbit": "Low orbit", "short-of-donors": "Short of donors"}
 
 
 class Files(QObject):

@@ -112,3 +112,30 @@ def tanker_ring(size, periods, fuel_kg=0, tankers=1, **changes):
 
 def tour_case(name, **changes):
     return replace(cep2p.load(FIXTURES / "tours" / f"{name}.json"), **changes)
+
+
+def visit(altitude_km, plane, ahead_deg, periods, host=None, start_deg=17.0, **changes):
+    """A donor that has `periods` each way to a receiver which cannot move. Planes are (inclination, node)."""
+    donor = cep2p.Satellite("d", start_deg, 100, 900, 1, 900, 3000)
+    receiver = cep2p.Satellite(
+        "r", start_deg + ahead_deg, 10, 0, 1, 2, 300, plane=host and cep2p.Plane(*host)
+    )
+    settings = {"transfer_model": "drift", "plane": plane and cep2p.Plane(*plane), **changes}
+    return cep2p.Scenario(altitude_km, 2 * periods + 0.1, [donor, receiver], exchange_periods=0.1, **settings)
+
+
+def tilted(scenario, seed, most_deg, inclination_deg=None):
+    """The same fleet under `drift`, with each satellite up to about so far out of the ring's plane."""
+    draw = random.Random(seed)
+    inclination = draw.choice([0, 28.5, 53, 98]) if inclination_deg is None else inclination_deg
+    ring = cep2p.Plane(inclination, draw.uniform(0, 360))
+
+    def plane():
+        if not inclination:
+            return cep2p.Plane(draw.uniform(0, most_deg), draw.uniform(0, 360))
+        return cep2p.Plane(
+            *(each + draw.uniform(-0.7, 0.7) * most_deg for each in (inclination, ring.raan_deg))
+        )
+
+    satellites = [replace(each, plane=plane() if most_deg else None) for each in scenario.satellites]
+    return replace(scenario, satellites=satellites, plane=ring, transfer_model="drift")

@@ -156,7 +156,9 @@ def test_every_listed_example_solves(run):
         "c7",
         "depot",
         "figure1",
+        "geostationary",
         "iridium-like",
+        "low-orbit",
         "o3b-like",
         "short-of-donors",
     ]

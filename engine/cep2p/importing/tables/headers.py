@@ -24,7 +24,7 @@ _SPELLINGS = {
     "capacity_kg": ("capacity, tank, tank capacity, fuel capacity, tank size, max fuel, fuel max, max"),
     "isp_s": "isp, specific impulse, engine isp",
     "inclination_deg": "inclination, incl, inc, orbit inclination, orbital inclination",
-    "raan_deg": "raan, ascending node, right ascension of ascending node, ra of asc node",
+    "raan_deg": "raan, node, ascending node, right ascension of ascending node, ra of asc node",
     "assumed": "assumed",
     "tanker": "tanker, is tanker",
     "keeps_slot": "keeps slot",

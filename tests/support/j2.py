@@ -1,0 +1,115 @@
+"""Flying a plan from its exported ephemerides by numerical integration with J2. No engine code is used."""
+
+import math
+import tempfile
+from datetime import UTC, datetime
+from typing import NamedTuple
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+import cep2p
+from support.oracle import EARTH, MU, burns_of
+
+J2 = 1.08262668e-3
+NORTH = (0.0, 0.0, 1.0)
+
+
+def ephemerides(plan):
+    """By satellite: rows of seconds from the epoch, position and velocity."""
+    epoch = plan.scenario.epoch or datetime(2000, 1, 1, 12, tzinfo=UTC)
+    with tempfile.TemporaryDirectory() as folder:
+        files = [path.read_text("ascii").splitlines() for path in cep2p.export_oem(plan, folder)]
+    return {
+        body.name: np.array(
+            [
+                [(datetime.fromisoformat(moment + "Z") - epoch).total_seconds(), *map(float, state)]
+                for moment, *state in (line.split() for line in lines if line[:1].isdigit())
+            ]
+        )
+        for body, lines in zip(plan.scenario.satellites, files, strict=True)
+    }
+
+
+class Track:
+    """Called with a time, it gives the state then, after any burn at that instant."""
+
+    def __init__(self, first, burns, until_s, pole=NORTH):
+        def gravity(_, state):
+            x, y, z, *velocity = state.tolist()
+            square = x * x + y * y + z * z
+            height, pull = x * pole[0] + y * pole[1] + z * pole[2], -MU / square**1.5
+            bulge = 1.5 * J2 * EARTH**2 / square
+            inward, north = pull * (1 + bulge * (1 - 5 * height**2 / square)), 2 * pull * bulge * height
+            return [*velocity, *(inward * own + north * up for own, up in zip((x, y, z), pole, strict=True))]
+
+        now, state, self._arcs = first[0], first[1:].copy(), []
+        for burn in [*burns, None]:
+            end = burn.time_s if burn else until_s + 1
+            if end > now:
+                path = solve_ivp(
+                    gravity, (now, end), state, "DOP853", dense_output=True, rtol=1e-11, atol=1e-11
+                )
+                self._arcs.append((now, path.sol))
+                now, state = end, path.y[:, -1].copy()
+            if burn:
+                state[3:] += (
+                    np.array([burn.radial_m_s, burn.along_track_m_s, burn.cross_track_m_s])
+                    @ axes(state)
+                    / 1000
+                )
+
+    def __call__(self, time_s):
+        return next(arc for start, arc in reversed(self._arcs) if start <= time_s)(time_s)
+
+    def positions(self, times_s):
+        arc = np.searchsorted([start for start, _ in self._arcs], times_s, "right") - 1
+        return np.hstack([self._arcs[each][1](times_s[arc == each])[:3] for each in np.unique(arc)]).T
+
+
+def axes(state):
+    up, normal = state[:3], np.cross(state[:3], state[3:])
+    return np.array([each / np.linalg.norm(each) for each in (up, np.cross(normal, up), normal)])
+
+
+def left_to_pay_m_s(state, other, seconds):
+    """The sum of what it costs to match the other's plane, size and shape, and its phase in so long."""
+
+    def elements(own):
+        radius, momentum = np.linalg.norm(own[:3]), np.cross(own[:3], own[3:])
+        return 1 / (2 / radius - own[3:] @ own[3:] / MU), np.cross(own[3:], momentum) / MU - own[:3] / radius
+
+    (axis, shape), (their_axis, their_shape) = elements(state), elements(other)
+    plane = np.linalg.norm(axes(state)[2] - axes(other)[2])
+    size = abs(axis / their_axis - 1) / 2 + np.linalg.norm(shape - their_shape) / 2
+    behind_km = abs((state[:3] - other[:3]) @ axes(other)[1])
+    return 1000 * (math.sqrt(MU / axis) * (plane + size) + 2 * behind_km / (3 * seconds))
+
+
+class Arrival(NamedTuple):
+    delta_v_m_s: float
+    left_m_s: float
+    miss_km: float
+
+
+def tracks(plan, first, pole=NORTH):
+    return {
+        name: Track(first[name][0], burns_of(plan, name), plan.scenario.duration_s, pole) for name in first
+    }
+
+
+def arrivals(plan, pole=NORTH):
+    """Each pair as it docks, which must take some time; and each satellite against its last slot's orbit."""
+    scenario, rows = plan.scenario, ephemerides(plan)
+    flown, owner = tracks(plan, rows, pole), {each.phase_deg: each.name for each in scenario.satellites}
+    for each in plan.maneuvers:
+        forward = [leg for leg in each.legs if leg.trip == "forward"]
+        cases = [(forward, each.donor, flown[each.receiver], each.exchange_start_s)] * bool(forward)
+        for leg in (leg for leg in each.legs if leg.trip == "return" and leg.to_deg in owner):
+            slot = Track(rows[owner[leg.to_deg]][0], [], scenario.duration_s, pole)
+            cases.append(([leg], leg.satellite, slot, leg.burns[-1].time_s))
+        for legs, name, target, time_s in cases:
+            state, other = flown[name](time_s), target(time_s)
+            seconds = max(leg.burns[-1].time_s - leg.burns[0].time_s for leg in legs)
+            delta_v, miss_km = sum(leg.delta_v_m_s for leg in legs), np.linalg.norm(state[:3] - other[:3])
+            yield Arrival(delta_v, left_to_pay_m_s(state, other, seconds), miss_km)
