@@ -92,7 +92,7 @@ class Pricing:
         time = np.minimum(time, longest)
         opens = np.where(legs.late & (time < legs.time), legs.closes - time, legs.opens)
         parting = TAU * np.abs(pairs.end.node_rate - pairs.start.node_rate) * legs.time * pairs.sin_more
-        fits, time = (time >= soonest) & (parting < MOST_TURN), np.maximum(time, 1 - lead)
+        fits, time = (time >= soonest) & (parting < MOST_TURN), np.maximum(time, np.maximum(1 - lead, 0.6))
         if self.flat:
             none = np.zeros(time.shape)
             turning = Turning(opens, opens + time, none, none, none, none)

@@ -58,6 +58,8 @@ class Ring:
     @cached_property
     def rough(self) -> "Ring":
         """The same, with prices that are quick, and good enough for choosing times."""
+        if self._price == self.transfers.roughly:
+            return self
         rough = copy.copy(self)
         rough._price = self.transfers.roughly
         return rough

@@ -13,7 +13,7 @@ from cep2p.search.tours.groups.stars import Outcome, Stars, hosted, legs_of, tou
 from cep2p.search.tours.ring import Ring
 
 _ROUNDING_KG = 1e-11
-_FAILING = 1e7  # more than any star burns
+FAILING = 1e7  # more than any star burns
 _MOST_REORDERED = 3  # guests whose every order is tried
 _CELLS = 200_000
 
@@ -30,7 +30,7 @@ class Costs(NamedTuple):
 
 def penalty(short_kg: Floats) -> Floats:
     """Puts any times that work before any that do not, and leads from the second kind to the first."""
-    return np.where(short_kg > _ROUNDING_KG, _FAILING * (1 + short_kg / 10), 0)
+    return np.where(short_kg > _ROUNDING_KG, FAILING * (1 + short_kg / 10), 0)
 
 
 def costs_of(ring: Ring, stars: Stars) -> Costs:
@@ -124,9 +124,9 @@ def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
     count = stars.partners.shape[1]
     singly = np.vstack([np.eye(count), -np.eye(count)])
     times, scores = _descend(ring, stars, hosted, _first_arrivals(ring, stars), singly)
-    unqueued = np.where(scores < _FAILING, scores, np.inf)
+    unqueued = np.where(scores < FAILING, scores, np.inf)
     clash = np.flatnonzero((np.diff(np.sort(times)) < ring.pitch).any(axis=1))
-    ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= _FAILING
+    ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= FAILING
     best = np.full(len(clash), np.inf)
     for number, turn in enumerate(permutations(range(count)) if count <= _MOST_REORDERED else [range(count)]):
         which = np.flatnonzero(~hopeless | (number == 0))

@@ -14,7 +14,7 @@ from cep2p.search.costs.problem import Ints
 from cep2p.search.itinerary import Itinerary, Meeting, meetings_of
 from cep2p.search.tours.groups.master import Choice, Group
 from cep2p.search.tours.groups.stars import Form, Stars
-from cep2p.search.tours.groups.timing import costs_of, on_the_period, penalty
+from cep2p.search.tours.groups.timing import FAILING, costs_of, on_the_period, penalty
 from cep2p.search.tours.ring import UNFLYABLE, Ring
 from cep2p.search.tours.tankers.routes import Estimator, Routes
 
@@ -120,8 +120,11 @@ def _touring(
     sketch, path = estimator.sketch(tanker, route, tail), np.array([ring.problem.home[tanker], *route, end])
     ahead, late = ring.transfers.ahead(path[:-1], path[1:]), np.arange(len(route) + 1) == len(route)
     times = on_the_period(ring, ahead[None], sketch.times[None], np.zeros(1))[0]
-    for step in ring.steps(len(ahead), fine=True):
-        for _ in range(_MOST_PASSES):
+    stages = [(ring.rough, step, _MOST_PASSES) for step in ring.steps(len(ahead), fine=True)]
+    if ring.rough is not ring:  # the true prices are slow, and rise and fall within a period
+        stages = [*(each for each in stages if each[1] >= 0.5), (ring, 0.21, 2), (ring, 0.07, 1)]
+    for prices, step, passes in stages:
+        for _ in range(passes):
             # Fuel burned late must be carried until then, which makes later legs dearer than their mass.
             leaves, arrives = np.append(0, times + ring.docked), np.append(times, ring.duration)
             exponent = ring.rough.exponent(tanker, Legs(path[:-1], path[1:], leaves, arrives, late))
@@ -132,13 +135,13 @@ def _touring(
                 [np.full(len(_NEARBY), -ring.docked), options, np.full(len(_NEARBY), ring.duration)]
             )
             origin, target, keeps = (each[:, None, None] for each in (path[:-1], path[1:], late))
-            legs = ring.exponent(
+            legs = prices.exponent(
                 tanker, Legs(origin, target, edges[:-1, :, None] + ring.docked, edges[1:, None], keeps)
             )
             legs *= np.where(legs >= UNFLYABLE, 1e7, 1)
             before, (times, cost) = (
                 times,
-                _cheapest(options, _errands(ring, served, options), weights[:, None, None] * legs),
+                _cheapest(options, _errands(prices, served, options), weights[:, None, None] * legs),
             )
             if (times == before).all():
                 break
@@ -150,10 +153,12 @@ def _hosting(ring: Ring, served: Sequence[Group]) -> Floats:
     wanted = np.array([each.times[0] for each in served])
     if (np.diff(np.sort(wanted)) >= ring.pitch).all():
         return wanted
-    queues = (_dearest_first(ring, served, wanted), _in_turns(ring, served))
-    return min(
-        (_eased(ring, served, wanted, each) for each in queues if each is not None), key=lambda each: each[1]
-    )[0]
+    queues = (_dearest_first(ring.rough, served, wanted), _in_turns(ring.rough, served))
+    eased = (_eased(ring.rough, served, wanted, each) for each in queues if each is not None)
+    times = min(eased, key=lambda each: each[1])[0]
+    if ring.rough is not ring and (_errands(ring, served, times[:, None]) >= FAILING).any():
+        return _eased(ring, served, wanted, times)[0]
+    return times
 
 
 def _dearest_first(ring: Ring, served: Sequence[Group], wanted: Floats) -> Floats | None:
