@@ -41,12 +41,17 @@ def maneuver_fuel(scenario, pair, slot, ends):
 
 
 def _fuel(scenario, pair, slot, ends, out, back):
-    def kept(body, origin, target, periods):
-        delta_v = phasing_delta_v(scenario.altitude_km, scenario.min_perigee_km, origin, target, periods)
-        return math.exp(-delta_v / (G0 * body.isp_s))
+    orbit = scenario.altitude_km, scenario.min_perigee_km
+    outward = [phasing_delta_v(*orbit, each.phase_deg, slot, out) for each in pair]
+    return pair_fuel(pair, outward, [phasing_delta_v(*orbit, slot, each, back) for each in ends])
 
-    docked = [(each.dry_mass_kg + each.fuel_kg) * kept(each, each.phase_deg, slot, out) for each in pair]
-    ratio = [kept(each, slot, end, back) for each, end in zip(pair, ends, strict=True)]
+
+def pair_fuel(pair, outward_m_s, back_m_s):
+    kept, ratio = (
+        [math.exp(-delta_v / (G0 * each.isp_s)) for each, delta_v in zip(pair, legs, strict=True)]
+        for legs in (outward_m_s, back_m_s)
+    )
+    docked = [(each.dry_mass_kg + each.fuel_kg) * share for each, share in zip(pair, kept, strict=True)]
     if min(ratio) == 0 or any(mass < each.dry_mass_kg for mass, each in zip(docked, pair, strict=True)):
         return math.inf
     need = [(each.dry_mass_kg + each.min_fuel_kg) / share for each, share in zip(pair, ratio, strict=True)]

@@ -51,8 +51,10 @@ class DriftModel(TransferModel):
 
     @cached_property
     def prices_keep_out(self) -> bool:
+        if not self._pricing.keep_out or len(self.slots_deg) < 3:
+            return False
         slots = np.sort(self.slots_deg)
-        lead = 0.9 * ((np.roll(slots, -2) - slots) % 360).min(initial=360) / 360  # of a leg that passes one
+        lead = 0.9 * ((np.roll(slots, -2) - slots) % 360).min() / 360  # of a leg that passes one
         return self._pricing.clearing_time(np.array([lead, -lead])).min() < self.scenario.duration_periods
 
     def delta_v(self, legs: Legs) -> Floats:

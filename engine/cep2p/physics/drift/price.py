@@ -77,7 +77,7 @@ class Pricing:
 
     def clearing_time(self, lead: Floats) -> Floats:
         """The most that a leg can take with its drift orbit outside the keep-out distance."""
-        height = max(_ABOVE_KEEP_OUT * self.keep_out, 1e-15)
+        height = max(_ABOVE_KEEP_OUT * self.keep_out, 1e-14)
         below, above = max(1 - height, 1e-3) ** -1.5 - 1, (1 + height) ** -1.5 - 1
         return np.maximum(0.5 + lead / np.where(lead > 0, below, above), 1.55 + _SPARE_TIME - lead)
 

@@ -1,5 +1,6 @@
 """Why there is no plan, and what would help, in the user's terms."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -95,7 +96,7 @@ def of_tours(scenario: Scenario, rules: Rules, unserved: Sequence[Satellite]) ->
         unserved,
         f"Not every receiver can be served in {_periods(scenario)} under {rules.name}. The trips do not fit "
         f"the time, or cost more than the tanks that pay for them can spare ({_kg(spare)} in all, once every "
-        "receiver has its minimum). Allow more time, or add fuel.",
+        f"receiver has its minimum). Allow more time, or add fuel.{_turning(scenario)}",
     )
 
 
@@ -107,6 +108,7 @@ def of_matching(pricer: Pricer, matching: Matching, strategy: Strategy) -> Diagn
     remedy = "Allow more time, add fuel, or " + (
         "add slots to meet in." if strategy == "ce" else "try CE-P2P."
     )
+    remedy += _turning(problem.scenario)
     stranded = np.setdiff1d(matching.unserved, matching.reachable)
     if not len(stranded):
         left_out = [problem.satellites[each] for each in matching.unserved]
@@ -137,6 +139,15 @@ def of_slots(scenario: Scenario, strategy: Strategy) -> Diagnosis:
         [each for each in scenario.satellites if not each.is_donor],
         f"Each receiver could be served alone, but under {STRATEGIES[strategy].name} the pairs cannot "
         f"all afford a slot to meet in and slots to return to. Allow more time, add fuel, or {remedy}.",
+    )
+
+
+def _turning(scenario: Scenario) -> str:
+    if not (scenario.is_oblate and any(scenario.tilts_deg)):
+        return ""
+    return (
+        f" Turning a plane costs {math.radians(scenario.speed_m_s):.0f} m/s a degree, however long it takes, "
+        f"and tilts here reach {max(scenario.tilts_deg):.2g}°."
     )
 
 
