@@ -11,7 +11,6 @@ from cep2p.flight.paths import Paths
 from cep2p.flight.rules import broken_rules
 from cep2p.flight.timeline import Stay, Timeline, timelines
 from cep2p.model.earth import EARTH_RADIUS_KM
-from cep2p.model.orbits import Slots
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 
@@ -97,7 +96,7 @@ def _motion(scenario: Scenario, lines: list[Timeline]) -> Iterator[str]:
     paths = Paths.along(scenario, lines)
     floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km
     if scenario.is_oblate:  # a tilted slot may itself lie a little below the ring
-        floor = min(floor, Slots.of(scenario, scenario.slots_deg).axis.min(initial=1) - _BELOW_SLOT)
+        floor = min(floor, paths.apsides[0, :, 0].min(initial=1) - _BELOW_SLOT)
     for number in np.flatnonzero(~(paths.apsides[0] >= floor - 1e-9).all(axis=1)):
         yield f"{scenario.satellites[number].name} dips below the perigee floor"
     stops = [

@@ -15,7 +15,7 @@ from cep2p.physics.drift.price import Pricing, Sketch, rough_delta_v
 from cep2p.physics.drift.turning import GUARD
 from cep2p.physics.legs import Flags, Flown, Ints, Least, Legs, TransferModel
 
-_BLOCK = 4096  # legs priced at once, so that temporaries stay in cache
+_BLOCK = 8192  # legs priced at once, so that temporaries stay in cache
 _MOST_TABULATED = 400  # slots
 _USUAL_WAIT = 0.4  # periods
 _DEEPEST = 0.5  # no drift orbit is lower, in ring radii
