@@ -162,7 +162,7 @@ def test_every_listed_example_solves(run):
         "o3b-like",
         "short-of-donors",
     ]
-    assert [run("solve", name)[0] for name in names] == [0] * 12
+    assert [run("solve", name)[0] for name in names] == [0] * len(names)
 
 
 def test_planes_and_import(run, tmp_path):
