@@ -139,3 +139,16 @@ def tilted(scenario, seed, most_deg, inclination_deg=None):
 
     satellites = [replace(each, plane=plane() if most_deg else None) for each in scenario.satellites]
     return replace(scenario, satellites=satellites, plane=ring, transfer_model="drift")
+
+
+def ruled(scenario, seed, count=3):
+    """With some rules at random. A pair is of one that could give and one that needs fuel."""
+    draw, pairs = random.Random(seed), {"required_pairs": [], "forbidden_pairs": []}
+    givers = [each.name for each in scenario.satellites if each.is_donor]
+    takers = [each.name for each in scenario.satellites if not each.is_donor]
+    for key in draw.choices(["keeps_slot", "stays_put", "keeps_fuel", *pairs], [4, 2, 1, 2, 2], k=count):
+        if key in pairs:
+            pairs[key].append((draw.choice(givers), draw.choice(takers)))
+        else:
+            scenario = with_satellite(scenario, draw.randrange(len(scenario.constellation)), **{key: True})
+    return replace(scenario, **pairs)

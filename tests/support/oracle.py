@@ -63,6 +63,18 @@ def pair_fuel(pair, outward_m_s, back_m_s):
     return sum(each.dry_mass_kg + each.fuel_kg for each in pair) - final
 
 
+def keeps_rules(scenario, events, ends):
+    """`events` are (giver, taker, slot), with all of each taker's. `ends` are of those that move."""
+    pairs, takers = {(giver.name, taker.name) for giver, taker, _ in events}, {x[1].name for x in events}
+    return not (
+        any(giver.keeps_fuel for giver, _, _ in events)
+        or any(who.stays_put and slot != who.phase_deg for *both, slot in events for who in both)
+        or any((who.keeps_slot or who.stays_put) and end != who.phase_deg for who, end in ends.items())
+        or any(each in pairs for each in scenario.forbidden_pairs)
+        or any(each[1] in takers and each not in pairs for each in scenario.required_pairs)
+    )
+
+
 def least_fuel(scenario, strategy):
     """Tries every choice of donors, rendezvous slots and return slots. Infinite if there is no plan."""
     receivers = [each for each in scenario.satellites if each.fuel_kg < each.min_fuel_kg]
@@ -73,6 +85,8 @@ def least_fuel(scenario, strategy):
         homes = tuple(each.phase_deg for each in pair)
         stays = any(home == slot == end for home, end in zip(homes, ends, strict=True))
         if (strategy in ("p2p", "c") and ends != homes) or (strategy in ("p2p", "e") and not stays):
+            return math.inf
+        if not keeps_rules(scenario, [(*pair, slot)], dict(zip(pair, ends, strict=True))):
             return math.inf
         return maneuver_fuel(scenario, pair, slot, ends)
 

@@ -11,7 +11,7 @@ from itertools import permutations, product
 import numpy as np
 from scipy.optimize import linprog
 
-from support.oracle import G0, maneuver_fuel, phasing_delta_v
+from support.oracle import G0, keeps_rules, maneuver_fuel, phasing_delta_v
 
 TURNAROUND = 0.01
 
@@ -32,6 +32,9 @@ def least_fuel(scenario, strategy, below=math.inf):
         ):
             end = dict(zip(movers, ends, strict=True))
             if strategy in ("p2p", "c") and any(who.phase_deg != slot for who, slot in end.items()):
+                continue
+            meetings = [(*pair, slot) for pair, slot in zip(pairs, slots, strict=True)]
+            if not keeps_rules(scenario, events + meetings, end):
                 continue
             total = 0.0
             for pair, slot in zip(pairs, slots, strict=True):

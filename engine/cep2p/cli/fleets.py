@@ -4,6 +4,7 @@ import sys
 from argparse import Namespace
 from pathlib import Path
 
+from cep2p.cli.overrides import overridden
 from cep2p.cli.terminal import show, show_json, warn
 from cep2p.formats import scenario_json
 from cep2p.formats.plan_text import aligned
@@ -30,8 +31,9 @@ def import_(options: Namespace) -> int:
         tolerance_deg=options.tolerance_deg,
         sheet=options.sheet,
     )
+    scenario = overridden(imported.scenario, options)
     if options.output is None:
-        sys.stdout.buffer.write(scenario_json.dumps(imported.scenario).encode())
+        sys.stdout.buffer.write(scenario_json.dumps(scenario).encode())
         sys.stdout.flush()
     elif any(
         Path(options.output).resolve() == Path(each).resolve()
@@ -40,9 +42,11 @@ def import_(options: Namespace) -> int:
     ):
         raise InputError(f"-o {options.output} would overwrite a file being imported; choose another name")
     else:
-        scenario_json.save(imported.scenario, options.output)
+        scenario_json.save(scenario, options.output)
     for note in imported.notes:
         warn(note)
+    if all("fuel_kg" in each.assumed and each.is_donor for each in scenario.aimed.satellites):
+        warn("Nothing needs doing until the fuel is known: add --fleet TABLE. FILE may then be the scenario.")
     return 0
 
 

@@ -7,14 +7,14 @@ from typing import get_args
 from cep2p.cli import fleets, planning
 from cep2p.formats.ccsds import OEM_VERSIONS
 from cep2p.model.plan import METHODS
-from cep2p.model.scenario import BODY_RANGES, TimeSplit, TransferModel
+from cep2p.model.scenario import BODY_RANGES, RULE_FLAGS, TimeSplit, TransferModel
 from cep2p.model.strategies import STRATEGIES
 from cep2p.model.sweep import PARAMETER_NAMES
 
 _COMMANDS = {
     "solve": (planning.solve, "find the plan of least fuel"),
     "compare": (planning.compare, "solve under every strategy, side by side"),
-    "sweep": (planning.sweep, "fuel against duration, altitude or slots, across cores"),
+    "sweep": (planning.sweep, "fuel against duration, altitude, slots or life, across cores"),
     "examples": (planning.examples, "list the built-in scenarios, or print one"),
     "import": (fleets.import_, "make a scenario from a fleet table or orbital elements"),
     "planes": (fleets.planes, "list the rings in a file of orbital elements"),
@@ -56,6 +56,8 @@ def _make_parser() -> ArgumentParser:
             "--donors-per-receiver", type=int, metavar="N", help="the most that may fill a receiver"
         )
         each.add_argument("--csv", metavar="PATH", help="also write a CSV file")
+    for each in (solve, compare, sweep, import_):
+        _rule_options(each)
     for each in (solve, compare, sweep, planes):
         each.add_argument("--json", action="store_true", help="print JSON and nothing else")
     for each in (solve, compare):
@@ -81,6 +83,30 @@ def _make_parser() -> ArgumentParser:
     return parser
 
 
+def _rule_options(command: ArgumentParser) -> None:
+    add = command.add_argument_group(
+        "life and rules", "Each rule may be repeated, and adds to the file's."
+    ).add_argument
+    add("--life-years", type=years, metavar="N", help="plan for so many years of usage, or for the longest")
+    for key, text in zip(RULE_FLAGS, ("ends in its own slot", "never moves", "gives nothing"), strict=True):
+        add(f"--{key.replace('_', '-')}", action="append", default=[], metavar="NAME", help=f"it {text}")
+    for flag, key, text in (("require", "required_pairs", "must"), ("forbid", "forbidden_pairs", "must not")):
+        pair = "DONOR", "RECEIVER"
+        add(
+            f"--{flag}",
+            dest=key,
+            action="append",
+            default=[],
+            nargs=2,
+            metavar=pair,
+            help=f"it {text} serve it",
+        )
+
+
+def years(text: str) -> float | str:
+    return text if text == "longest" else float(text)
+
+
 def _sweep_options(sweep: ArgumentParser) -> None:
     add = sweep.add_argument
     add(
@@ -103,7 +129,11 @@ def _sweep_options(sweep: ArgumentParser) -> None:
 
 
 def _import_options(import_: ArgumentParser, planes: ArgumentParser) -> None:
-    import_.add_argument("file", metavar="FILE", help="a CSV, TSV or xlsx table, or TLE or OMM elements")
+    import_.add_argument(
+        "file",
+        metavar="FILE",
+        help="a CSV, TSV or xlsx table; TLE or OMM elements; or, with --fleet, a scenario",
+    )
     planes.add_argument("file", metavar="FILE", help="TLE, or OMM as CSV, JSON, XML or KVN")
     for each in (import_, planes):
         each.add_argument("--encoding", help="of a file in a code page other than Western, such as cp1251")
@@ -133,4 +163,4 @@ def _import_options(import_: ArgumentParser, planes: ArgumentParser) -> None:
     )
     add("--decimal", choices=("point", "comma"), help="settles numbers such as 1,234")
     add("--plane", type=int, metavar="N", help="which ring of the elements, as `cep2p planes` numbers them")
-    add("--fleet", metavar="TABLE", help="masses and fuel for the ring, joined by name")
+    add("--fleet", metavar="TABLE", help="masses and fuel, merged by name or catalogue number")

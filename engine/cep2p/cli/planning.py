@@ -1,13 +1,12 @@
 """The commands that plan: solve, compare, sweep and examples."""
 
 from argparse import Namespace
-from dataclasses import replace
 from pathlib import Path
 
+from cep2p.cli.overrides import overridden
 from cep2p.cli.terminal import show, show_json, warn, working
 from cep2p.formats import ccsds, plan_text, scenario_json, tables, words
 from cep2p.formats.plan_json import to_dict
-from cep2p.formats.remedies import OVERRIDES
 from cep2p.formats.spreadsheet import write_csv
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import Scenario
@@ -120,9 +119,7 @@ def _scenario(options: Namespace) -> Scenario:
     scenario, source = scenario_json.load(options.file), Path(options.file)
     if options.csv and source.exists() and Path(options.csv).exists() and source.samefile(options.csv):
         raise InputError(f"--csv {options.csv} would overwrite the scenario; choose another name")
-    return replace(
-        scenario, **{key: getattr(options, key) for key in OVERRIDES if getattr(options, key) is not None}
-    )
+    return overridden(scenario, options)
 
 
 def _sweep_range(scenario: Scenario, options: Namespace) -> list[float]:

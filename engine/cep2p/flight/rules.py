@@ -12,8 +12,27 @@ def broken_rules(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
     scenario, rules = plan.scenario, STRATEGIES[plan.strategy]
     for line in lines:
         yield from _tanker(scenario, rules, line) if line.satellite.tanker else _peer(scenario, rules, line)
+    yield from _operators(plan, lines)
     yield from _stars(plan, lines)
     yield from _places(plan, lines)
+
+
+def _operators(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
+    for line in lines:
+        body = line.satellite
+        if body.stays_put and line.travels:
+            yield f"{'the depot ' * body.tanker}{body.name} moves, but must stay put"
+        if body.keeps_slot and line.stays[-1].slot_deg != body.phase_deg:
+            yield f"{body.name} does not keep its slot"
+        if body.keeps_fuel and any(each.gives for each in line.exchanges):
+            yield f"{body.name} does not keep its fuel"
+    pairs = {(each.donor, each.receiver) for each in plan.maneuvers}
+    yield from (
+        f"{d} must serve {r}, and does not" for d, r in plan.scenario.required_pairs if (d, r) not in pairs
+    )
+    yield from (
+        f"{d} must not serve {r}, and does" for d, r in plan.scenario.forbidden_pairs if (d, r) in pairs
+    )
 
 
 def _peer(scenario: Scenario, rules: Rules, line: Timeline) -> Iterator[str]:
@@ -30,8 +49,6 @@ def _tanker(scenario: Scenario, rules: Rules, line: Timeline) -> Iterator[str]:
     body, end = line.satellite, line.stays[-1].slot_deg
     if any(not (each.gives and rules.tankers_give) for each in line.exchanges):
         yield f"the tanker {body.name} takes fuel, or gives it under a strategy without tankers"
-    if body.stays_put and line.travels:
-        yield f"the depot {body.name} moves"
     free = {*scenario.empty_slots_deg, *(each.phase_deg for each in scenario.tankers)}
     if end not in ({body.phase_deg} if body.keeps_slot else free):
         yield f"the tanker {body.name} may not end at {end:g}°"

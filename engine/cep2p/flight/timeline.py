@@ -76,7 +76,7 @@ def timelines(plan: Plan) -> list[Timeline]:
         steps[each.receiver].append(Exchange(number, each.donor, False, *shared))
         for leg in (leg for leg in each.legs if leg.trip == "return"):
             steps[leg.satellite].append(Travel(number, leg))
-    return [_timeline(each, steps[each.name], plan.scenario.duration_s) for each in plan.scenario.satellites]
+    return [_timeline(each, steps[each.name], plan.scenario.duration_s) for each in plan.fleet]
 
 
 def groups(plan: Plan) -> list[list[int]]:

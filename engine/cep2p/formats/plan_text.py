@@ -11,7 +11,7 @@ from cep2p.formats.tables import baseline_for, figures
 from cep2p.formats.words import amount
 from cep2p.model.plan import Maneuver, Plan
 from cep2p.model.scenario import Scenario
-from cep2p.model.sweep import SweepPoint
+from cep2p.model.sweep import SweepPoint, year_prices
 
 COMPARISON_HEADINGS = (
     "Strategy",
@@ -34,6 +34,8 @@ def describe(plan: Plan) -> str:
         offers = [f"   {remedy_line(plan, each)}" for each in plan.remedies]
         heading = ["", "Each of these has been solved, and gives a plan:"] if offers else []
         return "\n".join([*lines, plan.reason or "", *heading, *offers])
+    if life := words.life_text(plan):
+        lines.append(f"Life {life}")
     if plan.maneuvers:
         lines.append(f"Fuel used {amount(plan.fuel_used_kg, 3)} kg, ΔV {amount(plan.delta_v_m_s)} m/s")
         lines.append(f"Proven lower bound {amount(plan.lower_bound_kg, 3)} kg")
@@ -42,10 +44,10 @@ def describe(plan: Plan) -> str:
                 f"; the paper's bound {amount(plan.assignment_bound_kg, 3)} kg, η {plan.eta_percent:.2f}%"
             )
     else:
-        lines.append(words.NOTHING_TO_DO)
+        lines.append(words.idle_text(plan))
     if left_out := words.left_out_text(plan):
         lines.append(f"{left_out} --transfer-model drift includes it.")
-    lines += filter(None, [words.keep_out_text(plan), plan.reason])
+    lines += filter(None, [words.rules_text(plan), words.keep_out_text(plan), plan.reason])
     notation = Notation(plan, timelines(plan))
     for group in notation.groups:
         lines += ["", f"{notation.of_group(group)}:"] if len(group) > 1 else []
@@ -63,11 +65,20 @@ def describe(plan: Plan) -> str:
     return "\n".join(lines)
 
 
+def comparison_headings(plans: Sequence[Plan]) -> list[str]:
+    return [*COMPARISON_HEADINGS[:2], *["Life (years)"] * _have_lives(plans), *COMPARISON_HEADINGS[2:]]
+
+
+def _have_lives(plans: Sequence[Plan]) -> bool:
+    return any(each.scenario.has_usages for each in plans)
+
+
 def comparison_row(plan: Plan, plans: Sequence[Plan]) -> list[str]:
-    """One line under `COMPARISON_HEADINGS`."""
+    """One line under `comparison_headings`."""
     fuel, share, saving, delta_v, moved, gap, *_ = figures(plan, baseline_for(plan, plans)).values()
     numbers = (
         (fuel, 3),
+        *[(plan.life_years_after, 2)] * _have_lives(plans),
         (share, 2),
         (saving and round(saving, 1), 1),
         (delta_v, 1),
@@ -79,9 +90,12 @@ def comparison_row(plan: Plan, plans: Sequence[Plan]) -> list[str]:
 
 def describe_comparison(plans: Sequence[Plan]) -> str:
     bound = next((each.assignment_bound_kg for each in plans if each.assignment_bound_kg is not None), None)
-    rows = [list(COMPARISON_HEADINGS), *(comparison_row(plan, plans) for plan in plans)]
-    if not (plans[0].scenario.tankers or plans[0].scenario.allows_groups):  # it is a bound on pairs
-        rows.append(["Lower bound", amount(bound, 3), *[""] * 6])
+    rows = [comparison_headings(plans), *(comparison_row(plan, plans) for plan in plans)]
+    scenario = plans[0].scenario
+    if not (
+        scenario.tankers or scenario.allows_groups or scenario.life_years == "longest"
+    ):  # it bounds pairs
+        rows.append(["Lower bound", amount(bound, 3), *[""] * (len(rows[0]) - 2)])
     reasons = [f"{words.plan_name(plan)}: {plan.reason}" for plan in plans if plan.reason]
     return "\n".join(
         [*_heading(plans[0].scenario), *aligned(rows), *filter(None, [words.verdict(plans)]), *reasons]
@@ -97,6 +111,12 @@ def describe_sweep(points: Sequence[SweepPoint]) -> str:
         cells.setdefault(point.value, {})[words.plan_name(plan)] = text
     rows = [[points[0].parameter, *(f"{name} (kg)" for name in names)]]
     rows += [[f"{value:g}", *(row.get(name, "") for name in names)] for value, row in cells.items()]
+    if points[0].parameter == "life_years":
+        prices = year_prices(points)
+        for row, text in zip(
+            rows, ["Each further year (kg)", *(amount(prices.get(x), 3) for x in cells)], strict=True
+        ):
+            row.append(text)
     unproven = any(point.plan.status == "feasible" for point in points)
     return "\n".join([*aligned(rows), *(["~ not proven optimal"] if unproven else [])])
 

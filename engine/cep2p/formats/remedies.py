@@ -6,17 +6,28 @@ from typing import Any
 from cep2p.formats.scenario_json import satellite_text
 from cep2p.formats.words import amount
 from cep2p.model.plan import Plan, Remedy
-from cep2p.model.scenario import PARTNER_LIMITS, Satellite
+from cep2p.model.rules import rules_of
+from cep2p.model.scenario import PAIR_RULES, PARTNER_LIMITS, Satellite
 
 # The scenario's keys that the command line can set, each with the flag of the same name.
-OVERRIDES = ("transfer_model", "time_split", "keep_out_km", "duration_periods", *PARTNER_LIMITS)
+OVERRIDES = ("transfer_model", "time_split", "keep_out_km", "duration_periods", "life_years", *PARTNER_LIMITS)
 
 
 def remedy_line(plan: Plan, remedy: Remedy) -> str:
-    names, steps = {each.name for each in plan.scenario.satellites}, []
+    before, kept = {each.name: each for each in plan.scenario.satellites}, set(rules_of(remedy.scenario))
+    steps = [
+        f'remove {json.dumps(each.names, ensure_ascii=False)} from "{each.key}"'
+        if each.key in PAIR_RULES
+        else f'remove "{each.key}" from {each.names[0]}'
+        for each in rules_of(plan.scenario)
+        if each not in kept
+    ]
     for each in _satellites(plan, remedy):
-        if each.name in names:
-            steps.append(f'set its "fuel_kg": {each.fuel_kg:.12g}, "capacity_kg": {each.capacity_kg:.12g}')
+        if each.name in before:
+            if each.fuel_kg != before[each.name].fuel_kg:
+                steps.append(
+                    f'set its "fuel_kg": {each.fuel_kg:.12g}, "capacity_kg": {each.capacity_kg:.12g}'
+                )
         else:
             steps.append(f'add {satellite_text(each)} to "satellites"')
     steps += filter(None, [" ".join(_flags(plan, remedy))])
@@ -30,6 +41,11 @@ def remedy_dict(plan: Plan, remedy: Remedy) -> dict[str, Any]:
         "strategy": remedy.strategy,
         "flags": _flags(plan, remedy),
         "satellites": [json.loads(satellite_text(each)) for each in _satellites(plan, remedy)],
+        **{
+            key: pairs
+            for key in PAIR_RULES
+            if (pairs := getattr(remedy.scenario, key)) != getattr(plan.scenario, key)
+        },
     }
 
 

@@ -12,13 +12,19 @@ from typing import Any
 from cep2p.formats.files import PathLike, decode, located, read_bytes, write_atomically
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.planes import Plane
-from cep2p.model.scenario import FLAGS, PARTNER_LIMITS, Satellite, Scenario, check_size
+from cep2p.model.scenario import FLAGS, PAIR_RULES, PARTNER_LIMITS, Satellite, Scenario, check_size
 
 FORMAT = "cep2p-scenario"
 VERSION = 1
 
 # These are written only when they have another value, so that a file which needs none opens in any release.
-_UNWRITTEN = {"assumed": (), "plane": None, **dict.fromkeys(FLAGS, False), **dict.fromkeys(PARTNER_LIMITS, 1)}
+_UNWRITTEN = {
+    **dict.fromkeys(("assumed", *PAIR_RULES), ()),
+    **dict.fromkeys(("plane", "catalogue_number"), None),
+    "usage_kg_per_year": 0,
+    **dict.fromkeys(FLAGS, False),
+    **dict.fromkeys(PARTNER_LIMITS, 1),
+}
 
 _EXAMPLES = resources.files("cep2p_resources") / "examples"
 PAPER_EXAMPLES = ("c1", "c2", "c3", "c4", "c5", "c6", "c7")
@@ -39,6 +45,11 @@ def load(source: PathLike) -> Scenario:
         return example(source.lower())
     with located(source):
         return loads(decode(read_bytes(source)))
+
+
+def is_scenario(path: PathLike) -> bool:
+    with located(path):
+        return f'"{FORMAT}"'.encode() in read_bytes(path).replace(b"\0", b"")
 
 
 def save(scenario: Scenario, path: PathLike) -> None:

@@ -66,7 +66,10 @@ def _event_row(plan: Plan, entry: Entry, received: Entry) -> list[Cell]:
 
 def figures(plan: Plan, baseline: Plan | None = None) -> dict[str, float | None]:
     """A plan's numbers for comparison. The saving is against `baseline`, normally the P2P plan."""
-    fuel, base = plan.fuel_used_kg, baseline.fuel_used_kg if baseline else None
+    fuel, base = (
+        plan.fuel_used_kg,
+        baseline.fuel_used_kg if baseline and baseline.life_years == plan.life_years else None,
+    )
     initial = sum(each.fuel_kg for each in plan.scenario.satellites)
     return {
         "fuel_used_kg": fuel,
@@ -86,11 +89,20 @@ def baseline_for(plan: Plan, plans: Iterable[Plan]) -> Plan | None:
 
 def comparison_table(plans: Sequence[Plan]) -> list[list[Cell]]:
     rows: list[list[Cell]] = []
+    lives = ("life_years_before", "life_years_after") * any(each.scenario.has_usages for each in plans)
     for plan in plans:
         numbers = figures(plan, baseline_for(plan, plans))
-        rows = rows or [["scenario", "strategy", "method", "status", *numbers, "reason"]]
+        rows = rows or [["scenario", "strategy", "method", "status", *numbers, "reason", *lives]]
         rows.append(
-            [plan.scenario.name, plan.strategy, plan.method, plan.status, *numbers.values(), plan.reason]
+            [
+                plan.scenario.name,
+                plan.strategy,
+                plan.method,
+                plan.status,
+                *numbers.values(),
+                plan.reason,
+                *(getattr(plan, each) for each in lives),
+            ]
         )
     return rows
 
@@ -104,7 +116,7 @@ def sweep_table(points: Sequence[SweepPoint]) -> list[list[Cell]]:
 def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
     """In the form that the importer reads."""
     marked, flags = any(each.assumed for each in satellites), flags_in_use(satellites)
-    columns = (*FLEET_COLUMNS, *PLANE_FIELDS * any(each.plane for each in satellites))
+    columns = (*FLEET_COLUMNS, *optional_columns(satellites))
     return [
         [*columns, *(["assumed"] if marked else []), *flags],
         *(
@@ -118,13 +130,21 @@ def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
     ]
 
 
+def optional_columns(satellites: Sequence[Satellite]) -> tuple[str, ...]:
+    used = [
+        key for key in ("usage_kg_per_year", "catalogue_number") if any(getattr(x, key) for x in satellites)
+    ]
+    return (*used, *PLANE_FIELDS * any(each.plane for each in satellites))
+
+
 def value_of(satellite: Satellite, column: str) -> str | float | None:
     """None for the angles of a plane that it does not have."""
     return getattr(satellite.plane, column, None) if column in PLANE_FIELDS else getattr(satellite, column)
 
 
 def flags_in_use(satellites: Sequence[Satellite]) -> tuple[str, ...]:
-    return FLAGS if any(each.tanker for each in satellites) else ()
+    used = {key for key in FLAGS if any(getattr(each, key) for each in satellites)}
+    return tuple(key for key in FLAGS if key in used or ("tanker" in used and key != "keeps_fuel"))
 
 
 def flag_cells(satellite: Satellite, flags: Sequence[str]) -> list[str]:

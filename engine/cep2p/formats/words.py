@@ -4,7 +4,9 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
+from cep2p.model.errors import distance_text
 from cep2p.model.plan import CloseApproach, Leg, Plan
+from cep2p.model.rules import rules_of
 from cep2p.model.scenario import TRANSFER_MODELS, Scenario
 from cep2p.model.strategies import STRATEGIES
 from cep2p.physics.left_out import left_out_m_s
@@ -27,6 +29,11 @@ def amount(value: float | None, digits: int = 2) -> str:
     if value is None:
         return "–"
     return f"{value:.2g}" if 1e-6 < abs(value) < 10**-digits else f"{round(value, digits) + 0.0:,.{digits}f}"
+
+
+def clock(seconds: float) -> str:
+    """A time in the mission, briefly."""
+    return f"{seconds / 3600:.1f} h" if seconds < 72 * 3600 else f"{seconds / 86400:,.1f} d"
 
 
 def angle(degrees: float) -> str:
@@ -59,7 +66,10 @@ def standing(plan: Plan) -> str:
 
 
 def verdict(plans: Sequence[Plan]) -> str | None:
-    """With a tanker: which strategy burns least, and by how much it beats the tanker and the peers alone."""
+    """With a tanker: which strategy burns least, and by how much it beats the tanker and the peers alone.
+
+    Where they reach different lives: which reaches the longest.
+    """
 
     def best(tankers: bool, peers: bool) -> Plan | None:
         kind = (
@@ -74,6 +84,11 @@ def verdict(plans: Sequence[Plan]) -> str | None:
     rivals = [
         each for each in (best(False, True), best(True, False), best(True, True)) if each and each.maneuvers
     ]
+    found = [each for each in plans if each.found]
+    if len({each.life_years for each in found}) > 1:
+        winner = max(found, key=lambda each: (each.life_years or 0, -(each.fuel_used_kg or 0)))
+        years, fuel = amount(winner.life_years), amount(winner.fuel_used_kg)
+        return f"{plan_name(winner)} gives the longest life, {years} years, for {fuel} kg."
     if not rivals or not rivals[0].scenario.tankers:
         return None
     winner, *others = sorted(rivals, key=lambda each: float(f"{each.fuel_used_kg:.5g}"))
@@ -93,8 +108,10 @@ def approach_text(scenario: Scenario, approach: CloseApproach) -> str:
         approach.time_s / scenario.period_s,
         scenario.starting_distance_km(*approach.satellites),
     )
-    text = f"{' and '.join(approach.satellites)}: {approach.distance_km:.3f} km at {periods:.2f} periods"
-    return text + f" (they start {start_km:.3f} km apart)" * (start_km < LISTED_WITHIN_KM)
+    text = (
+        f"{' and '.join(approach.satellites)}: {distance_text(approach.distance_km)} at {periods:.2f} periods"
+    )
+    return text + f" (they start {distance_text(start_km)} apart)" * (start_km < LISTED_WITHIN_KM)
 
 
 def approaches_to_list(plan: Plan) -> list[CloseApproach]:
@@ -119,6 +136,36 @@ def split_text(leg: Leg) -> str:
     return f"{amount(along)} m/s along the ring, {amount(across)} m/s turning the plane"
 
 
+def life_text(plan: Plan) -> str | None:
+    """Such as "0.9 → 4.9 years"."""
+    before, after = plan.life_years_before, plan.life_years_after
+    if before is None:
+        return None
+    digits = 2 if after and 0 < abs(after - before) < 0.2 else 1
+    return (
+        " → ".join(f"{x:,.{digits}f}" for x in (before, after)[: 1 + bool(plan.maneuvers)] if x is not None)
+        + " years"
+    )
+
+
+def rules_text(plan: Plan) -> str | None:
+    cost, fuel, count = plan.rules_cost_kg, plan.fuel_used_kg, len(rules_of(plan.scenario))
+    if cost is None or not fuel:
+        return None
+    share = f" ({100 * cost / (fuel - cost):.1f}%)" if cost < fuel else ""
+    price = f"{amount(cost, 3)} kg{share} more than having none" if cost else "nothing"
+    return f"The rule costs {price}." if count == 1 else f"The {count} rules cost {price}."
+
+
+def idle_text(plan: Plan) -> str:
+    """Why a plan has no maneuvers."""
+    if plan.life_years is None:
+        return NOTHING_TO_DO
+    if plan.scenario.life_years == "longest":
+        return "No plan gives this fleet a longer life than it has."
+    return f"Nothing needs doing: every satellite already has fuel for {counted(plan.life_years, 'year')}."
+
+
 def keep_out_text(plan: Plan) -> str | None:
     cost, fuel = plan.keep_out_cost_kg, plan.fuel_used_kg
     if cost is None or plan.keep_out_violations:
@@ -138,8 +185,20 @@ def mission_text(scenario: Scenario) -> str:
         f"{counted(len(scenario.slots_deg), 'slot')}, "
         f"{scenario.altitude_km:,.10g} km, {counted(scenario.duration_periods, 'period')} "
         f"({duration(scenario.duration_s)}), {scenario.transfer_model} transfers, "
-        f"{scenario.time_split} time split{''.join(f', {each}' for each in partner_limits(scenario))}"
+        f"{scenario.time_split} time split"
+    ) + "".join(f", {each}" for each in (*partner_limits(scenario), *_asked(scenario)))
+
+
+def _asked(scenario: Scenario) -> list[str]:
+    life, rules = scenario.life_years, rules_of(scenario)
+    asked = (
+        []
+        if life is None
+        else ["longest life" if isinstance(life, str) else f"{counted(life, 'year')} of life"]
     )
+    if asked and not scenario.has_usages:
+        asked[0] += " (no effect: no satellite has a usage)"
+    return asked + [counted(len(rules), "rule")] * bool(rules)
 
 
 def partner_limits(scenario: Scenario) -> list[str]:

@@ -1,22 +1,22 @@
 """From a file of either kind, and the user's choices, to a scenario."""
 
-import re
-import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from cep2p.formats import scenario_json
 from cep2p.formats.files import PathLike, located
 from cep2p.formats.words import counted
 from cep2p.importing.colocation import spread
+from cep2p.importing.merging import merged
 from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import Source, read_source
 from cep2p.importing.tables.fleet import Fleet, completed
 from cep2p.importing.tilts import on_one_ring
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import BODY_RANGES, Satellite, Scenario, check_size
+from cep2p.model.scenario import BODY_RANGES, MAX_SATELLITES, Satellite, Scenario, check_size
 from cep2p.model.sweep import varied
 
 DEFAULT_PERIODS = 20.0
@@ -51,14 +51,12 @@ class Imported:
 
 
 def build(path: PathLike, source: Source, choices: Choices, fleet: Source | None = None) -> Imported:
-    """`fleet` is a table joined by name to a ring of `source`."""
+    """`fleet` is a table merged into a ring of `source`."""
     for name, value in choices.defaults.items():
         checks.number(name, value, *BODY_RANGES[checks.choice("a default", name, list(BODY_RANGES))])
-    if isinstance(fleet, Survey):
-        raise InputError("the file given for fuel data holds orbital elements; it must be a fleet table")
     with located(path):
         if isinstance(source, Survey):
-            fields, notes = _from_ring(source, choices, fleet)
+            fields, notes = _from_ring(source, choices, _table(fleet) if fleet else None)
         elif fleet is not None or choices.plane is not None:
             raise InputError("this is a fleet table; --plane and --fleet go with a file of orbital elements")
         else:
@@ -75,6 +73,17 @@ def build(path: PathLike, source: Source, choices: Choices, fleet: Source | None
             **fields,
         )
     return Imported(varied(scenario, "slots_between", choices.slots_between), tuple(notes))
+
+
+def with_table(scenario: Scenario, fleet: Source, most_named: int = MAX_SATELLITES) -> Imported:
+    satellites, notes = merged(scenario.satellites, _table(fleet), most_named=most_named)
+    return Imported(replace(scenario, satellites=tuple(satellites)), tuple(notes))
+
+
+def _table(source: Source) -> Fleet:
+    if isinstance(source, Survey):
+        raise InputError("the file given for fuel data holds orbital elements; it must be a fleet table")
+    return source
 
 
 def import_fleet(
@@ -95,6 +104,8 @@ def import_fleet(
     """What `cep2p import` does; each argument is the option of that name. Raises InputError."""
     choices = Choices(altitude_km, duration_periods, defaults or {}, space_evenly, slots_between, plane)
     table = None if fleet is None else read_source(fleet, encoding, decimal, sheet=sheet)
+    if table and scenario_json.is_scenario(path):
+        return with_table(scenario_json.load(path), table)
     source = read_source(path, encoding, decimal, tolerance_deg, None if table else sheet)
     return build(path, source, choices, table)
 
@@ -146,14 +157,13 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
         raise InputError("the elements give the altitude; leave out --altitude-km")
     ring = found.rings[number - 1]
     check_size(len(ring.phases_deg), len(ring.phases_deg))
-    rows, notes = _joined(fleet, list(ring.phases_deg)) if fleet else ({}, [])
-    satellites = []
+    body, satellites, notes = {**_plausible(choices.defaults), **choices.defaults}, [], list[str]()
     for name, phase in ring.phases_deg.items():
         with located(quoted(name)):
-            values = {**rows.get(name, {}), "name": name, "phase_deg": phase, "plane": ring.planes[name]}
-            satellites.append(
-                completed(values, {**_plausible({**choices.defaults, **values}), **choices.defaults})
-            )
+            own = {"plane": ring.planes[name], "catalogue_number": found.numbers.get(name)}
+            satellites.append(completed({"name": name, "phase_deg": phase, **own}, body))
+    if fleet:
+        satellites, notes = merged(satellites, fleet, fixed=choices.defaults)
     satellites, moves = spread(satellites)
     summary = [
         f"Plane {number}: {counted(len(satellites), 'satellite')} at {ring.altitude_km:,.1f} km, inclined "
@@ -186,37 +196,6 @@ def _plausible(known: Mapping[str, Any]) -> dict[str, float]:
     capacity = known.get("capacity_kg", max(ASSUMED_BODY["capacity_kg"], needed))
     least = min(ASSUMED_BODY["min_fuel_kg"], capacity)
     return {**ASSUMED_BODY, "capacity_kg": capacity, "fuel_kg": capacity, "min_fuel_kg": least}
-
-
-def _joined(fleet: Fleet, names: list[str]) -> tuple[dict[str, dict[str, Any]], list[str]]:
-    """Rows by ring member. Names match whatever their case, spacing and punctuation."""
-    if "name" not in fleet.columns:
-        raise InputError("the fleet table has no name column to join on")
-    members = {_key(name): name for name in names}
-    rows: dict[str, dict[str, Any]] = {}
-    strangers, numbers = [], []
-    for number, values in fleet.rows.items():
-        written = values.get("name", "")
-        name = written if written in names else members.get(_key(written))
-        if name is None:
-            strangers.append(written or f"row {number}")
-        elif rows.setdefault(name, values) is not values:
-            raise InputError(f"the fleet table lists {quoted(name)} twice, the second time in row {number}")
-        else:
-            numbers.append(number)
-    if not rows:
-        raise InputError(
-            f"no name in the fleet table is in this ring, whose names are like {quoted(names[0])}"
-        )
-    absent = [name for name in names if name not in rows]
-    notes = [f"Not in the fleet table: {', '.join(absent)}."] if absent else []
-    notes += [f"In the fleet table but not in this ring: {', '.join(strangers)}."] if strangers else []
-    fills = fleet.fills(numbers, BODY_RANGES)
-    return rows, fleet.notes + fills + notes
-
-
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
 def _assumptions(satellites: list[Satellite]) -> list[str]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, get_args
 
-from cep2p.model.scenario import Scenario
+from cep2p.model.life import fleet_life
+from cep2p.model.scenario import Satellite, Scenario
 from cep2p.model.strategies import Strategy
 
 Method = Literal["exact", "flow"]
@@ -96,7 +97,8 @@ class Plan:
 
     `close_approaches` is None until the plan has been screened. `keep_out_cost_kg` is the fuel added
     to keep satellites apart. `at_fault` names the satellites that `reason` is about. `remedies` are there
-    only if they were asked for.
+    only if they were asked for. `life_years` is what it was planned for, and `rules_cost_kg` the fuel that
+    the operator's rules add.
     """
 
     scenario: Scenario
@@ -111,6 +113,32 @@ class Plan:
     close_approaches: tuple[CloseApproach, ...] | None = None
     keep_out_cost_kg: float | None = None
     remedies: tuple[Remedy, ...] = ()
+    life_years: float | None = None
+    rules_cost_kg: float | None = None
+
+    @cached_property
+    def fleet(self) -> tuple[Satellite, ...]:
+        """The satellites, each with the minimum and so the role that `life_years` gives it."""
+        return self.scenario.at_life(self.life_years).satellites
+
+    @cached_property
+    def final_fuels_kg(self) -> list[float]:
+        tanks = {each.name: each.fuel_kg for each in self.scenario.satellites}
+        for each in self.maneuvers:
+            tanks[each.donor] -= each.exchange_kg
+            tanks[each.receiver] += each.exchange_kg
+            for leg in each.legs:
+                tanks[leg.satellite] -= leg.fuel_kg
+        return list(tanks.values())
+
+    @property
+    def life_years_before(self) -> float | None:
+        return fleet_life(self.scenario)
+
+    @property
+    def life_years_after(self) -> float | None:
+        years = fleet_life(self.scenario, self.final_fuels_kg) if self.found else None
+        return years and round(years, 8)
 
     @property
     def found(self) -> bool:

@@ -27,4 +27,11 @@ class Request:
         checks.number("gap_percent", self.gap_percent, 0, 1000)
 
     def unanswered(self, reason: str = _STOPPED) -> Plan:
-        return Plan(self.scenario, self.strategy, self.method, "unknown", reason=reason)
+        return Plan(
+            self.scenario,
+            self.strategy,
+            self.method,
+            "unknown",
+            reason=reason,
+            life_years=self.scenario.years_asked,
+        )

@@ -28,6 +28,7 @@ MAX_SLOTS = 2400
 MAX_PERIODS = 10_000
 MAX_ALTITUDE_KM = 400_000
 MAX_MASS_KG = 1e7
+MAX_LIFE_YEARS = 1000
 SAME_SLOT_DEG = 1e-6
 
 # The numbers that describe a satellite's body, each with its allowed range.
@@ -46,15 +47,18 @@ MISSION_RANGES = {
     "keep_out_km": (0.0, 10_000.0),
 }
 PARTNER_LIMITS = ("receivers_per_donor", "donors_per_receiver")
-FLAGS = ("tanker", "keeps_slot", "stays_put")
+RULE_FLAGS = ("keeps_slot", "stays_put", "keeps_fuel")
+FLAGS = ("tanker", *RULE_FLAGS)
+PAIR_RULES = ("required_pairs", "forbidden_pairs")
 
 
 @dataclass(frozen=True)
 class Satellite:
     """One satellite. `assumed` lists the fields whose values are guesses rather than data.
 
-    A `tanker` is a service vehicle. With `keeps_slot` it ends where it started, and with `stays_put` it is
-    a depot. Without a `plane` of its own it is in the ring's.
+    With `keeps_slot` it ends where it started, with `stays_put` it never moves, and with `keeps_fuel` it
+    gives nothing. A `tanker` is a service vehicle, and one that stays put is a depot. Without a `plane` of
+    its own it is in the ring's.
     """
 
     name: str
@@ -69,6 +73,9 @@ class Satellite:
     keeps_slot: bool = False
     stays_put: bool = False
     plane: Plane | None = None
+    keeps_fuel: bool = False
+    usage_kg_per_year: float = 0.0
+    catalogue_number: int | None = None
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -83,8 +90,10 @@ class Satellite:
                     f"{field} ({getattr(self, field):.10g}) is above capacity_kg ({self.capacity_kg:.10g})"
                 )
         for field in FLAGS:
-            if checks.flag(field, getattr(self, field)) and not self.tanker:
-                raise InputError(f"{field} is for tankers only; remove it, or make this satellite a tanker")
+            checks.flag(field, getattr(self, field))
+        store("usage_kg_per_year", checks.number("usage_kg_per_year", self.usage_kg_per_year, 0, MAX_MASS_KG))
+        if self.catalogue_number is not None:
+            store("catalogue_number", checks.whole("catalogue_number", self.catalogue_number, 1, 999_999_999))
         _check_plane(self.plane)
         known = ("phase_deg", *BODY_RANGES)
         assumed = {checks.choice("assumed", field, known) for field in self.assumed}
@@ -129,6 +138,9 @@ class Scenario:
     plane: Plane | None = None
     receivers_per_donor: int = 1
     donors_per_receiver: int = 1
+    required_pairs: tuple[tuple[str, str], ...] = ()
+    forbidden_pairs: tuple[tuple[str, str], ...] = ()
+    life_years: float | Literal["longest"] | None = None
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -158,6 +170,29 @@ class Scenario:
         self._check_names()
         self._check_slots()
         self._check_tilts()
+        for field in PAIR_RULES:
+            store(field, self._checked_pairs(field))
+        if isinstance(self.life_years, str) and self.life_years != "longest":
+            raise InputError(f'life_years must be a number or "longest", not {quoted(self.life_years)}')
+        if self.life_years not in (None, "longest"):
+            store("life_years", checks.number("life_years", self.life_years, 0, MAX_LIFE_YEARS))
+
+    def _checked_pairs(self, field: str) -> tuple[tuple[str, str], ...]:
+        given, pairs = getattr(self, field), []
+        for each in given if isinstance(given, list | tuple) else [given]:
+            if not isinstance(each, list | tuple) or len(each) != 2:
+                raise InputError(
+                    f"{field} must be a list of [donor, receiver] names, and holds {quoted(each)}"
+                )
+            pairs.append((self.known(field, each[0]), self.known(field, each[1])))
+            if each[0] == each[1]:
+                raise InputError(f"{field} pairs {quoted(each[0])} with itself")
+        return tuple(dict.fromkeys(pairs))
+
+    def known(self, field: str, name: object) -> str:
+        if not isinstance(name, str) or name not in self._by_name:
+            raise InputError(f"{field} names {quoted(name)}, which is not one of the satellites")
+        return name
 
     def _check_names(self) -> None:
         seen: set[str] = set()
@@ -187,6 +222,32 @@ class Scenario:
                     f"{quoted(each.name)} is tilted {self.tilt_deg(each):.6g}° from {ring}; "
                     f"the limit is {MAX_TILT_DEG:g}°"
                 )
+
+    @cached_property
+    def has_usages(self) -> bool:
+        return any(each.usage_kg_per_year for each in self.satellites)
+
+    @property
+    def years_asked(self) -> float | None:
+        return None if isinstance(self.life_years, str) or not self.has_usages else self.life_years
+
+    @cached_property
+    def aimed(self) -> "Scenario":
+        """`at_life` for the years asked; while those are still to be found, for none."""
+        return self.at_life(self.years_asked)
+
+    def at_life(self, years: float | None) -> "Scenario":
+        """With no `life_years`, and each minimum raised by the usage of so many, but not past its tank."""
+
+        def raised(each: Satellite) -> Satellite:
+            least_kg = round(each.min_fuel_kg + each.usage_kg_per_year * (years or 0), 10)
+            return (
+                replace(each, min_fuel_kg=min(least_kg, each.capacity_kg)) if each.usage_kg_per_year else each
+            )
+
+        if not years:
+            return self if self.life_years is None else replace(self, life_years=None)
+        return replace(self, life_years=None, satellites=tuple(map(raised, self.satellites)))
 
     @property
     def ring_plane(self) -> Plane:

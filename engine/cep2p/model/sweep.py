@@ -1,20 +1,25 @@
 """What a trade study varies, and one point of its result."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Literal
 
 from cep2p.model import checks
 from cep2p.model.errors import InputError
+from cep2p.model.life import fleet_life, most_years
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import MAX_ALTITUDE_KM, MAX_PERIODS, MAX_SLOTS, Scenario, check_size, slots_between
 
-Parameter = Literal["duration_periods", "altitude_km", "slots_between"]
+Parameter = Literal["duration_periods", "altitude_km", "slots_between", "life_years"]
 
 MAX_SWEEP_VALUES = 500
 PARAMETER_NAMES: dict[Parameter, str] = {
     "duration_periods": "Mission duration (periods)",
     "altitude_km": "Altitude (km)",
     "slots_between": "Empty slots between neighbours",
+    "life_years": "Life asked for (years)",
 }
 
 
@@ -32,12 +37,25 @@ def varied(scenario: Scenario, parameter: Parameter, value: float) -> Scenario:
         return replace(scenario, duration_periods=value)
     if parameter == "altitude_km":
         return replace(scenario, altitude_km=value)
+    if parameter == "life_years":
+        if not scenario.has_usages:
+            raise InputError("life_years cannot be varied, as no satellite has a usage_kg_per_year")
+        return replace(scenario, life_years=value)
     count = checks.number(parameter, value, 0, MAX_SLOTS)
     if not count.is_integer():
         raise InputError(f"slots_between must be a whole number, not {count:g}")
     phases = [each.phase_deg for each in scenario.satellites]
     check_size(len(phases), len(phases) * (1 + int(count)))
     return replace(scenario, empty_slots_deg=slots_between(phases, int(count)))
+
+
+def year_prices(points: Sequence[SweepPoint]) -> dict[float, float]:
+    """By value: the fuel for each year since the value before, with the cheapest strategy at each."""
+    least: dict[float, float] = {}
+    for each in sorted(points, key=lambda point: point.value):
+        if (fuel_kg := each.plan.fuel_used_kg) is not None:
+            least[each.value] = min(fuel_kg, least.get(each.value, fuel_kg))
+    return {after: (least[after] - least[before]) / (after - before) for before, after in pairwise(least)}
 
 
 def spaced_values(parameter: Parameter, first: float, last: float, count: int) -> list[float]:
@@ -58,4 +76,6 @@ def usual_range(scenario: Scenario, parameter: Parameter) -> tuple[float, float]
     if parameter == "altitude_km":
         altitude = scenario.altitude_km
         return max(altitude / 2, scenario.min_perigee_km, 1), min(3 * altitude / 2, MAX_ALTITUDE_KM)
+    if parameter == "life_years":
+        return math.floor(fleet_life(scenario) or 0), math.ceil(most_years(scenario))
     return 0, min(4, MAX_SLOTS // max(1, len(scenario.satellites)) - 1)

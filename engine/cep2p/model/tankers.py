@@ -16,7 +16,7 @@ def with_tanker(
 ) -> Scenario:
     """By default it holds its own dry mass in fuel, and twice what the receivers need. It takes over an
     empty slot at that phase."""
-    fleet, taken = scenario.constellation, {each.name for each in scenario.satellites}
+    fleet, taken = scenario.aimed.constellation, {each.name for each in scenario.satellites}
     dry_kg = rounded_up(_HEAVIER * median([each.dry_mass_kg for each in fleet] or [70.0]))
     if fuel_kg is None:
         fuel_kg = rounded_up(dry_kg - 2 * sum(min(each.spare_kg, 0) for each in fleet))

@@ -1,6 +1,5 @@
-"""One solve from start to finish: quick plan, bound, search, replay, screening."""
+"""One search from start to finish, for fixed minimums: quick plan, bound, search, replay, screening."""
 
-import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
@@ -12,8 +11,7 @@ from cep2p.model.plan import Plan
 from cep2p.model.request import Request
 from cep2p.model.strategies import STRATEGIES
 from cep2p.search.apart.clearing import cleared
-from cep2p.search.failure import diagnosis
-from cep2p.search.failure.remedies import remedies
+from cep2p.search.failure import contradictions, diagnosis
 from cep2p.search.flow.network import OutOfReach
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.pairs import Workbench
@@ -22,7 +20,6 @@ from cep2p.search.tours.search import TourSearch, narrower, search_for
 from cep2p.search.verdict import checked, judged, screened
 
 _PUBLISH_EVERY_S = 0.08
-_ATTEMPT_S = 1.5  # for each trial of a remedy, and as much again for every 64 satellites
 _OTHER_PLANS_TRIED = 6
 _CHEAP_CLEARANCE = 0.002  # a share of the fuel that is not worth looking for other maneuvers to save
 _CHEAP_IF_PRICED = 0.5  # the same where clearing is slow drifts made quick, which others would need too
@@ -48,39 +45,8 @@ class Planner:
         self._published, self._published_at = self._plan, time.monotonic()
 
     def run(self) -> Plan:
-        plan = self._solve()
-        if plan.found or not self._request.remedies or self._should_stop():
-            return plan
-        self._publish(plan)
-        with contextlib.suppress(Stop):
-            for remedy in remedies(replace(self._request, remedies=False), self._attempt):
-                plan = replace(plan, remedies=(*plan.remedies, remedy))
-                self._publish(plan)
-        return plan
-
-    def _attempt(self, request: Request, thorough: bool) -> float | None:
-        """The fuel of a plan that passes the replay, if one is found soon."""
-        give_up_at = time.monotonic() + _ATTEMPT_S * (1 + len(request.scenario.satellites) / 64)
-
-        def enough(record: Record[Any]) -> bool:
-            return (not thorough and record.best is not None) or time.monotonic() > give_up_at
-
-        return self._trial(request, enough).fuel_used_kg
-
-    def _trial(self, request: Request, enough: Callable[[Record[Any]], bool]) -> Plan:
-        """Solve another request in silence, until it has done `enough`. Only a keep-out is screened for."""
-
-        def should_stop() -> bool:
-            return self._should_stop() or enough(other._search.record)
-
-        other = Planner(request, Workbench(), lambda _: None, should_stop)
-        other._is_trial = True
-        plan = other._solve()
-        self._check_stop()
-        return plan
-
-    def _solve(self) -> Plan:
-        if failure := diagnosis.of_tankers(self._request.scenario, STRATEGIES[self._request.strategy]):
+        scenario, rules = self._request.scenario, STRATEGIES[self._request.strategy]
+        if failure := diagnosis.of_tankers(scenario, rules) or contradictions.of_rules(scenario, rules):
             return self._without_plan(failure)
         if not self._problem.receivers:
             nothing = replace(
@@ -140,7 +106,7 @@ class Planner:
 
     def _without_keep_out(self) -> Plan:
         scenario = replace(self._request.scenario, keep_out_km=0)
-        return self._trial(replace(self._request, scenario=scenario), lambda _: False)
+        return trial(replace(self._request, scenario=scenario), self._should_stop, lambda _: False)
 
     def _regardless(self) -> Plan | None:
         """If only the price of the keep-out rules out every plan, the best one without it, as it is."""
@@ -176,7 +142,7 @@ class Planner:
     def _consider_instead(self, request: Request) -> None:
         """A narrower request's plan can be the cheaper once both have been cleared."""
         violations, fuel_kg = _merit(self._plan)
-        plan = self._trial(request, lambda record: not violations and record.bound_kg >= fuel_kg)
+        plan = trial(request, self._should_stop, lambda record: not violations and record.bound_kg >= fuel_kg)
         if plan.found and plan.close_approaches is not None and _merit(plan) < (violations, fuel_kg):
             own = replace(self._plan, maneuvers=plan.maneuvers, close_approaches=plan.close_approaches)
             self._plan = judged(checked(self._costed(own)))
@@ -219,6 +185,18 @@ class Planner:
         if self._plan != self._published:
             self._publish(self._plan)
         self._published, self._published_at = self._plan, time.monotonic()
+
+
+def trial(request: Request, should_stop: Callable[[], bool], enough: Callable[[Record[Any]], bool]) -> Plan:
+    """Solve in silence, until it has done `enough`. Only a keep-out is screened for. Raises Stop."""
+    planner: Planner = Planner(
+        request, Workbench(), lambda _: None, lambda: should_stop() or enough(planner._search.record)
+    )
+    planner._is_trial = True
+    plan = planner.run()
+    if should_stop():
+        raise Stop
+    return plan
 
 
 def _merit(plan: Plan) -> tuple[int, float]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cep2p.flight.approaches import screen
 from cep2p.flight.replay import faults
-from cep2p.model.errors import SolverError
+from cep2p.model.errors import SolverError, distance_text
 from cep2p.model.plan import OPTIMALITY_GAP, Plan, Status
 
 
@@ -49,8 +49,9 @@ def _crowding(plan: Plan) -> Iterator[tuple[str, tuple[str, ...]]]:
         first, *others = sorted(pairs, key=crowded.__getitem__)
         more = f", as do {len(others)} more {'pairs' if others[1:] else 'pair'}" if others else ""
         yield (
-            f"{' and '.join(first)} start {crowded[first]:.3f} km apart, inside the keep-out distance of "
-            f"{plan.scenario.keep_out_km:g} km{more}. No plan can mend that: lower it, or move one of them.",
+            f"{' and '.join(first)} start {distance_text(crowded[first])} apart, inside the keep-out "
+            f"distance of {plan.scenario.keep_out_km:g} km{more}. "
+            "No plan can mend that: lower it, or move one of them.",
             first,
         )
 
@@ -60,8 +61,8 @@ def _passing(plan: Plan) -> Iterator[tuple[str, tuple[str, ...]]]:
         worst = min(violations, key=lambda each: each.distance_km)
         others = f" ({len(violations)} such approaches in all)" if len(violations) > 1 else ""
         yield (
-            f"{' and '.join(worst.satellites)} still pass within {worst.distance_km:.3f} km, inside the "
-            f"keep-out distance of {plan.scenario.keep_out_km:g} km{others}. "
+            f"{' and '.join(worst.satellites)} still pass within {distance_text(worst.distance_km)}, "
+            f"inside the keep-out distance of {plan.scenario.keep_out_km:g} km{others}. "
             "Lower it, or change the duration or the slots.",
             worst.satellites,
         )

@@ -35,7 +35,6 @@ def test_new_keys_are_written_only_where_they_are_used():
         ({"donors_per_receiver": 1.5}, {}, "donors_per_receiver must be a whole number"),
         ({"receivers_per_donor": True}, {}, "receivers_per_donor must be a number"),
         ({}, {"tanker": "yes"}, "tanker must be true or false, not 'yes'"),
-        ({}, {"stays_put": True}, "stays_put is for tankers only"),
     ],
 )
 def test_bad_values_are_refused_by_name(top, own, message):

@@ -30,7 +30,7 @@ def test_cleared_plans_stay_apart_under_numerical_integration(scenario):
 def test_a_pair_that_cannot_be_parted_is_named():
     plan = cep2p.solve(with_satellite(fleet("c1", keep_out_km=5), 1, phase_deg=0.001))
     assert plan.status == "feasible"
-    assert "s1 and s2 start 0.736 km apart" in plan.reason
+    assert "s1 and s2 start 736 m apart" in plan.reason
     assert plan.at_fault == ("s1", "s2")
 
 
@@ -43,4 +43,4 @@ def test_keeping_apart_is_advised_only_for_satellites_that_start_apart():
     )
     text = cep2p.describe(cep2p.solve(crowded))
     assert "--keep-out-km" not in text
-    assert f"(they start {math.radians(0.001) * plain.radius_km:.3f} km apart)" in text
+    assert f"(they start {math.radians(1) * plain.radius_km:.0f} m apart)" in text

@@ -1,5 +1,6 @@
 """From a catalogue to its rings: one plane, one radius, one epoch."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -34,13 +35,15 @@ class Ring:
 @dataclass(frozen=True)
 class Survey:
     """The rings, largest first, and why each other object is in none. `alone` are the objects whose
-    only fault is that. `notes` name the records that could not be read or were repeats."""
+    only fault is that. `notes` name the records that could not be read or were repeats.
+    `numbers` are the catalogue's, by name."""
 
     epoch: datetime
     rings: tuple[Ring, ...]
     left_out: dict[str, str]
     alone: frozenset[str]
     notes: list[str]
+    numbers: dict[str, int]
 
     def omissions(self, *, with_alone: bool = True) -> list[str]:
         """A line for everything in the file that is in no ring."""
@@ -90,7 +93,12 @@ def survey(catalogue: Catalogue, tolerance_deg: float | None = None) -> Survey:
     rings.sort(key=lambda ring: (-len(ring.phases_deg), min(ring.phases_deg)))
     faults = [f"Left out: {name} ({place}), because {cause}." for name, place, cause in catalogue.faults]
     notes = [*faults, *catalogue.notes, *repeats]
-    return Survey(epoch, tuple(rings), left_out | dict(sorted(alone.items())), frozenset(alone), notes)
+    numbers = {
+        name: int(x.catalogue) for name, x in named.items() if re.fullmatch(r"0*[1-9][0-9]{0,8}", x.catalogue)
+    }
+    return Survey(
+        epoch, tuple(rings), left_out | dict(sorted(alone.items())), frozenset(alone), notes, numbers
+    )
 
 
 def _table(orbits: Floats) -> Floats:

@@ -170,6 +170,9 @@ class _RowReader:
                 values[name] = answer(cell)
                 if values[name] is None:
                     raise InputError(f"{self._columns.name(column)}: {quoted(cell)} is neither yes nor no")
+            elif name == "catalogue_number":
+                digits = re.fullmatch(r"0*([1-9][0-9]{0,8})(?:\.0)?", str(cell).strip())
+                values |= {name: int(digits[1])} if digits else {}
             elif name == "name":
                 values |= {name: _name(cell)} if cell != "" else {}
             elif is_blank(cell):
@@ -188,7 +191,7 @@ class _RowReader:
             raise InputError("a plane needs both inclination_deg and raan_deg; give both, or neither")
         elif "inclination_deg" in angles:  # the equator has no node
             values["plane"] = Plane(0, 0)
-        return values, {name: text for name, text in gaps.items() if name not in PLANE_FIELDS}
+        return values, {name: text for name, text in gaps.items() if name in FLEET_COLUMNS}
 
     def _beside(self, row: list[Cell]) -> str:
         cell = "" if self._columns.sides is None else cell_at(row, self._columns.sides)

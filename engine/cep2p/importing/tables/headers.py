@@ -29,11 +29,20 @@ _SPELLINGS = {
     "tanker": "tanker, is tanker",
     "keeps_slot": "keeps slot",
     "stays_put": "stays put",
+    "keeps_fuel": "keeps fuel",
+    "usage_kg_per_year": (
+        "usage, usage kg per year, usage per year, annual usage, yearly usage, fuel usage, "
+        "annual fuel usage, consumption, fuel consumption, annual consumption, station keeping"
+    ),
+    "catalogue_number": (
+        "catalogue number, catalog number, catalogue no, catalog no, catalogue, catalog, norad, norad id, "
+        "norad cat id, norad number, norad no, norad catalog number, satcat, satcat number"
+    ),
 }
 _FIELDS = {each.replace(" ", ""): field for field, names in _SPELLINGS.items() for each in names.split(", ")}
 _SYNONYMS = {"propellant": "fuel", "minimum": "min", "maximum": "max", "names": "name"}
 _IDS = ("id", "satelliteid", "satid")
-TEXT_FIELDS = ("name", "assumed", *FLAGS)
+TEXT_FIELDS = ("name", "assumed", "catalogue_number", *FLAGS)
 
 # A longer heading names a field if it has a word from each of the field's first lists, and no words
 # besides those, the field's last list and the fillers.

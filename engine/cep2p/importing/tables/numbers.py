@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from itertools import product
 
 from cep2p.model.earth import G0_M_S2
 from cep2p.model.errors import InputError, quoted
@@ -21,9 +22,16 @@ _ANGLE = {
     "rev revs turns": 360.0,
 }
 _IMPULSE = {"s sec secs second seconds": 1.0, "m/s m_s ns/kg": 1 / G0_M_S2, "km/s km_s": 1000 / G0_M_S2}
+_SPANS = {"year yr y a annum": 1.0, "month mo": 12.0, "day d": 365.25}
+_USAGE = {
+    f"{mass}{joint}{span}": kg * count
+    for masses, kg in _MASS.items()
+    for spans, count in _SPANS.items()
+    for mass, joint, span in product(masses.split(), ("/", "per", "_per_", "_"), spans.split())
+}
 _UNITS = {
     kind: {name: factor for names, factor in table.items() for name in names.split()}
-    for kind, table in (("kg", _MASS), ("deg", _ANGLE), ("s", _IMPULSE))
+    for kind, table in (("kg", _MASS), ("deg", _ANGLE), ("s", _IMPULSE), ("year", _USAGE))
 }
 _NUMBER = re.compile(r"([+-]?)\s*([\d.,][\d.,' ]*?)([eE][+-]?\d+)?\s*([^\d\s.,'][^\d]*)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -36,9 +44,12 @@ def unit_factor(field: str, unit: str) -> float | None:
 
 
 def unknown_unit(field: str, unit: str) -> InputError:
-    examples = {"kg": "kg, g, t or lb", "deg": "deg, rad or turns", "s": "s, m/s or km/s"}[
-        field.rpartition("_")[2]
-    ]
+    examples = {
+        "kg": "kg, g, t or lb",
+        "deg": "deg, rad or turns",
+        "s": "s, m/s or km/s",
+        "year": "kg/year, kg/month or g/day",
+    }[field.rpartition("_")[2]]
     return InputError(f"the unit {quoted(unit)} is not understood for {field}; use {examples}")
 
 

@@ -47,11 +47,13 @@ class Completions:
             for start in range(0, len(members), step):
                 self.pulse()
                 some = members[start : start + step]
-                at = flyable[some]
+                at, ends = flyable[some], order[rank[some], :count]
+                if len(estimator.pinned) and most_ends < problem.size:
+                    ends = np.column_stack([ends, donor[at], receiver[at]])
                 yield self._with_ends(
                     Columns(donor[at], receiver[at], slot[at], slot[at], slot[at], split[at], spent[at]),
                     (forward[0][at], forward[1][at]),
-                    order[rank[some], :count],
+                    ends,
                     budget[some],
                 )
 
@@ -60,9 +62,10 @@ class Completions:
         estimator, prices = self.estimator, self.prices
         rows, rank = np.unique(row, return_inverse=True)
         value = float(estimator.lightest) * (1 - 1e-6) * estimator.stretch[rows].astype(float) - prices.end
-        key = value
+        key = value.copy()
+        if most < value.shape[1]:
+            key[:, estimator.pinned] = np.inf
         if estimator.one_stays:
-            key = value.copy()
             key[np.arange(len(rows)), estimator.slot[rows]] = -np.inf
         if most < value.shape[1]:
             order = np.argpartition(key, most, axis=1)[:, :most]
@@ -93,10 +96,12 @@ class Completions:
             barred = least > spare + 1e-9
             if self.estimator.one_stays:
                 barred |= (satellite == slot) != (ends == slot)
+            if len(self.estimator.pinned):
+                barred |= ~problem.permissions.may_end(satellite, ends)
             docked.append(body)
             values.append(np.where(barred, np.inf, least - prices.end[ends]))
         hopeful = values[0][:, :, None] + values[1][:, None, :] < budget[:, None, None]
-        hopeful &= ~np.eye(ends.shape[1], dtype=bool)
+        hopeful &= ends[:, :, None] != ends[:, None, :]
         which, first, second = np.nonzero(hopeful)
         donor, receiver = (
             Docked(body.mass_kg[which, 0], body.least_kg[which, 0], body.share[which, choice])

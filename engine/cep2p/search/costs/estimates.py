@@ -3,7 +3,7 @@
 A return trip burns at least (dry mass + minimum fuel)·(e^(ΔV/c) − 1), whatever is exchanged. Each
 venue has a *pivot*, its most attractive return slot. The partners cannot both take it, so a meeting
 costs at least min(free[donor] + other[receiver], other[donor] + free[receiver]), where `free` lets a
-satellite return anywhere and `other` anywhere but the pivot.
+satellite return anywhere and `other` anywhere but the pivot. One that is pinned returns home in both.
 """
 
 import copy
@@ -87,6 +87,7 @@ class Estimator:
         )
         self._single_weight = _single(self.weight)
         self.lightest = np.float32(self.weight.min())
+        self.pinned: Ints = np.flatnonzero(problem.permissions.pinned[: problem.size])
         self._grid, self._shares = _weight_grid(self.weight)
 
     def only(self, rows: Ints) -> "Estimator":
@@ -117,12 +118,17 @@ class Estimator:
         if self.goes_home:
             home = weight * stretch - end
             return home, home
+        pinned, end = self.pinned, end.copy()
+        home = weight[pinned] * stretch[:, pinned] - end[pinned]
+        end[pinned] = -NEVER
         # The best return is concave in the weight, so interpolating it errs on the low side.
         values, rows = self._grid[:, None, None] * stretch - end, np.arange(len(stretch))
         pivot = self.slot[venues] if self.one_stays else values[len(values) // 2].argmin(axis=1)
         values[:, rows, pivot] = NEVER
         other = values.min(axis=2).T @ self._shares
-        return np.minimum(stretch[rows, pivot, None] * weight - end[pivot, None], other), other
+        free = np.minimum(stretch[rows, pivot, None] * weight - end[pivot, None], other)
+        free[:, pinned] = other[:, pinned] = home
+        return free, other
 
 
 def _weight_grid(weight: Floats) -> tuple[Singles, Singles]:

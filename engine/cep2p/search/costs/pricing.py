@@ -33,6 +33,7 @@ class Pricer:
         self.pulse = pulse
         spare = problem.spare_kg
         self._poor_pair = spare[: problem.donors, None] + spare[problem.donors :] <= 0
+        self._poor_pair |= ~problem.permissions.alone[: problem.donors, problem.donors : problem.size]
         # No pair can leave a venue for less fuel than this.
         nearest = np.partition(self.estimator.stretch, 1, axis=1)[:, :2]
         self._least_return = self.estimator.lightest * nearest.sum(axis=1)
@@ -98,7 +99,7 @@ class Pricer:
                 estimates.free[row, donor] + estimates.other[row, receiver],
                 estimates.other[row, donor] + estimates.free[row, receiver],
             )
-            hopeful = estimate < cut
+            hopeful = (estimate < cut) & problem.permissions.alone[donor, receiver]
             row, donor, receiver = row[hopeful], donor[hopeful], receiver[hopeful]
             fuel = estimator.forward[row, donor] + estimator.forward[row, receiver] + self._least_return[row]
             affordable = fuel * (1 - 1e-6) <= problem.spare_kg[donor] + problem.spare_kg[receiver]

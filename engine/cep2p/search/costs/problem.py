@@ -14,6 +14,7 @@ from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Bodies, Docked, burned_share, exchange, forward_fuel
 from cep2p.physics.legs import Legs
 from cep2p.physics.models import model_for
+from cep2p.search.costs.permissions import Permissions
 
 Ints = NDArray[np.intp]
 
@@ -99,6 +100,7 @@ class Problem:
         richest = np.sort(self.spare_kg[: self.donors])[::-1][: self.receivers]
         self.most_fuel_kg = float(richest.sum() + self.spare_kg[self.donors :].sum())  # that a plan can burn
         self.transfers = model_for(scenario, self.slot_deg.tolist())
+        self.permissions = Permissions(scenario, self.fleet)
         self.travel_time = scenario.duration_periods - scenario.exchange_periods
         self.equal_split = scenario.time_split == "equal"
         self.listed = self.equal_split or not self.transfers.whole_laps
@@ -113,10 +115,21 @@ class Problem:
         return narrower
 
     def permits(self, columns: Columns) -> NDArray[np.bool_]:
-        if not self._banned.size:
-            return np.ones(columns.size, bool)
-        ends = 24 * self.transfers.prices_keep_out  # bits of a key
-        return ~np.isin(columns.key >> ends, self._banned.key >> ends)
+        permitted, rules = np.ones(columns.size, bool), self.permissions
+        if rules.any:
+            permitted &= rules.alone[columns.donor, columns.receiver]
+            permitted &= rules.may_end(columns.donor, columns.donor_end)
+            permitted &= rules.may_end(columns.receiver, columns.receiver_end)
+        if self._banned.size:
+            ends = 24 * self.transfers.prices_keep_out  # bits of a key
+            permitted &= ~np.isin(columns.key >> ends, self._banned.key >> ends)
+        return permitted
+
+    def unless_fixed(self, satellite: Ints, slot: Ints, delta_v: Floats) -> Floats:
+        """The ΔV of forward trips, but inf for a satellite that must stay put."""
+        if not self.permissions.any_pinned:
+            return delta_v
+        return np.where(self.permissions.fixed[satellite] & (slot != satellite), np.inf, delta_v)
 
     def _windows(self) -> tuple[Floats, Floats]:
         """Windows at most a period wide. They tile the mission if there can be enough of them."""
@@ -144,7 +157,8 @@ class Problem:
         slot, home = np.arange(self.slots)[:, None], np.arange(self.size)
         out = self.outward(home, slot, self.closes[:, None, None])
         back = self.homeward(slot, home, self.opens[:, None, None])
-        return [each.reshape(-1, self.size) for each in self.transfers.tables(out, back)]
+        forward, returning = self.transfers.tables(out, back)
+        return [each.reshape(-1, self.size) for each in (self.unless_fixed(home, slot, forward), returning)]
 
     def _venue(self, slot: Ints, split: Floats) -> Ints:
         return slot if self.equal_split else np.searchsorted(self.opens, split) * self.slots + slot
@@ -168,7 +182,7 @@ class Problem:
         if self.listed:
             return self.forward_fuel[self._venue(slot, split), satellite]
         delta_v = self.transfers.delta_v(self.outward(satellite, slot, split))
-        return forward_fuel(self.bodies.take(satellite), delta_v)
+        return forward_fuel(self.bodies.take(satellite), self.unless_fixed(satellite, slot, delta_v))
 
     def delta_v_from(self, slot: Ints, end: Ints, split: Floats) -> Floats:
         """ΔV for a return trip."""

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cep2p.model.rules import Rule
 from cep2p.model.scenario import Satellite, Scenario
 from cep2p.model.strategies import STRATEGIES, Rules, Strategy
 from cep2p.search.costs.assignment import Matching
@@ -23,7 +24,8 @@ def taking_part(scenario: Scenario, rules: Rules) -> list[Satellite]:
     return [
         each
         for each in scenario.satellites
-        if not each.is_donor or (rules.tankers_give if each.tanker else rules.peers_give)
+        if not each.is_donor
+        or (not each.keeps_fuel and (rules.tankers_give if each.tanker else rules.peers_give))
     ]
 
 
@@ -142,6 +144,18 @@ def of_slots(scenario: Scenario, strategy: Strategy) -> Diagnosis:
     )
 
 
+def of_blame(blamed: list[list[Rule]], *, proven: bool) -> Diagnosis:
+    """Without any one of these sets of rules there is a plan."""
+    lead = "The rules leave no plan." if proven else "No plan was found that keeps the rules."
+    choices = ", or without ".join(map(named, blamed))
+    names = (name for rules in blamed for rule in rules for name in rule.names)
+    return Diagnosis(f"{lead} There is one without {choices}.", tuple(dict.fromkeys(names)))
+
+
+def named(rules: Sequence[Rule]) -> str:
+    return _and([f"“{each.text}”" for each in rules])
+
+
 def _turning(scenario: Scenario) -> str:
     if not (scenario.is_oblate and any(scenario.tilts_deg)):
         return ""
@@ -156,7 +170,10 @@ def _blame(satellites: Sequence[Satellite], reason: str) -> Diagnosis:
 
 
 def _listed(satellites: Sequence[Satellite]) -> str:
-    names = [each.name for each in satellites]
+    return _and([each.name for each in satellites])
+
+
+def _and(names: list[str]) -> str:
     if len(names) > 5:
         names[4:] = [f"{len(names) - 4} more"]
     return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

@@ -4,17 +4,19 @@ import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import chain
 from typing import Any
 
 from cep2p.model.errors import InputError
+from cep2p.model.life import most_years
 from cep2p.model.plan import Remedy
 from cep2p.model.request import Request
+from cep2p.model.rules import Rule, with_rules
 from cep2p.model.scenario import MAX_MASS_KG, MAX_PERIODS, Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy, default_strategy
 from cep2p.model.tankers import rounded_up, with_tanker
-from cep2p.search.failure.diagnosis import by_counting
+from cep2p.search.failure.diagnosis import by_counting, named
 
 # The fuel of a plan for this request, if one is found: the first or, if asked to be thorough, the best.
 Attempt = Callable[[Request, bool], float | None]
@@ -24,10 +26,13 @@ _CLOSE_ENOUGH = 1.2  # the time or fuel asked for is within this factor of an am
 _MOST_PARTNERS = 8
 
 
-def remedies(request: Request, attempt: Attempt) -> Iterator[Remedy]:
-    """Single changes or, if none works, more time together with more partners or a tanker."""
+def remedies(request: Request, blamed: list[list[Rule]], attempt: Attempt) -> Iterator[Remedy]:
+    """Single changes or, if none works, more time together with more partners or a tanker.
+
+    `blamed` are the sets of rules without which there is a plan.
+    """
     finder, found = _Finder(request, attempt), False
-    for changes in (finder.single, finder.combined):
+    for changes in (partial(finder.single, blamed), finder.combined):
         for text, scenario, strategy in () if found else changes():
             changed, found = replace(request, scenario=scenario, strategy=strategy), True
             fuels = [finder.fuel_kg(scenario, strategy), attempt(changed, True)]
@@ -39,15 +44,19 @@ class _Finder:
         self._scenario, self._strategy = request.scenario, request.strategy
         self._with_tankers: Strategy = self._strategy if STRATEGIES[self._strategy].tankers_give else "mixed"
         self._receivers = sorted(
-            (x for x in self._scenario.satellites if not x.is_donor), key=lambda x: x.spare_kg
+            (x for x in self._scenario.aimed.satellites if not x.is_donor), key=lambda x: x.spare_kg
         )
         self._need_kg = max(-sum(each.spare_kg for each in self._receivers), 0.1)
         self.fuel_kg = cache(
             lambda scenario, strategy: attempt(replace(request, scenario=scenario, strategy=strategy), False)
         )
 
-    def single(self) -> Iterator[Change]:
+    def single(self, blamed: list[list[Rule]]) -> Iterator[Change]:
         scenario, strategy = self._scenario, self._strategy
+        for rules in blamed:
+            if self._works(fewer := with_rules(scenario, rules, hold=False), strategy):
+                yield f"Drop the rule{'s' * (len(rules) > 1)} {named(rules)}", fewer, strategy
+        yield from self._fewer_years()
         for freer in dict.fromkeys(("ce", default_strategy(scenario))):
             if freer != strategy and self._works(scenario, freer):
                 yield f"Use the {STRATEGIES[freer].name} strategy", scenario, freer
@@ -73,6 +82,18 @@ class _Finder:
     def _works(self, scenario: Scenario | None, strategy: Strategy) -> bool:
         return scenario is not None and self.fuel_kg(scenario, strategy) is not None
 
+    def _fewer_years(self) -> Iterator[Change]:
+        """To a hundredth of a year, by bisection."""
+        scenario = self._scenario
+        low, high = 0, math.ceil(100 * min(scenario.years_asked or 0, most_years(scenario) + 0.01))
+        while high - low > 1:
+            middle = (low + high) // 2
+            works = self._works(replace(scenario, life_years=middle / 100), self._strategy)
+            low, high = (middle, high) if works else (low, middle)
+        shorter = replace(scenario, life_years=low / 100)
+        if low and not all(each.is_donor for each in shorter.aimed.satellites):
+            yield f"Ask for {low / 100:g} years of life", shorter, self._strategy
+
     def _more_partners(self) -> Iterator[Change]:
         scenario, receivers = self._scenario, len(self._receivers)
         donors = len(scenario.constellation) - receivers
@@ -92,7 +113,7 @@ class _Finder:
 
     def _more_time(self, verb: str, scenario: Scenario, strategy: Strategy) -> Iterator[Change]:
         now = scenario.duration_periods
-        if now >= MAX_PERIODS or by_counting(scenario, STRATEGIES[strategy]):
+        if now >= MAX_PERIODS or by_counting(scenario.aimed, STRATEGIES[strategy]):
             return
         periods = _least(
             lambda x: self._works(replace(scenario, duration_periods=x), strategy),

@@ -60,6 +60,7 @@ class _Network:
         slot, home = np.arange(slots)[:, None], np.arange(size)
         half, speed = problem.travel_time / 2, problem.scenario.speed_m_s
         out = problem.transfers.delta_v(problem.outward(home, slot, half))
+        out = problem.unless_fixed(home, slot, out)
         out[~np.isfinite(forward_fuel(problem.bodies, out))] = np.inf
         back = problem.transfers.delta_v(problem.homeward(slot, home, half))
         # [slot][satellite or home slot]; a trip that cannot be made is fixed at zero.
@@ -92,6 +93,17 @@ class _Network:
             if rules.goes_home:
                 for arrival, departure in zip(arrivals, departures, strict=True):
                     model.add_constr(arrival == departure)
+            self._obey_rules(arrivals, departures)
+
+    def _obey_rules(self, arrivals: list[mip.Var], departures: list[mip.Var]) -> None:
+        """In one slot."""
+        problem, model, rules = self._problem, self._model, self._problem.permissions
+        for each in np.flatnonzero(rules.pinned[: problem.size]):
+            model.add_constr(arrivals[each] == departures[each])
+        barred = ~rules.alone[: problem.donors, : problem.size]
+        for receiver in problem.donors + np.flatnonzero(barred[:, problem.donors :].any(axis=0)):
+            donors = mip.xsum(arrivals[each] for each in np.flatnonzero(barred[:, receiver]))
+            model.add_constr(arrivals[receiver] + donors <= 1)
 
     def solve(self) -> tuple[Ints, Ints, Ints, Ints, Ints] | None:
         """Donors, receivers, slots, and each pair's two return slots in no particular order."""

@@ -112,7 +112,8 @@ class Menus:
             who, ring.problem.home[np.array(hosts, np.intp)], 0.0, ring.duration - ring.docked, True
         )
         exponent = ring.exponent(who, legs)
-        hub, host = np.nonzero(bodies.start_kg[who] * np.exp(-exponent) >= bodies.dry_kg[who])
+        may = ring.rules.alone[np.array(hosts, np.intp), who] & ~ring.rules.fixed[who]
+        hub, host = np.nonzero(may & (bodies.start_kg[who] * np.exp(-exponent) >= bodies.dry_kg[who]))
         return who[hub, 0], np.array(hosts, np.intp)[host]
 
     def _pairs(self) -> tuple[Pricer, Pricer] | None:

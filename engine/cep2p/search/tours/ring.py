@@ -27,7 +27,7 @@ class Ring:
         self.duration, self.docked = scenario.duration_periods, scenario.exchange_periods
         # From one guest's exchange to the next.
         self.pitch = self.docked + turnaround + 2 * self.transfers.longest_wait
-        self.size = problem.size
+        self.size, self.rules = problem.size, problem.permissions
         self.donors, self.receivers = np.arange(problem.donors), np.arange(problem.donors, problem.size)
         self.tankers = list(range(problem.size, len(problem.fleet)))
         self.mobile = [each for each in self.tankers if not problem.fleet[each].stays_put]
@@ -38,6 +38,7 @@ class Ring:
         self.span: Floats = np.sqrt(self.root**2 + self.toll * self.usual_time)  # one measure of nearness
         self._price = self.transfers.roughly if self.transfers.whole_laps else self.transfers.delta_v
         self.spare_kg: Floats = self.bodies.start_kg - self.bodies.least_kg
+        self.spare_kg = np.where(self.rules.gives, self.spare_kg, np.minimum(self.spare_kg, 0))
         self.room_kg: Floats = self.bodies.full_kg - self.bodies.start_kg
 
     def roots(self, time: float) -> tuple[Floats, Floats]:

@@ -75,6 +75,8 @@ def _try_routes(standing: Standing) -> dict[Routes, Partition]:
                 attempt(routes._replace(tail=_LONG_TAIL), hopeful=hopeful)
 
     seeds = annealing.sweeps(standing.estimator, partial=some)
+    if not seeds:
+        return {}
     whole = [each for each in seeds if len(each.visited) == len(ring.receivers)]
     for routes in [*whole[:2], seeds[0]]:
         attempt(routes)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Flags
 from cep2p.search.costs.problem import Ints
 from cep2p.search.tours.groups.labelling import CELLS, Family, Labels, Lister
 
@@ -23,7 +24,8 @@ def hostings(lister: Lister, family: Family) -> Iterator[Labels]:
     """Each hub's options, a guest with an end, are ranked, and a star takes them in that order."""
     ring, hub = lister.ring, family.hub
     prize = lister.staying_prize[hub]
-    ranked = [_options(lister, family, each, float(own)) for each, own in zip(hub, prize, strict=True)]
+    hubs = zip(hub, prize.tolist(), family.may_meet(ring), strict=True)
+    ranked = [_options(lister, family, *each) for each in hubs]
     options = guest, end, value, load = _Options._make(map(np.array, zip(*ranked, strict=True)))
     none, zero = np.zeros((len(hub), 0), np.intp), np.zeros(len(hub))
     labels = Labels(np.arange(len(hub)), none, none, zero, prize, zero, np.full(len(hub), -1))
@@ -55,7 +57,7 @@ def _extended(labels: Labels, options: _Options, label: Ints, rank: Ints) -> Lab
     return Labels(old.start, partners, ends, old.spent + value, old.prize, old.load_kg + load_kg, rank)
 
 
-def _options(lister: Lister, family: Family, hub: int, prize: float) -> _Options:
+def _options(lister: Lister, family: Family, hub: int, prize: float, may_meet: Flags) -> _Options:
     ring, prices, guest = lister.ring, lister.prices, family.pool[:, None]
     end = guest if lister.goes_home else np.delete(np.arange(ring.size), hub)[None]
     body = ring.bodies.take(guest)
@@ -67,6 +69,7 @@ def _options(lister: Lister, family: Family, hub: int, prize: float) -> _Options
     load_kg = fuel - ring.spare_kg[guest]
     soonest = ring.root[guest, hub] ** 2 / ring.duration + ring.toll[guest, hub]
     reaches = soonest <= body.exhaust * np.log(body.start_kg / body.dry_kg)
+    reaches = reaches & may_meet[:, None] & ring.rules.may_end(guest, end)
     value = fuel - prices.satellite[guest] - prices.end[end]
     value = np.where(reaches & (load_kg <= max(ring.spare_kg[hub], 0)), value, np.inf)
     most = max(24, min(lister.width // 8, 600))

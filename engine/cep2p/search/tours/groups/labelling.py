@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Flags
 from cep2p.search.costs.estimates import Prices
 from cep2p.search.costs.problem import Ints
 from cep2p.search.tours.groups.stars import Form, Stars
@@ -29,6 +30,14 @@ class Family(NamedTuple):
     fewest: int
     most: int
     toll_kg: float = 0.0  # added to each one's fuel
+
+    def may_meet(self, ring: Ring) -> Flags:
+        """[hub, partner of the pool], by the operator's rules."""
+        rules, hub = ring.rules, self.hub[:, None]
+        gives = (
+            rules.allowed[self.pool, hub] if self.pool[0] < len(ring.donors) else rules.alone[hub, self.pool]
+        )
+        return gives & ~rules.fixed[self.pool if self.form == "hosts" else hub]
 
     def stars(self, labels: "Labels") -> Stars:
         hub, tanker, ready = self.hub[labels.start], self.tanker[labels.start], self.ready[labels.start]

@@ -14,7 +14,7 @@ from cep2p.search.costs.problem import Columns, cheapest_of_each
 from cep2p.search.tours.groups.hosting import hostings
 from cep2p.search.tours.groups.labelling import Family, Lister
 from cep2p.search.tours.groups.master import Group, Supply
-from cep2p.search.tours.groups.stars import Stars
+from cep2p.search.tours.groups.stars import Stars, permitted
 from cep2p.search.tours.groups.timing import costs_of
 from cep2p.search.tours.groups.touring import tours
 from cep2p.search.tours.ring import Ring
@@ -108,6 +108,8 @@ class MenuPricer:
         return self.of(pairs, groups, lister.floor)
 
     def _groups(self, stars: Stars, toll_kg: float, lister: Lister) -> list[Group]:
+        if self._ring.rules.any:
+            stars = stars.take(np.flatnonzero(permitted(self._ring, stars)))
         keys = [
             (stars.form, hub, tuple(partners), tuple(ends), tanker)
             for hub, partners, ends, tanker in zip(*(each.tolist() for each in stars[1:5]), strict=True)

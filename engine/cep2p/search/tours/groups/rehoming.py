@@ -61,7 +61,7 @@ def _travellers(ring: Ring, choice: Choice, ready: dict[int, float]) -> tuple[In
     time = np.maximum(ring.duration - np.array([ready.get(each, 0.0) for each in who.tolist()]), 1e-3)
     weight = (ring.bodies.least_kg / ring.bodies.exhaust)[who] / time
     cost = weight[:, None] * ((spent[:, None] + np.sqrt(effort)) ** 2 + toll * time[:, None])
-    return who, end, np.where(last[:, None] == end, np.inf, cost)
+    return who, end, np.where((last[:, None] != end) & ring.rules.may_end(who[:, None], end), cost, np.inf)
 
 
 def _with_ends(ring: Ring, choice: Choice, ends: dict[int, int], ready: dict[int, float]) -> Choice:

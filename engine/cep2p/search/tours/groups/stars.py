@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Legs
+from cep2p.physics.legs import Flags, Legs
 from cep2p.search.costs.problem import Ints
 from cep2p.search.tours.ring import UNFLYABLE, Ring
 
@@ -38,6 +38,19 @@ class Outcome(NamedTuple):
     short_kg: Floats
     drawn: Floats
     pointless: Floats
+
+
+def permitted(ring: Ring, stars: Stars) -> Flags:
+    """Whether each keeps the operator's rules."""
+    rules, hub, partners = ring.rules, stars.hub[:, None], stars.partners
+    movers = partners if stars.form == "hosts" else hub
+    stays = stars.form == "relays" and not partners.shape[1]
+    keeps = (rules.may_end(movers, stars.ends) & (stays | ~rules.fixed[movers])).all(axis=1)
+    keeps &= (stars.tanker < 0) | rules.alone[stars.tanker, stars.hub]
+    if partners.size and partners[0, 0] < len(ring.donors):
+        wanted = rules.required[partners, hub].sum(axis=1) == rules.required.sum(axis=0)[stars.hub]
+        return keeps & wanted & rules.allowed[partners, hub].all(axis=1)
+    return keeps & rules.alone[hub, partners].all(axis=1)
 
 
 def legs_of(stars: Stars) -> tuple[Ints, Ints]:

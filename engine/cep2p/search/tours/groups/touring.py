@@ -39,7 +39,7 @@ def tours(lister: Lister, family: Family) -> Iterator[Labels]:
         spent, prize = np.sqrt(first) * ring.root[hub, at], prize - first * ring.toll[hub, at]
     time_price = _TIME_PRICES * np.sqrt(most_kg * weight.mean() / ring.duration)
     onward = _onward(lister, family, time_price, stop_prize, float(weight.min()))
-    none = np.zeros((len(hub), 0), np.intp)
+    none, may_meet = np.zeros((len(hub), 0), np.intp), family.may_meet(ring)
     labels = Labels(np.arange(len(hub)), none, none, spent, prize, 0 * spent, at)
     for count in range(family.most + 1):
         start = labels.start
@@ -68,7 +68,7 @@ def tours(lister: Lister, family: Family) -> Iterator[Labels]:
             paid = 2 * price * reach - price**2 * time / weight[start, None]
             np.maximum(bound, paid + table.take(cell), out=bound)
         met = (pool[:, None] == np.column_stack([hub[start], labels.partners])[:, None]).any(axis=2)
-        bound = np.where(met | (left_kg < -1e-9), np.inf, bound - prize)
+        bound = np.where(met | ~may_meet[start] | (left_kg < -1e-9), np.inf, bound - prize)
         cells = label, choice = lister.best(hub[start], bound, min(2 * lister.width, CELLS // ring.size))
         partners = np.column_stack([labels.partners[label], pool[choice]])
         labels = Labels(
@@ -111,6 +111,7 @@ def _closed(lister: Lister, family: Family, labels: Labels, time: Floats, room_k
     room_kg = ring.spare_kg[hub] if family.form == "collects" else room_kg
     barred = fuel * (family.form != "fetches") > (room_kg - labels.load_kg)[:, None] + 1e-9
     if not at_home:
+        barred |= ~ring.rules.may_end(hub[:, None], ends)
         np.put_along_axis(barred, labels.partners, True, axis=1)
     bound = np.where(barred, np.inf, fuel - labels.prize[:, None] - lister.prices.end[ends])
     label, choice = lister.best(hub, bound, lister.width_for(labels.partners.shape[1]))

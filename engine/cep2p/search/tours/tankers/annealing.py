@@ -15,7 +15,7 @@ _TAILS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
 def sweeps(estimator: Estimator, *, partial: bool) -> list[Routes]:
     """Plain routes, best first. With `partial`, also those that leave some receivers to others."""
     ring = estimator.ring
-    found = {Routes(visits) for visits in _whole_sweeps(ring)}
+    found = {Routes(visits) for visits in _whole_sweeps(ring) if any(visits)}
     for visits, _ in list(found) if partial else ():
         for stride in range(2, 3 + min(3, ring.problem.scenario.receivers_per_donor)):
             for tail in (0.0, 0.15):
@@ -25,11 +25,16 @@ def sweeps(estimator: Estimator, *, partial: bool) -> list[Routes]:
 
 
 def _whole_sweeps(ring: Ring) -> Iterator[tuple[tuple[int, ...], ...]]:
-    """Each receiver goes to the nearest tanker, to the one behind or ahead of it, or all go to one."""
+    """Each receiver goes to the nearest tanker, to the one behind or ahead of it, or all go to one.
+
+    One that a tanker may not serve goes to the nearest that may, if any.
+    """
     ahead = ring.ahead[np.array(ring.mobile)[:, None], ring.receivers]
+    may = ring.rules.alone[np.array(ring.mobile)[:, None], ring.receivers]
+    instead = np.where(may.any(axis=0), (np.minimum(ahead, 1 - ahead) - may).argmin(axis=0), -1)
     owners = [each.argmin(axis=0) for each in (np.minimum(ahead, 1 - ahead), ahead, 1 - ahead)]
     owners += [np.full(len(ring.receivers), each) for each in range(min(len(ahead), 4))]
-    for owner in owners:
+    for owner in (np.where(may[each, np.arange(len(each))], each, instead) for each in owners):
         for turns in (ahead, 1 - ahead, (ahead + 0.5) % 1, (0.5 - ahead) % 1):
             orders = (np.argsort(each) for each in turns)
             yield tuple(tuple(ring.receivers[o[owner[o] == n]].tolist()) for n, o in enumerate(orders))
@@ -52,7 +57,7 @@ def annealed(
             now, cost = other, known[other]
             least = min(least, cost)
     best: dict[object, Routes] = {}
-    for each in sorted((each for each in known if each.visited), key=known.__getitem__):
+    for each in sorted((each for each in known if known[each] < math.inf), key=known.__getitem__):
         best.setdefault(each.visits, each)
     return {each: known[each] for each in best.values()}
 

@@ -56,6 +56,8 @@ class Estimator:
         farthest = bodies.exhaust * np.log(bodies.start_kg / bodies.dry_kg)
         reaches = root**2 / (0.75 * travel) + ring.toll < farthest[:, None]
         visit = 4 * weight[:, None] * root**2 / travel + weight[:, None] * (ring.toll + ring.toll.T)
+        self._errand = np.where(ring.rules.alone & ~ring.rules.fixed[:, None], self._errand, np.inf)
+        reaches &= ring.rules.alone.T & ~ring.rules.fixed[:, None]
         self._visit = np.where(reaches, visit, np.inf)  # [traveller, host]
         self._never_kg = float(np.maximum(ring.spare_kg, 0).sum())
         pair = np.minimum(self._errand / travel + self._errand_toll, self._visit.T)[ring.donors]
@@ -100,6 +102,8 @@ class Estimator:
         ring, total_kg, left_kg = self.ring, 0.0, 0.0
         ready, idle = [np.zeros(0)], [each for each in ring.tankers if each not in ring.mobile]
         for tanker, route in zip(ring.mobile, routes.visits, strict=True):
+            if ring.rules.any and not ring.rules.alone[tanker, list(route)].all():
+                return np.inf
             if route:
                 sketch = self.sketch(tanker, np.array(route), routes.tail)
                 total_kg += sketch.fuel_kg + 10 * sketch.short_kg
