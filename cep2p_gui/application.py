@@ -49,7 +49,7 @@ def run(source: str | None) -> int:
     window = MainWindow(Path(data) / "recovery")
     sys.excepthook = ErrorDialog(window)
     is_example = source is None or (source.lower() in examples() and not Path(source).is_file())
-    window.files.open_example(source.lower() if source and is_example else "c1")
+    window.files.open_example(source.lower() if source and is_example else "more-years")
     window.show()
     gc.freeze()  # or each full collection would walk everything that Qt has loaded, and drop frames
 

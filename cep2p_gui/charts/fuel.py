@@ -57,7 +57,7 @@ class FuelChart(Chart):
         self._follow_clock()
 
     def _draw_tanks(self, film: Film, picked: list[int]) -> None:
-        bodies, taking_part = film.scenario.satellites, np.unique(film.pairs).tolist()
+        bodies, taking_part = film.plan.fleet, np.unique(film.pairs).tolist()
         for role in dict.fromkeys(bodies[index].role for index in taking_part):
             self._add_curves(
                 film, [i for i in taking_part if bodies[i].role == role], 0.25 if picked else 0.85, 1
@@ -78,7 +78,7 @@ class FuelChart(Chart):
             self.addItem(name)
 
     def _add_curves(self, film: Film, satellites: list[int], opacity: float, width: float) -> None:
-        role = film.scenario.satellites[satellites[0]].role
+        role = film.plan.fleet[satellites[0]].role
         points = np.vstack(
             [np.vstack([film.history(i) / [1, self._shrink[i]], [np.nan, np.nan]]) for i in satellites]
         )

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
 from cep2p.facade.flight import Timeline
 from cep2p.facade.model import Role
-from cep2p.facade.text import words
+from cep2p.facade.text import short_names, words
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring import symbols
@@ -135,6 +135,8 @@ class Lanes(QWidget):
         painter.setOpacity(STALE_OPACITY if self._workspace.live.stale else 1)
         picked, metrics = self._workspace.selection.maneuver_in(film.plan), self.fontMetrics()
         start, end = self.x_of(0), self.x_of(film.scenario.duration_s)
+        cut = any(metrics.horizontalAdvance(each.name) > LEFT_MARGIN - 10 for each in self.lanes)
+        short = short_names(film.scenario) if cut else {}
         rows = range(area.top() // height, min(len(self.lanes), area.bottom() // height + 1))
         for row in rows:
             lane, middle = self.lanes[row], row * height + height // 2
@@ -143,7 +145,9 @@ class Lanes(QWidget):
                 band = theme.picked if is_picked else theme.panel
                 painter.fillRect(0, row * height, self.width(), height, band)
             painter.setPen(QColor(theme.ink))
-            name = metrics.elidedText(lane.name, Qt.TextElideMode.ElideLeft, LEFT_MARGIN - 10)
+            name = metrics.elidedText(
+                short.get(lane.name, lane.name), Qt.TextElideMode.ElideMiddle, LEFT_MARGIN - 10
+            )
             painter.drawText(QRect(0, row * height, LEFT_MARGIN - 7, height), _RIGHT, name)
             painter.fillRect(QRectF(start, middle, end - start, 1), theme.line)
             for kind, from_s, to_s, _ in lane.spans:

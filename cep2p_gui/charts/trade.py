@@ -6,7 +6,7 @@ from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
-from cep2p.facade.model import PARAMETER_NAMES, STRATEGIES, SweepPoint
+from cep2p.facade.model import PARAMETER_NAMES, STRATEGIES, SweepPoint, year_prices
 from cep2p.facade.text import words
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.models.workspace import Workspace
@@ -90,6 +90,8 @@ class TradeChart(Chart):
                 if plan.found
                 else words.standing(plan)
             )
+            if point.parameter == "life_years" and (kg := year_prices(self._study.points).get(point.value)):
+                result += f"\nEach further year, since the point before: {words.amount(kg)} kg"
             QToolTip.showText(
                 event.globalPos(),
                 tooltip(f"{words.plan_name(plan)} at {point.value:g}: {result}\nClick to apply"),
@@ -107,5 +109,6 @@ class TradeChart(Chart):
     def _mark_current(self) -> None:
         scenario, parameter = self._document.scenario, self._study.parameter
         slots = len(scenario.empty_slots_deg) / max(1, len(scenario.satellites))
-        self._current.setValue(slots if parameter == "slots_between" else getattr(scenario, parameter))
-        self._current.setVisible(bool(self._study.points))
+        value = slots if parameter == "slots_between" else getattr(scenario, parameter)
+        self._current.setValue(value if isinstance(value, float) else 0)
+        self._current.setVisible(bool(self._study.points) and isinstance(value, float))

@@ -17,7 +17,8 @@ _GESTURES = {
     "Double-click": "Add a satellite; with Shift, an empty slot",
     "Drag a box, Ctrl+click": "Select several",
     "← →  and  ↑ ↓": "Nudge the phase, and the fuel. Shift is finer.",
-    "Scroll, Ctrl+drag": "Zoom and pan; Ctrl+0 fits",
+    "Scroll, Ctrl+drag": "Zoom and pan; Ctrl+0 fits, and Ctrl+F finds by name",
+    "Right-click": "Rules for a satellite, or for the pair of an arrow",
     "Click an arrow": "Highlight its maneuver everywhere",
     "Space  and  , .": "Play or pause, and step between events",
 }
@@ -31,13 +32,14 @@ def _symbols() -> dict[str, str]:
         f'<font color="{theme.tanker}">■ ⌂</font> Tanker, depot': "Serve any number. A depot never moves.",
         "★ Active": "Moves in this plan. Arrows have their traveller's colour.",
         "╱ Tilt": "A slot's own plane. The steeper, the farther from the ring's.",
+        "☐ Rules": "Corners: keeps its slot. Square: stays put. Padlock: keeps its fuel.",
         "── Forward": "The trip to the rendezvous",
         "╌╌ Return": "The trip from it, to the satellite's final slot",
         "① ② ③": "The legs of a tour, in order",
-        f'<font color="{theme.docked}">◯</font> φ4': "A rendezvous, here in the fourth slot from 0°",
+        f'<font color="{theme.docked}">◯</font> Rendezvous': "Where two meet",
         f'<font color="{theme.warning}">▲</font> Warning': "A close approach, or a satellite at fault",
-        "(s1, s3) → φ4 → (s2, s3)": "Donor s1 meets receiver s3 in φ4; they end in the slots of s2 and s3. "
-        "… means that it goes on to meet another.",
+        "(s1, s3) → φ4 → (s2, s3)": "The paper's notation, in the View menu: s1 meets s3 in the fourth "
+        "slot, and they end in the slots of s2 and s3.",
         "Bound, η": "The paper's lower bound on fuel, and how far above it the plan is",
         "Proven optimal": "No plan of this strategy's kind burns less, to within 0.01%.",
     }

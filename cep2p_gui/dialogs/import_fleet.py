@@ -59,7 +59,7 @@ class ImportDialog(PreviewDialog):
         self.plane.setMaxVisibleItems(18)
         self.fuel_table = QPushButton("Join a table…", autoDefault=False)
         self.fuel_table.clicked.connect(self._choose_fleet)
-        form.add("Fuel data", self.fuel_table, hint="Masses and fuel for the ring, matched by name")
+        form.add("Fuel data", self.fuel_table, hint="Masses and fuel for the ring, matched by name or number")
         self.sheet = form.add_choice("Sheet", {}, lambda _: self._read())
         for box in (self.plane, self.sheet):  # or a long name would push the form past its edge
             box.setSizeAdjustPolicy(box.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

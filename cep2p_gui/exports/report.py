@@ -8,10 +8,11 @@ from PySide6.QtGui import QPageSize, QPainter
 from PySide6.QtWidgets import QApplication
 
 from cep2p.facade.files import write_atomically
-from cep2p.facade.model import Plan, strategies_for
+from cep2p.facade.model import RULE_FLAGS, Plan, rules_of, strategies_for
 from cep2p.facade.solving import compare
-from cep2p.facade.text import COMPARISON_HEADINGS, amount, comparison_row, words
+from cep2p.facade.text import amount, comparison_headings, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
+from cep2p_gui.charts.life import lives
 from cep2p_gui.dialogs.prompts import Steps
 from cep2p_gui.exports.background import in_thread
 from cep2p_gui.exports.paper import Pages
@@ -21,7 +22,7 @@ from cep2p_gui.models.entry import cell, heading, table_fields
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.scene import Scene, notice_for
-from cep2p_gui.style.theme import LIGHT
+from cep2p_gui.style.theme import LIGHT, appearance
 
 _OTHER_PLANS_LIMIT_S = 30
 _BURN_HEADINGS = (
@@ -61,7 +62,9 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
         f"{amount(plan.delta_v_m_s)} m/s, {words.standing(plan)}.",
         14,
     )
-    for line in filter(None, [words.left_out_text(plan), plan.reason]):
+    if life := words.life_text(plan):
+        pages.text(f"The fleet's life: {life}.", 14)
+    for line in filter(None, [words.rules_text(plan), words.left_out_text(plan), plan.reason]):
         pages.text(line)
     Figure(
         Scene(scenario, film, notice=notice_for(scenario, film)), pages.take(520), QApplication.font(), LIGHT
@@ -72,7 +75,7 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     bars.show_plans(plans)
     bars.paint_on(pages.painter, pages.take(190))
     bars.deleteLater()
-    yield from pages.table([COMPARISON_HEADINGS, *(comparison_row(each, plans) for each in plans)])
+    yield from pages.table([comparison_headings(plans), *(comparison_row(each, plans) for each in plans)])
     for line in filter(None, [words.verdict(plans)]):
         pages.text(line, bold=True)
     for each in (each for each in plans if each.reason not in (None, plan.reason)):
@@ -81,22 +84,11 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     pages.heading("Maneuvers")
     for group in (each for each in film.notation.groups if len(each) > 1):
         pages.text(f"{group[0] + 1} to {group[-1] + 1}: {film.notation.of_group(group)}.")
-    maneuvers = (
-        [
-            f"{number}. {film.notation.of(number - 1)}",
-            amount(m.exchange_kg, 3),
-            amount(m.delta_v_m_s),
-            amount(m.fuel_kg, 3),
-        ]
-        for number, m in enumerate(plan.maneuvers, 1)
-    )
-    yield from pages.table(
-        [
-            ("(Donor, receiver) → rendezvous → (final slots)", "Exchange (kg)", "ΔV (m/s)", "Fuel (kg)"),
-            *maneuvers,
-        ],
-        0.55,
-    )
+    yield from _maneuvers(pages, film)
+    if years := lives(plan):
+        pages.heading("Years of life")
+        rows = ([plan.fleet[number].name, amount(before), amount(after)] for number, before, after in years)
+        yield from pages.table([("Satellite", "Before", "After"), *rows])
     pages.heading("Burns and exchanges")
     sideways = "Cross (m/s)" if scenario.is_oblate else "Radial (m/s)"
     yield from pages.table([[each or sideways for each in _BURN_HEADINGS], *_burn_rows(film)])
@@ -113,13 +105,29 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     pages.heading("Assumptions")
     for line in _assumptions(plan):
         pages.text(line)
-    fields = table_fields(scenario)
+    fields = [each for each in table_fields(scenario) if each not in RULE_FLAGS]
     headings = [heading(field) for field in fields]
     fleet = (
         [cell(each, field, 6) + "*" * (field in each.assumed) for field in fields]
         for each in scenario.satellites
     )
     yield from pages.table([headings, *fleet])
+
+
+def _maneuvers(pages: Pages, film: Film) -> Iterator[None]:
+    notation, numbered = film.notation, list(enumerate(film.plan.maneuvers))
+    if not appearance.paper_notation:
+        for number, each in numbered:
+            cost = f"That burns {amount(each.fuel_kg, 3)} kg, for {amount(each.delta_v_m_s)} m/s."
+            pages.text(f"{number + 1}. {notation.sentence(number)} {cost}")
+            yield None
+        return
+    headings = "(Donor, receiver) → rendezvous → (final slots)", "Exchange (kg)", "ΔV (m/s)", "Fuel (kg)"
+    rows = (
+        [f"{n + 1}. {notation.of(n)}", amount(x.exchange_kg, 3), amount(x.delta_v_m_s), amount(x.fuel_kg, 3)]
+        for n, x in numbered
+    )
+    yield from pages.table([headings, *rows], 0.55)
 
 
 def _burn_rows(film: Film) -> Iterator[list[str]]:
@@ -148,6 +156,7 @@ def _assumptions(plan: Plan) -> list[str]:
         and f"The ring is inclined {ring.inclination_deg:g}°, with its node at {ring.raan_deg:g}°.",
         f"Partners: {' and '.join(words.partner_limits(scenario)) or 'one donor for each receiver'}.",
         *(f"{each.name} is a {kind_of(each).lower()}, and serves any number." for each in scenario.tankers),
+        *(f"Rule: {each.text}." for each in rules_of(scenario)),
         f"Transfers: {scenario.transfer_model}, never below {scenario.min_perigee_km:g} km. Time "
         f"split: {scenario.time_split}. Time docked: at least "
         f"{words.counted(scenario.exchange_periods, 'period')}.",

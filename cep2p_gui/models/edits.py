@@ -9,8 +9,9 @@ from typing import Any
 
 from cep2p.facade.files import ASSUMED_BODY
 from cep2p.facade.model import (
-    FLAGS,
+    PAIR_RULES,
     PLANE_FIELDS,
+    RULE_FLAGS,
     Plane,
     Satellite,
     Scenario,
@@ -79,9 +80,23 @@ def filled(satellite: Satellite) -> Satellite:
 
 
 def with_satellites(scenario: Scenario, replacements: Mapping[int, Satellite]) -> Scenario:
-    return replace(
-        scenario, satellites=tuple(replacements.get(i, each) for i, each in enumerate(scenario.satellites))
-    )
+    return _with_renamed(scenario, [replacements.get(i, each) for i, each in enumerate(scenario.satellites)])
+
+
+def _with_renamed(scenario: Scenario, satellites: Sequence[Satellite], **changes: Any) -> Scenario:
+    """The satellites stand in the old ones' places, so pairs follow them if their names have changed."""
+    names = {old.name: new.name for old, new in zip(scenario.satellites, satellites, strict=False)}
+    pairs = {key: [(names[d], names[r]) for d, r in getattr(scenario, key)] for key in PAIR_RULES}
+    return replace(scenario, satellites=tuple(satellites), **{**pairs, **changes})
+
+
+def with_pair(scenario: Scenario, pair: tuple[str, str], key: str | None) -> Scenario:
+    """With the pair required, forbidden or neither, in place of what it was."""
+    pairs: dict[str, Any] = {
+        each: [*(x for x in getattr(scenario, each) if x != pair), *[pair] * (each == key)]
+        for each in PAIR_RULES
+    }
+    return replace(scenario, **pairs)
 
 
 def with_field(scenario: Scenario, indices: Iterable[int], field: str, value: Any) -> Scenario:
@@ -112,12 +127,9 @@ def with_new_satellite(scenario: Scenario, phase_deg: float) -> Scenario:
     """A copy of the last satellite: low on fuel if someone is free to serve it, so that there is a plan."""
     fleet, taken = scenario.constellation, {each.name for each in scenario.satellites}
     name = next(f"s{number}" for number in count(len(fleet) + 1) if f"s{number}" not in taken)
-    new = (
-        replace(fleet[-1], name=name, phase_deg=phase_deg, plane=None)
-        if fleet
-        else _standard(name, phase_deg)
-    )
-    served = scenario.tankers or 2 * sum(each.is_donor for each in fleet) > len(fleet)
+    own: dict[str, Any] = {**dict.fromkeys(RULE_FLAGS, False), "plane": None, "catalogue_number": None}
+    new = replace(fleet[-1], name=name, phase_deg=phase_deg, **own) if fleet else _standard(name, phase_deg)
+    served = scenario.tankers or 2 * sum(each.is_donor for each in scenario.aimed.constellation) > len(fleet)
     return with_fleet(scenario, [*scenario.satellites, drained(new) if served else filled(new)])
 
 
@@ -131,17 +143,18 @@ def kind_of(satellite: Satellite) -> str:
 
 
 def with_kind(scenario: Scenario, indices: Iterable[int], kind: str) -> Scenario:
-    flags = {each: each in KINDS[kind] for each in FLAGS}
+    flags, fleet = (
+        {each: each in KINDS[kind] for each in ("tanker", "keeps_slot", "stays_put")},
+        scenario.satellites,
+    )
     return with_satellites(
-        scenario, {index: changed(scenario.satellites[index], **flags) for index in indices}
+        scenario, {i: changed(fleet[i], **flags) for i in indices if kind_of(fleet[i]) != kind}
     )
 
 
 def with_fleet(scenario: Scenario, satellites: Sequence[Satellite]) -> Scenario:
     """Empty slots give way to the satellites that are now in them."""
-    phases = {round(each.phase_deg, 5) for each in satellites}
-    slots = tuple(slot for slot in scenario.empty_slots_deg if round(slot, 5) not in phases)
-    return replace(scenario, satellites=tuple(satellites), empty_slots_deg=slots)
+    return _with_renamed(scenario, satellites, empty_slots_deg=_vacant(scenario.empty_slots_deg, satellites))
 
 
 def with_new_slot(scenario: Scenario, phase_deg: float) -> Scenario:
@@ -149,8 +162,11 @@ def with_new_slot(scenario: Scenario, phase_deg: float) -> Scenario:
 
 
 def without(scenario: Scenario, satellites: frozenset[int], slots: frozenset[int]) -> Scenario:
+    gone = {scenario.satellites[index].name for index in satellites}
+    pairs: dict[str, Any] = {key: list(filter(gone.isdisjoint, getattr(scenario, key))) for key in PAIR_RULES}
     return replace(
         scenario,
+        **pairs,
         satellites=tuple(each for index, each in enumerate(scenario.satellites) if index not in satellites),
         empty_slots_deg=tuple(
             each for index, each in enumerate(scenario.empty_slots_deg) if index not in slots
@@ -173,7 +189,12 @@ def spaced_evenly(scenario: Scenario) -> Scenario:
 def with_midway_slots(scenario: Scenario) -> Scenario:
     midway = slots_between([each.phase_deg for each in scenario.constellation])
     slots = dict.fromkeys([*scenario.empty_slots_deg, *(_existing(scenario, slot) for slot in midway)])
-    return with_fleet(replace(scenario, satellites=(), empty_slots_deg=tuple(slots)), scenario.satellites)
+    return replace(scenario, empty_slots_deg=_vacant(slots, scenario.satellites))
+
+
+def _vacant(slots: Iterable[float], satellites: Sequence[Satellite]) -> tuple[float, ...]:
+    phases = {round(each.phase_deg, 5) for each in satellites}
+    return tuple(slot for slot in slots if round(slot, 5) not in phases)
 
 
 def widest_gap(scenario: Scenario) -> float:

@@ -7,6 +7,8 @@ from PySide6.QtCore import QLocale
 
 from cep2p.facade.files import (
     FLEET_COLUMNS,
+    Matcher,
+    answer,
     completed,
     delimited,
     flag_cells,
@@ -19,8 +21,19 @@ from cep2p.facade.files import (
     text_readings,
     unguarded,
     value_of,
+    with_table,
 )
-from cep2p.facade.model import BODY_RANGES, PLANE_FIELDS, InputError, Satellite, Scenario, check_size, quoted
+from cep2p.facade.model import (
+    BODY_RANGES,
+    PLANE_FIELDS,
+    RULE_FLAGS,
+    InputError,
+    Satellite,
+    Scenario,
+    check_size,
+    quoted,
+    rule_flags,
+)
 from cep2p_gui.models import edits
 
 FIELDS = {
@@ -31,6 +44,11 @@ FIELDS = {
     "capacity_kg": ("Capacity", "kg"),
     "dry_mass_kg": ("Dry mass", "kg"),
     "isp_s": ("Isp", "s"),
+    "usage_kg_per_year": ("Usage", "kg/yr"),
+    "keeps_slot": ("Keeps slot", ""),
+    "stays_put": ("Stays put", ""),
+    "keeps_fuel": ("Keeps fuel", ""),
+    "life_years": ("Life", "years"),
     "altitude_km": ("Altitude", "km"),
     "duration_periods": ("Duration", "periods"),
     "exchange_periods": ("Time docked", "periods"),
@@ -41,6 +59,7 @@ FIELDS = {
     "inclination_deg": ("Inclination", "°"),
     "raan_deg": ("Node", "°"),
 }
+MOST_NAMED = 6  # in a note on what matched nothing
 TABLE_FIELDS = tuple(field for field in FIELDS if field in FLEET_COLUMNS)
 _KEY = re.compile(
     rf"(?<!\w)'[^']*'|satellites\[\d+\]: |empty_slots_deg(?:\[\d+\])?|\b(?:{'|'.join(FIELDS)})\b"
@@ -48,8 +67,10 @@ _KEY = re.compile(
 
 
 def table_fields(scenario: Scenario) -> tuple[str, ...]:
-    """With a satellite's own plane, once planes matter."""
-    return TABLE_FIELDS + PLANE_FIELDS * bool(scenario.is_oblate or scenario.own_planes)
+    """With usages, planes and rules once there are any."""
+    fields = TABLE_FIELDS + ("usage_kg_per_year",) * scenario.has_usages
+    fields += PLANE_FIELDS * bool(scenario.is_oblate or scenario.own_planes)
+    return fields + RULE_FLAGS * any(map(rule_flags, scenario.satellites))
 
 
 def heading(field: str) -> str:
@@ -77,7 +98,7 @@ def typed(text: str, field: str = "") -> float:
     """A point is always a decimal point. So is a comma, unless the locale leaves 1,234 in doubt."""
     mark = "." if "." in text else "," if QLocale().decimalPoint() == "," else None
     try:
-        if field in FLEET_COLUMNS:
+        if field in (*FLEET_COLUMNS, "usage_kg_per_year"):
             return quantity(field, text, mark)
         value, unit = parse_number(text, mark)
     except InputError as error:
@@ -90,14 +111,20 @@ def typed(text: str, field: str = "") -> float:
 
 
 def entered(text: str, field: str) -> str | float | None:
-    """A satellite's field. An angle of its plane may be left empty."""
+    """A satellite's field. Its usage, and an angle of its plane, may be left empty."""
     if field == "name":
         return text.strip()
-    return None if field in PLANE_FIELDS and not text.strip() else typed(text, field)
+    if field in RULE_FLAGS:
+        if (yes := answer(text)) is None:
+            raise InputError(f"{quoted(text)} is neither yes nor no")
+        return yes
+    if not text.strip() and field in (*PLANE_FIELDS, "usage_kg_per_year"):
+        return None if field in PLANE_FIELDS else 0.0
+    return typed(text, field)
 
 
 def cell(satellite: Satellite, field: str, digits: int = 10) -> str:
-    value = value_of(satellite, field)
+    value = flag_cells(satellite, [field])[0] if field in RULE_FLAGS else value_of(satellite, field)
     return value if isinstance(value, str) else "" if value is None else shown(value, digits)
 
 
@@ -109,18 +136,18 @@ def shown(value: float, digits: int = 10) -> str:
 def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> str:
     """Tab-separated cells; whole rows come under a header, so that they can be pasted back anywhere."""
     whole, bodies = len(fields) == len(table_fields(scenario)), [scenario.satellites[row] for row in rows]
-    flags = flags_in_use(bodies) if whole else ()
+    flags = [each for each in flags_in_use(bodies) if whole and each not in fields]
     header = [[*(heading(field) for field in fields), *flags]] * whole
     cells = [[*(cell(each, field, 15) for field in fields), *flag_cells(each, flags)] for each in bodies]
     return delimited(header + cells, "\t")
 
 
 def pasted(
-    scenario: Scenario, text: str, rows: Sequence[int], first_field: str, notes: list[str]
+    scenario: Scenario, text: str, rows: Sequence[int], fields: Sequence[str], notes: list[str]
 ) -> Scenario:
-    """Cells go in from the first of `rows` on, and one cell fills them all. Rows under a header
-    update the satellites of the same names. Either way, further rows become new satellites.
-    What the user should know is added to `notes`."""
+    """Cells go into `fields` from the first of `rows` on, and one cell fills them all. Rows under a header
+    update the satellites of the same names or numbers. Further rows become new satellites, if they have a
+    phase. What the user should know is added to `notes`."""
     grids = text_readings(text)
     if not grids[0].rows:
         raise InputError("the clipboard holds no table")
@@ -130,7 +157,18 @@ def pasted(
         # The locale settles 1,234 only if its mark is the only one there; otherwise the table must show it.
         mark = QLocale().decimalPoint()
         table = read_fleet(grids, mark if set(text) & set(".,") == {mark} else None)
-        records = list(table.rows.values())
+        if (
+            scenario.satellites
+            and "phase_deg" not in table.columns
+            and table.columns & {"name", "catalogue_number"}
+        ):
+            merged = with_table(scenario, table, MOST_NAMED)
+            notes += merged.notes
+            return merged.scenario
+        records, matcher = list(table.rows.values()), Matcher(scenario.satellites)
+        for record in records:
+            if (known := matcher.find(record)) is not None:
+                record["name"] = scenario.satellites[known].name
         if "0" in table.gaps.get("dry_mass_kg", {}).values():
             notes.append("A dry mass of 0 means unknown, and was not pasted.")
         numbers = {each.name: index for index, each in enumerate(scenario.satellites)}
@@ -139,7 +177,6 @@ def pasted(
             for i, r in enumerate(records)
         ]
     else:
-        fields = table_fields(scenario)[table_fields(scenario).index(first_field) :]
         cells = list(next((grid for grid in grids if grid.delimiter == "\t"), grids[0]).rows.values())
         if max(map(len, cells)) > len(fields):
             raise InputError(
@@ -147,7 +184,7 @@ def pasted(
             )
         records = [
             {
-                f: unguarded(str(c)) if f == "name" else typed(str(c), f)
+                f: unguarded(str(c)) if f == "name" else entered(str(c), f)
                 for f, c in zip(fields, row, strict=False)
                 if c != ""
             }

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.facade.flight import Entry, Floats, Paths, Timeline, entries_of, ledger, timelines
-from cep2p.facade.model import Leg, Plan
+from cep2p.facade.model import Leg, Plan, Satellite, Scenario
 from cep2p.facade.text import Notation
 
 
@@ -56,7 +56,7 @@ class Film:
 
     def revised(self, plan: Plan) -> "Film":
         """The film for a newer plan: this very one, if nothing that is drawn has changed."""
-        drawn = attrgetter("scenario", "maneuvers", "close_approaches", "at_fault", "reason")
+        drawn = attrgetter("scenario", "maneuvers", "close_approaches", "at_fault", "reason", "life_years")
         if drawn(plan) != drawn(self.plan):
             return Film(plan)
         self.plan = plan
@@ -131,6 +131,19 @@ class Film:
                 after = after if each.burn else each.maneuver
                 rows.append((satellite, after, each.start_s, each.after_kg - each.before_kg, bool(each.burn)))
         return np.array(rows, float).reshape(-1, 5).T
+
+
+def fleet_for(scenario: Scenario, film: Film | None) -> tuple[Satellite, ...]:
+    """With the minimums of the life asked for. For the longest, the latest plan's stand until the next."""
+    if scenario.life_years != "longest" or film is None:
+        return scenario.aimed.satellites
+    return film.plan.fleet if film.scenario == scenario else scenario.at_life(film.plan.life_years).satellites
+
+
+def lacks_fuel_data(plan: Plan) -> bool:
+    """Nothing needs doing only because every tank is a guess, as it is after importing elements."""
+    fleet = plan.scenario.satellites
+    return plan.found and not plan.maneuvers and bool(fleet) and all("fuel_kg" in x.assumed for x in fleet)
 
 
 def same_flight(one: Film | None, other: Film | None) -> bool:

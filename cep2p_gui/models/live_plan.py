@@ -3,10 +3,10 @@
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand
 
-from cep2p.facade.model import STRATEGIES, Plan, Remedy, Strategy, default_strategy, strategies_for
+from cep2p.facade.model import STRATEGIES, Plan, Remedy, Satellite, Strategy, default_strategy, strategies_for
 from cep2p.facade.solving import solve
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.film import Film
+from cep2p_gui.models.film import Film, fleet_for
 from cep2p_gui.models.jobs import Runner
 
 # A superseded solve may run on for this long, so that plans keep arriving during a continuous drag.
@@ -26,7 +26,10 @@ class _Switch(QUndoCommand):
 
 
 class LivePlan(QObject):
-    """`film` holds the latest plan, which is `stale` if the document has changed since."""
+    """`film` holds the latest plan, which is `stale` if the document has changed since.
+
+    `baseline` is a plan that the user has pinned, to compare later ones with.
+    """
 
     changed = Signal()
 
@@ -35,6 +38,7 @@ class LivePlan(QObject):
         self._document = document
         self.strategy: Strategy = "ce"
         self.film: Film | None = None
+        self.baseline: Plan | None = None
         self.stale = False
         self.failure: str | None = None
         self.runner = Runner(self)
@@ -60,6 +64,14 @@ class LivePlan(QObject):
     @property
     def playable(self) -> Film | None:
         return None if self.stale else self.charted
+
+    @property
+    def fleet(self) -> tuple[Satellite, ...]:
+        return fleet_for(self._document.scenario, self.film)
+
+    def pin(self, pinned: bool) -> None:
+        self.baseline = self.current if pinned and self.current and self.current.found else None
+        self.changed.emit()
 
     def set_strategy(self, strategy: Strategy) -> None:
         if strategy != self.strategy:
@@ -113,6 +125,7 @@ class LivePlan(QObject):
         self.changed.emit()
 
     def _forget(self) -> None:
+        self.baseline = None
         if not self.runner.busy:
             self.solve()
         self.runner.hurry()

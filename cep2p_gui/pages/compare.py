@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QHideEvent, QShowEvent
 from PySide6.QtWidgets import QCheckBox, QHeaderView, QPushButton, QTableWidget, QTableWidgetItem, QWidget
 
 from cep2p.facade.model import STRATEGIES, Plan, Request
-from cep2p.facade.text import COMPARISON_HEADINGS, comparison_row, words
+from cep2p.facade.text import comparison_headings, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.models import studies
 from cep2p_gui.models.entry import sentence
@@ -43,6 +43,8 @@ class _Panel(QWidget):
             if busy
             else "stopped"
         )
+        if plan.life_years_after is not None:
+            result += f", {plan.life_years_after:,.1f} years"
         self.title.setText(f"{words.plan_name(plan)}: {result}")
         flow = request.method == "flow"
         self.rule.setText("The paper's least-ΔV method" if flow else STRATEGIES[request.strategy].motto)
@@ -75,9 +77,8 @@ class ComparePage(QWidget):
         )
         self.examples.setCheckable(True)
         self.again = QPushButton("Solve again")
-        self.table = QTableWidget(0, len(COMPARISON_HEADINGS))
+        self.table = QTableWidget(0, 1)
         self.table.setAccessibleName("Comparison")
-        self.table.setHorizontalHeaderLabels([each.replace(" (", "\n(") for each in COMPARISON_HEADINGS])
         self.table.horizontalHeader().setDefaultAlignment(
             Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignTop
         )
@@ -162,6 +163,8 @@ class ComparePage(QWidget):
         padding = 10 if len(self._workspace.comparison.requests) <= 5 else 4
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + padding)
         self.table.setRowCount(len(plans))
+        self.table.setColumnCount(len(headings := comparison_headings(plans)))
+        self.table.setHorizontalHeaderLabels([each.replace(" (", "\n(") for each in headings])
         for number, plan in enumerate(plans):
             for place, text in enumerate(comparison_row(plan, plans)):
                 item = QTableWidgetItem(text)

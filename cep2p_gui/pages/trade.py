@@ -8,6 +8,7 @@ from cep2p.facade.model import (
     PARAMETER_NAMES,
     STRATEGIES,
     InputError,
+    Parameter,
     Strategy,
     SweepPoint,
     spaced_values,
@@ -26,8 +27,7 @@ class TradePage(QWidget):
         super().__init__()
         self._workspace, self._study = workspace, workspace.study
         self.parameter, self.first, self.last = QComboBox(), QLineEdit(), QLineEdit()
-        for key, name in PARAMETER_NAMES.items():
-            self.parameter.addItem(name, key)
+        self._offer_parameters()
         self.count = QSpinBox(minimum=2, maximum=MAX_SWEEP_VALUES, value=21)
         self.strategies = {key: QCheckBox(rules.name) for key, rules in STRATEGIES.items()}
         self._offered: list[Strategy] = []
@@ -66,6 +66,16 @@ class TradePage(QWidget):
         """An empty chart explains nothing, so the first visit to a small fleet starts a study."""
         if not self._study.expected and 0 < len(self._workspace.document.scenario.satellites) <= 32:
             self._start()
+
+    def _offer_parameters(self) -> None:
+        """Life comes first, if satellites have usages."""
+        keys: list[Parameter] = [each for each in PARAMETER_NAMES if each != "life_years"]
+        keys = ["life_years", *keys] if self._workspace.document.scenario.has_usages else keys
+        if len(keys) != self.parameter.count():
+            self.parameter.clear()
+            for key in keys:
+                self.parameter.addItem(PARAMETER_NAMES[key], key)
+            self._suggest_range()
 
     def _suggest_range(self) -> None:
         first, last = usual_range(self._workspace.document.scenario, self.parameter.currentData())
@@ -108,12 +118,13 @@ class TradePage(QWidget):
             return
         self._offered = offered
         peers = [key for key in offered if not STRATEGIES[key].tankers_give]
-        dropped = peers[:-1] if any(each.is_donor for each in scenario.constellation) else peers
+        dropped = peers[:-1] if any(each.is_donor for each in scenario.aimed.constellation) else peers
         for key, box in self.strategies.items():
             box.setVisible(key in offered)
             box.setChecked(key in offered and not (scenario.tankers and key in dropped))
 
     def _show(self) -> None:
+        self._offer_parameters()
         self._offer_strategies()
         study, busy = self._study, self._study.runner.busy
         self.run.setText("Cancel" if busy else "Run")

@@ -9,27 +9,37 @@ from cep2p_gui.style.widgets import Field, column, label, say, tooltip
 
 
 class Form(QWidget):
-    def __init__(self) -> None:
+    """With two `columns`, fields that are not `wide` stand side by side."""
+
+    def __init__(self, columns: int = 1) -> None:
         super().__init__()
+        self._columns, self._cell = columns, 0
         self.fields: dict[str, Field] = {}
         self.complaint = label(tone="warning", wrap=True)
         self.complaint.hide()
         self._rows: dict[QWidget, list[QWidget]] = {}
         self._grid = QGridLayout()
-        self._grid.setColumnStretch(1, 1)
+        for each in range(columns):
+            self._grid.setColumnStretch(3 * each + 1, 1)
         self._grid.setHorizontalSpacing(6)
         self._grid.setVerticalSpacing(5)
         self.body = column(self._grid, self.complaint)
         self.setLayout(self.body)
 
     def add_field(
-        self, key: str, apply: Callable[[str], None], hint: str = "", *, after: QWidget | None = None
+        self,
+        key: str,
+        apply: Callable[[str], None],
+        hint: str = "",
+        *,
+        after: QWidget | None = None,
+        wide: bool = True,
     ) -> Field:
         name, unit = FIELDS.get(key, (key, ""))
         field = self.fields[key] = Field(name, apply)
         field.setMinimumWidth(48)
         field.judged.connect(self._complain)
-        self.add(name, field, after or (unit if unit else None), hint)
+        self.add(name, field, after or (unit if unit else None), hint, wide=wide)
         return field
 
     def add_choice(
@@ -42,28 +52,45 @@ class Form(QWidget):
         self.add(name, box, None, hint)
         return box
 
-    def add(self, name: str, widget: QWidget, after: QWidget | str | None = None, hint: str = "") -> None:
+    def add(
+        self,
+        name: str,
+        widget: QWidget,
+        after: QWidget | str | None = None,
+        hint: str = "",
+        *,
+        wide: bool = True,
+    ) -> None:
         title, unit = label(name), label(after, "muted") if isinstance(after, str) else after
-        row, self._rows[widget] = self._grid.rowCount(), [title, widget, *([unit] if unit else [])]
+        self._rows[widget], (row, first, span) = [title, widget, *([unit] if unit else [])], self._next(wide)
         widget.setAccessibleName(name)
         for each in (title, widget):
             each.setToolTip(tooltip(hint))
-        self._grid.addWidget(title, row, 0)
-        self._grid.addWidget(widget, row, 1, 1, 1 if unit else 2)
+        self._grid.addWidget(title, row, first)
+        self._grid.addWidget(widget, row, first + 1, 1, span - 2 if unit else span - 1)
         if unit:
-            self._grid.addWidget(unit, row, 2)
+            self._grid.addWidget(unit, row, first + span - 1)
 
     def add_wide(self, widget: QWidget) -> None:
-        self._grid.addWidget(widget, self._grid.rowCount(), 0, 1, 3)
+        row, first, span = self._next(wide=True)
+        self._grid.addWidget(widget, row, first, 1, span)
+
+    def _next(self, wide: bool) -> tuple[int, int, int]:
+        """The grid's row, first column and number of columns. A field takes three."""
+        self._cell += -self._cell % self._columns * wide
+        (row, place), cells = divmod(self._cell, self._columns), self._columns if wide else 1
+        self._cell += cells
+        return row, 3 * place, 3 * cells
 
     def show_row(self, widget: QWidget, visible: bool) -> None:
         for each in self._rows[widget]:
             each.setVisible(visible)
 
-    def add_heading(self, text: str) -> None:
+    def add_heading(self, text: str) -> QWidget:
         heading = label(text, "heading")
         heading.setContentsMargins(0, 8, 0, 0)
         self.add_wide(heading)
+        return heading
 
     def _complain(self, text: str) -> None:
         say(self.complaint, text)

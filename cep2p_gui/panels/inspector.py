@@ -2,30 +2,39 @@
 
 from functools import partial
 
-from cep2p.facade.model import PLANE_FIELDS
+from PySide6.QtWidgets import QCheckBox
+
+from cep2p.facade.model import PLANE_FIELDS, RULE_FLAGS
 from cep2p.facade.text import counted, slot_name, words
 from cep2p_gui.models import edits, entry
-from cep2p_gui.models.document import Document
-from cep2p_gui.models.selection import Selection
+from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.panels.form import Form
-from cep2p_gui.style.widgets import label, tooltip
+from cep2p_gui.panels.pair_rules import PairRules
+from cep2p_gui.style.theme import appearance
+from cep2p_gui.style.widgets import holding, label, row, tooltip
 
 _HINTS = {
     "phase_deg": "Place on the ring, growing in the direction of motion",
     "min_fuel_kg": "A satellite with less than this is a receiver",
     "isp_s": "The engine's specific impulse",
+    "usage_kg_per_year": "What its own station-keeping burns; with this, the plan gives years of life",
     **dict.fromkeys(PLANE_FIELDS, "Its own orbit's plane; leave empty for the ring's"),
+    "keeps_slot": "May travel, but ends in its own slot",
+    "stays_put": "Never moves",
+    "keeps_fuel": "Gives nothing",
 }
+_FIELDS = (*entry.TABLE_FIELDS, "usage_kg_per_year", *PLANE_FIELDS)
 
 
 class Inspector(Form):
-    def __init__(self, document: Document, selection: Selection) -> None:
-        super().__init__()
-        self._document, self._selection = document, selection
+    """Its fields show only while something is selected."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(columns=2)
+        self._document, self._selection, self._live = workspace.document, workspace.selection, workspace.live
         self.heading = label(tone="heading", wrap=True)
-        self.add_wide(self.heading)
-        for field in (*entry.TABLE_FIELDS, *PLANE_FIELDS):
-            self.add_field(field, partial(self._apply, field), _HINTS.get(field, ""))
+        self.body.insertWidget(0, self.heading)
+        self.add_field("name", partial(self._apply, "name"))
         self.kind = self.add_choice(
             "Kind",
             {each: each for each in edits.KINDS},
@@ -33,8 +42,22 @@ class Inspector(Form):
             "A tanker serves any number, and ends in a free slot\nA depot stays put; receivers come to it",
         )
         self.kind.setPlaceholderText(" ")
-        document.changed.connect(self._show)
-        selection.changed.connect(self._show)
+        for field in _FIELDS[1:]:
+            self.add_field(field, partial(self._apply, field), _HINTS.get(field, ""), wide=False)
+        self.rules = {key: QCheckBox(entry.FIELDS[key][0]) for key in RULE_FLAGS}
+        for key, box in self.rules.items():
+            box.setToolTip(_HINTS[key])
+            box.clicked.connect(partial(self._set_rule, key))
+        self._boxes, self.pairs = (
+            holding(row(*self.rules.values(), None, spacing=14)),
+            PairRules(self._document, 3),
+        )
+        self.body.insertWidget(2, self._boxes)
+        self.body.insertWidget(3, self.pairs)
+        for signal in (self._document.changed, self._selection.changed):
+            signal.connect(self._show)
+        for signal in (self._live.changed, appearance.changed):
+            signal.connect(self._show_heading)
         self._show()
 
     def _apply(self, field: str, text: str) -> None:
@@ -48,29 +71,45 @@ class Inspector(Form):
     def _set_kind(self, kind: str) -> None:
         self._document.attempt("set kind", lambda now: edits.with_kind(now, self._selection.satellites, kind))
 
+    def _set_rule(self, key: str) -> None:
+        self._apply(key, "yes" if self.rules[key].isChecked() else "no")
+
+    def _show_heading(self) -> None:
+        scenario, phases, picked = (
+            self._document.scenario,
+            self._selection.phases_deg,
+            self._selection.satellites,
+        )
+        if len(phases) == 1:
+            body = self._live.fleet[min(picked)] if picked else None
+            place = f" in {slot_name(scenario, phases[0])}" * appearance.paper_notation
+            tilt = f", tilted {words.angle(scenario.tilt_deg(body))}" if body and body.plane else ""
+            self.heading.setText(f"{body.role.capitalize() if body else 'Empty slot'}{place}{tilt}")
+        else:
+            many = counted(len(picked), "satellite") if picked else counted(len(phases), "empty slot")
+            self.heading.setText(many if phases else "Select a satellite to edit it")
+
     def _show(self) -> None:
         scenario, phases = self._document.scenario, self._selection.phases_deg
         bodies = [scenario.satellites[index] for index in self._selection.satellites]
-        if len(phases) == 1:
-            kind = f"{bodies[0].role.capitalize()} in" if bodies else "Empty slot"
-            tilt = (
-                f", tilted {words.angle(scenario.tilt_deg(bodies[0]))}" if bodies and bodies[0].plane else ""
-            )
-            self.heading.setText(f"{kind} {slot_name(scenario, phases[0])}{tilt}")
-        else:
-            many = counted(len(bodies), "satellite") if bodies else counted(len(phases), "empty slot")
-            self.heading.setText(many if phases else "Select a satellite to edit it")
+        self._show_heading()
         kinds = {edits.kind_of(each) for each in bodies}
-        self.kind.setEnabled(bool(kinds))
+        self.show_row(self.kind, bool(kinds))
         self.kind.setCurrentIndex(self.kind.findData(kinds.pop()) if len(kinds) == 1 else -1)
+        self._boxes.setVisible(bool(bodies))
+        for key, box in self.rules.items():
+            box.setChecked(bool(bodies) and all(getattr(each, key) for each in bodies))
+        self.pairs.show_rules([each.name for each in bodies])
         for name, field in self.fields.items():
             own = map(entry.shown, phases) if name == "phase_deg" else (entry.cell(x, name) for x in bodies)
             values = set(own)
             field.show_value(min(values) if len(values) == 1 else "")
-            usual = entry.shown(getattr(scenario.ring_plane, name)) if name in PLANE_FIELDS and bodies else ""
+            usual = entry.shown(getattr(scenario.ring_plane, name)) if name in PLANE_FIELDS else ""
             field.setPlaceholderText("various" if len(values) > 1 else usual)
             field.setEnabled(bool(values) and (len(phases) == 1 or name not in ("name", "phase_deg")))
-            self.show_row(field, name in entry.table_fields(scenario))
+            self.show_row(
+                field, bool(values) and (name not in PLANE_FIELDS or name in entry.table_fields(scenario))
+            )
             assumed, font = any(name in each.assumed for each in bodies), field.font()
             font.setItalic(assumed)
             field.setFont(font)

@@ -1,59 +1,99 @@
-"""The maneuvers in the paper's notation, each opening into its burns. A group has a row over its own."""
+"""The maneuvers, in words or in the paper's notation, each opening into its burns."""
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
+from collections.abc import Callable
+
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
+from PySide6.QtGui import QColor, QPainter, QResizeEvent
+from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QTreeWidget, QTreeWidgetItem
 
 from cep2p.facade.flight import Entry
-from cep2p.facade.text import amount, words
+from cep2p.facade.text import amount, short_names, words
 from cep2p_gui.models.film import Film, same_flight
 from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import scaled, tooltip
 
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_TOP = Qt.AlignmentFlag.AlignTop
+_RIGHT = Qt.AlignmentFlag.AlignRight | _TOP
 _TIME = Qt.ItemDataRole.UserRole
-_MANEUVER = _TIME + 1
+_MANEUVER, _DETAIL = _TIME + 1, _TIME + 2
+_INDENT = 14
+_LONGEST_WHOLE_NAME = 7  # characters
+_PAPER_HINT = "(donor, receiver) → rendezvous → (whose slots they end in; … goes on)"
 
 
 class ManeuverTable(QTreeWidget):
+    """In words, a maneuver has a second line across the whole width. A group has a row over its own."""
+
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
         self._workspace, self._selection = workspace, workspace.selection
         self._film: Film | None = None
         self._items: dict[int, QTreeWidgetItem] = {}
+        self._names: dict[str, str] = {}
         self.setAccessibleName("Maneuvers")
-        self.setHeaderLabels(["Maneuver", "Period", "m/s", "kg"])
-        for column, hint in enumerate(
-            (
-                "(donor, receiver) → rendezvous → (whose slots they end in; … goes on)",
-                "When",
-                "ΔV",
-                "Fuel burned",
-            )
-        ):
+        self.setHeaderLabels(["Maneuver", "When", "m/s", "kg"])
+        for column, hint in enumerate(("From the start of the mission", "ΔV", "Fuel burned"), 1):
             self.headerItem().setToolTip(column, hint)
-            if column:
-                self.headerItem().setTextAlignment(column, _RIGHT)
-                self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("000.00") + 9)
+            self.headerItem().setTextAlignment(column, _RIGHT)
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance("000.00") + 9)
         self.header().setStretchLastSection(False)
         self.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        self.setUniformRowHeights(True)
-        self.setIndentation(14)
+        self.setIndentation(_INDENT)
+        self.setVerticalScrollMode(QTreeWidget.ScrollMode.ScrollPerPixel)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        appearance.changed.connect(self._rebuild)
         self.itemExpanded.connect(self._fill)
         self.itemSelectionChanged.connect(self._lead)
         workspace.turns.after(workspace.live.changed, self._show)
         self._selection.maneuver_changed.connect(self._follow)
 
+    def drawRow(
+        self, painter: QPainter, option: QStyleOptionViewItem, index: QModelIndex | QPersistentModelIndex
+    ) -> None:
+        super().drawRow(painter, option, index)
+        item = self.itemFromIndex(index)
+        if detail := item.data(0, _DETAIL):
+            painter.setPen(QColor(appearance.theme.muted))
+            box = self._detail_box(item).translated(0, self.visualItemRect(item).top())
+            painter.drawText(box, Qt.TextFlag.TextWordWrap, detail)
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if event.size().width() != event.oldSize().width():
+            self._fit_rows()
+
+    def _detail_box(self, item: QTreeWidgetItem) -> QRect:
+        left = _INDENT * (2 if item.parent() else 1) + 3
+        return QRect(left, self.fontMetrics().height() + 3, self.viewport().width() - left - 4, 200)
+
+    def _fit_rows(self) -> None:
+        for item in self._items.values():
+            if detail := item.data(0, _DETAIL):
+                box = self.fontMetrics().boundingRect(
+                    self._detail_box(item), Qt.TextFlag.TextWordWrap, detail
+                )
+                item.setSizeHint(0, QSize(0, box.bottom() + 6))
+
     def _show(self) -> None:
         live = self._workspace.live
         self.setEnabled(not live.stale)
         previous, self._film = self._film, live.film
-        if same_flight(previous, self._film):
-            return
+        if not same_flight(previous, self._film):
+            self._rebuild()
+
+    def _rebuild(self) -> None:
+        paper, film = appearance.paper_notation, self._film
+        self.headerItem().setText(1, "Period" if paper else "When")
+        self.headerItem().setToolTip(0, _PAPER_HINT if paper else "")
+        long = film and any(len(each.name) > _LONGEST_WHOLE_NAME for each in film.scenario.constellation)
+        self._names = short_names(film.scenario) if film and long else {}
         self.blockSignals(True)
         self.clear()
         self._items = {}
         for group in self._film.notation.groups if self._film else ():
             self._add_group(group)
+        self._fit_rows()
         self.blockSignals(False)
         self._follow()
 
@@ -70,13 +110,19 @@ class ManeuverTable(QTreeWidget):
             parent.setFirstColumnSpanned(True)
             parent.setExpanded(True)
         for number, each in zip(group, maneuvers, strict=True):
-            periods = each.exchange_start_s / film.scenario.period_s
+            paper, notation = appearance.paper_notation, film.notation
+            text = notation.of(number) if paper else notation.gift(number, self._named)
             item = self._items[number] = _item(
-                film.notation.of(number), periods, each.delta_v_m_s, each.fuel_kg
+                film, text, each.exchange_start_s, each.delta_v_m_s, each.fuel_kg
             )
+            item.setToolTip(0, tooltip(notation.sentence(number).replace(". They", ".\nThey")))
+            item.setData(0, _DETAIL, None if paper else notation.whereabouts(number, self._named))
             item.setData(0, _MANEUVER, number)
             item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
             parent.addChild(item)
+
+    def _named(self, name: str) -> str:
+        return self._names.get(name, name)
 
     def _fill(self, item: QTreeWidgetItem) -> None:
         film, number = self._film, item.data(0, _MANEUVER)
@@ -90,8 +136,8 @@ class ManeuverTable(QTreeWidget):
             legs: dict[int, QTreeWidgetItem] = {}
             for each in entries:
                 if each.leg and film.scenario.is_oblate and id(each.leg) not in legs:
-                    legs[id(each.leg)] = _add_leg(item, film, each)
-                legs.get(id(each.leg), item).addChild(_event(film, each))
+                    legs[id(each.leg)] = _add_leg(item, film, each, self._named)
+                legs.get(id(each.leg), item).addChild(_event(film, each, self._named))
 
     def _lead(self) -> None:
         for item in self.selectedItems() if self._film else ():
@@ -111,12 +157,14 @@ class ManeuverTable(QTreeWidget):
             self.setCurrentItem(item)
 
 
-def _add_leg(parent: QTreeWidgetItem, film: Film, first: Entry) -> QTreeWidgetItem:
+def _add_leg(
+    parent: QTreeWidgetItem, film: Film, first: Entry, named: Callable[[str], str]
+) -> QTreeWidgetItem:
     """A drift leg, to hold its four burns; and under it, how its ΔV divides."""
-    leg, scenario = first.leg, film.scenario
+    leg = first.leg
     assert leg is not None
-    route = " → ".join(words.slot_name(scenario, each) for each in (leg.from_deg, leg.to_deg))
-    item = _item(f"{leg.satellite} {route}", first.start_s / scenario.period_s, leg.delta_v_m_s, leg.fuel_kg)
+    route = " → ".join(_slot(film, each) for each in (leg.from_deg, leg.to_deg))
+    item = _item(film, f"{named(leg.satellite)}: {route}", first.start_s, leg.delta_v_m_s, leg.fuel_kg)
     split = QTreeWidgetItem([words.split_text(leg)])
     split.setFont(0, scaled(parent.treeWidget().font(), 0.9))
     split.setToolTip(0, tooltip(f"{split.text(0)}\nThe same burns do both, for less than the sum"))
@@ -128,35 +176,44 @@ def _add_leg(parent: QTreeWidgetItem, film: Film, first: Entry) -> QTreeWidgetIt
     return item
 
 
-def _event(film: Film, entry: Entry) -> QTreeWidgetItem:
-    periods, change = entry.start_s / film.scenario.period_s, entry.before_kg - entry.after_kg
+def _event(film: Film, entry: Entry, named: Callable[[str], str]) -> QTreeWidgetItem:
+    name, change = named(entry.satellite), entry.before_kg - entry.after_kg
     if (leg := entry.leg) and (burn := entry.burn):
-        start, end = (words.slot_name(film.scenario, each) for each in (leg.from_deg, leg.to_deg))
+        start, end = (_slot(film, each) for each in (leg.from_deg, leg.to_deg))
         if film.scenario.is_oblate:
             texts = [f"Leaves {start}", "Starts to drift", "Ends its drift", f"Reaches {end}"]
             other = f"Cross track {burn.cross_track_m_s:+.3f} m/s"
         else:
-            texts = [f"{entry.satellite} leaves {start}", f"{entry.satellite} reaches {end}"]
+            texts = [f"{name} leaves {start}", f"{name} reaches {end}"]
             other = f"Radial {burn.radial_m_s:+.3f} m/s"
-        item = _item(texts[leg.burns.index(burn)], periods, burn.delta_v_m_s, change)
+        item = _item(film, texts[leg.burns.index(burn)], entry.start_s, burn.delta_v_m_s, change)
         item.setToolTip(2, f"{other}, along track {burn.along_track_m_s:+.3f} m/s")
     else:
-        item = _item(f"{entry.satellite} gives {entry.partner} {amount(change)} kg", periods, None, None)
+        item = _item(film, film.notation.gift(entry.maneuver, named), entry.start_s, None, None)
     item.setData(0, _TIME, entry.start_s)
     item.setData(0, _MANEUVER, entry.maneuver)
     return item
 
 
-def _item(text: str, periods: float, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
+def _slot(film: Film, slot_deg: float) -> str:
+    return (
+        words.slot_name(film.scenario, slot_deg) if appearance.paper_notation else f"{round(slot_deg, 2):g}°"
+    )
+
+
+def _item(film: Film, text: str, time_s: float, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:
+    periods = time_s / film.scenario.period_s
     item = QTreeWidgetItem(
         [
             text,
-            f"{periods:.{2 if periods < 1000 else 0}f}",
+            f"{periods:.{2 if periods < 1000 else 0}f}" if appearance.paper_notation else words.clock(time_s),
             amount(delta_v, 1),
             amount(fuel),
         ]
     )
     item.setToolTip(0, tooltip(text))
+    item.setToolTip(1, f"{words.duration(time_s)}, {periods:.2f} periods")
+    item.setTextAlignment(0, _TOP)
     for column in (1, 2, 3):
         item.setTextAlignment(column, _RIGHT)
     return item

@@ -4,13 +4,14 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtWidgets import QComboBox
+from PySide6.QtWidgets import QCheckBox, QComboBox
 
 from cep2p.facade.model import MISSION_RANGES, PARTNER_LIMITS, PLANE_FIELDS, TRANSFER_MODELS
 from cep2p.facade.text import words
 from cep2p_gui.models import entry
 from cep2p_gui.models.document import Document
 from cep2p_gui.panels.form import Form
+from cep2p_gui.panels.pair_rules import PairRules
 from cep2p_gui.style.widgets import label, say
 
 _UNITS_S = {"hours": 3600, "days": 86400}
@@ -21,6 +22,10 @@ class MissionForm(Form):
         super().__init__()
         self._document = document
         self.add_field("name", lambda text: self._set("name", text.strip()))
+        self.longest = QCheckBox("longest")
+        self.longest.clicked.connect(lambda on: self._set("life_years", "longest" if on else None))
+        hint = "Years of its own usage that each satellite must be left with"
+        self.add_field("life_years", self._set_life, hint, after=self.longest).setPlaceholderText("years")
         self.add_heading("Orbit and time")
         self._add_number("altitude_km", "Height of the circular orbit")
         self._period = label(tone="muted")
@@ -34,6 +39,8 @@ class MissionForm(Form):
         self.add_heading("Partners")
         self._add_number("receivers_per_donor", "The most that one donor may serve; a tanker has no limit")
         self._add_number("donors_per_receiver", "The most donors that may fill one receiver")
+        self.pairs = PairRules(document, 40)
+        self.add_wide(self.pairs)
         self.add_heading("Trips")
         self.choices = {
             "transfer_model": self.add_choice(
@@ -76,6 +83,10 @@ class MissionForm(Form):
         name = entry.FIELDS.get(field, (field.replace("_", " "),))[0].lower()
         self._document.edit(f"set {name}", replace(self._document.scenario, **{field: value}))
 
+    def _set_life(self, text: str) -> None:
+        word = text.strip().lower() or None
+        self._set("life_years", word if word in (None, "longest") else entry.typed(text, "life_years"))
+
     def _set_clock_time(self, text: str) -> None:
         seconds = entry.typed(text) * _UNITS_S[self.unit.currentText()]
         self._set("duration_periods", round(seconds / self._document.scenario.period_s, 6))
@@ -92,6 +103,7 @@ class MissionForm(Form):
         scenario = self._document.scenario
         texts = {
             "name": scenario.name,
+            "life_years": entry.shown(life) if isinstance(life := scenario.life_years, float) else "",
             "or": entry.shown(scenario.duration_s / _UNITS_S[self.unit.currentText()], 5),
             "Epoch (UTC)": scenario.epoch.replace(tzinfo=None).isoformat(" ") if scenario.epoch else "",
             **{field: entry.shown(getattr(scenario, field)) for field in (*MISSION_RANGES, *PARTNER_LIMITS)},
@@ -104,5 +116,8 @@ class MissionForm(Form):
             self.fields[key].show_value(text)
         for field, box in self.choices.items():
             box.setCurrentIndex(box.findData(getattr(scenario, field)))
+        self.longest.setChecked(life == "longest")
+        self.show_row(self.fields["life_years"], scenario.has_usages or life is not None)
+        self.pairs.show_rules()
         self._period.setText(words.duration(scenario.period_s))
         say(self._description, scenario.description[:1500])

@@ -1,107 +1,37 @@
 """The satellites as a table."""
 
+from collections.abc import Collection
 from functools import partial
-from typing import Any
 
-from PySide6.QtCore import (
-    QAbstractTableModel,
-    QItemSelection,
-    QItemSelectionModel,
-    QModelIndex,
-    QPersistentModelIndex,
-    Qt,
-    Signal,
-)
-from PySide6.QtGui import QColor, QFont, QKeyEvent, QKeySequence
+from PySide6.QtCore import QItemSelection, QItemSelectionModel, QTimer, Signal
+from PySide6.QtGui import QKeyEvent, QKeySequence, QResizeEvent
 from PySide6.QtWidgets import QApplication, QHeaderView, QTableView
 
-from cep2p.facade.model import InputError
-from cep2p_gui.models import edits, entry
+from cep2p.facade.model import BODY_RANGES, PLANE_FIELDS, RULE_FLAGS
+from cep2p_gui.models import entry
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.entry import FIELDS
 from cep2p_gui.models.selection import Selection
-from cep2p_gui.style.theme import GLYPHS, appearance
-from cep2p_gui.style.widgets import tooltip
+from cep2p_gui.panels.satellite_model import SatelliteModel
 
-Index = QModelIndex | QPersistentModelIndex
-Role = Qt.ItemDataRole
-ROOT = QModelIndex()
-
-
-class SatelliteModel(QAbstractTableModel):
-    judged = Signal(str)
-
-    def __init__(self, document: Document) -> None:
-        super().__init__(document)
-        self._document, self._satellites = document, document.scenario.satellites
-        self.fields = entry.table_fields(document.scenario)
-        document.changed.connect(self._follow)
-
-    def rowCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self._satellites)
-
-    def columnCount(self, parent: Index = ROOT) -> int:
-        return 0 if parent.isValid() else len(self.fields)
-
-    def flags(self, index: Index) -> Qt.ItemFlag:
-        return Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsEditable
-
-    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
-        if orientation == Qt.Orientation.Vertical:
-            kind = self._satellites[section].role if section < len(self._satellites) else "receiver"
-            return {Role.DisplayRole: GLYPHS[kind], Role.ToolTipRole: kind.capitalize()}.get(Role(role))
-        title = entry.heading(self.fields[section]).replace(" (", "\n(")
-        alignment = Qt.AlignmentFlag.AlignRight if section else Qt.AlignmentFlag.AlignLeft
-        return {Role.DisplayRole: title, Role.TextAlignmentRole: alignment}.get(Role(role))
-
-    def data(self, index: Index, role: int = Role.DisplayRole) -> Any:
-        body, field = self._satellites[index.row()], self.fields[index.column()]
-        assumed = field in body.assumed
-        if role in (Role.DisplayRole, Role.EditRole):
-            return entry.cell(body, field, 6 if role == Role.DisplayRole else 12)
-        if role == Role.TextAlignmentRole and field != "name":
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == Role.ForegroundRole and field == "fuel_kg" and not body.is_donor:
-            return QColor(appearance.theme.receiver)
-        if role == Role.FontRole and assumed:
-            font = QFont()
-            font.setItalic(True)
-            return font
-        if role == Role.ToolTipRole:
-            return tooltip(body.name if field == "name" else "Assumed, not measured" * assumed)
-        return None
-
-    def setData(self, index: Index, value: Any, role: int = Role.EditRole) -> bool:
-        field = self.fields[index.column()]
-        if value == self.data(index, Role.EditRole):
-            return False
-        try:
-            value = entry.entered(value, field)
-            changed = edits.with_field(self._document.scenario, [index.row()], field, value)
-        except InputError as error:
-            self.judged.emit(entry.in_plain_words(error))
-            return False
-        self._document.edit(f"set {FIELDS[field][0].lower()}", changed)
-        return True
-
-    def _follow(self) -> None:
-        satellites, fields = self._document.scenario.satellites, entry.table_fields(self._document.scenario)
-        self.judged.emit("")
-        if len(satellites) != len(self._satellites) or fields != self.fields:
-            self.beginResetModel()
-            self._satellites, self.fields = satellites, fields
-            self.endResetModel()
-        elif satellites != self._satellites:
-            self._satellites = satellites
-            self.dataChanged.emit(self.index(0, 0), self.index(len(satellites) - 1, len(fields) - 1))
-            self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, len(satellites) - 1)
+_PAGES = {
+    "Tanks": (*BODY_RANGES, "usage_kg_per_year"),
+    "Orbits": ("phase_deg", *PLANE_FIELDS),
+    "Rules": RULE_FLAGS,
+}
+_WIDEST_NAME, _NARROWEST_NAME = 220, 64
 
 
 class SatelliteTable(QTableView):
+    """No column is ever cut off. If there is no room for them all, they are shown a page at a time."""
+
+    paged = Signal(list, str)  # the pages, if any, and the one showing
+
     def __init__(self, document: Document, selection: Selection | None = None) -> None:
         super().__init__()
         self._document, self._selection, self._following = document, selection, False
         self.satellites = SatelliteModel(document)
+        self._page, self._hidden = "Tanks", set[int]()
+        self._widths: dict[str, int] = {}
         self.setModel(self.satellites)
         self.setAccessibleName("Satellites")
         self.setShowGrid(False)
@@ -112,10 +42,13 @@ class SatelliteTable(QTableView):
         self.verticalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         self.horizontalHeader().setHighlightSections(False)
-        self.horizontalHeader().setStretchLastSection(True)
-        self.satellites.modelReset.connect(self._fit_columns)
-        document.replaced.connect(self._fit_columns)
-        self._fit_columns()
+        self.horizontalHeader().setMinimumSectionSize(20)
+        self.satellites.modelReset.connect(self._measure)
+        document.replaced.connect(self._measure)
+        self._soon = QTimer(self, singleShot=True, interval=300)  # not at every step of a drag
+        self._soon.timeout.connect(self._measure)
+        self.satellites.dataChanged.connect(lambda: self._soon.start())
+        self._measure()
         if selection:
             self.selectionModel().selectionChanged.connect(self._lead)
             selection.changed.connect(self._follow)
@@ -125,15 +58,39 @@ class SatelliteTable(QTableView):
         cells = self.selectedIndexes()
         if cells:
             fields = [self.satellites.fields[column] for column in sorted({cell.column() for cell in cells})]
+            whole = len(fields) >= len(self._shown_fields())
+            fields = list(self.satellites.fields) if whole else fields
             QApplication.clipboard().setText(entry.copied(self._document.scenario, self._rows(), fields))
 
     def paste(self) -> None:
         text, rows = QApplication.clipboard().text(), self._rows()
-        field = self.satellites.fields[min((cell.column() for cell in self.selectedIndexes()), default=0)]
+        first = min((cell.column() for cell in self.selectedIndexes()), default=0)
+        fields = [
+            each for each in self.satellites.fields[first:] if not first or each in self._shown_fields()
+        ]
         notes: list[str] = []
-        pasted = partial(entry.pasted, text=text, rows=rows, first_field=field, notes=notes)
+        pasted = partial(entry.pasted, text=text, rows=rows, fields=fields, notes=notes)
         if self._document.attempt("paste", pasted) and notes:
             self._document.noted.emit(" ".join(notes))
+
+    def turn_to(self, page: str) -> None:
+        self._page = page
+        self._fit_columns()
+
+    def show_rows(self, rows: Collection[int]) -> None:
+        hidden = set(range(self.satellites.rowCount())).difference(rows)
+        for row in hidden | self._hidden:
+            self.setRowHidden(row, row in hidden)
+        self._hidden = hidden
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        self._fit_columns()
+
+    def _shown_fields(self) -> list[str]:
+        return [
+            field for column, field in enumerate(self.satellites.fields) if not self.isColumnHidden(column)
+        ]
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         if event.matches(QKeySequence.StandardKey.Copy):
@@ -145,12 +102,37 @@ class SatelliteTable(QTableView):
         ranges = self.selectionModel().selection()
         return sorted({row for each in ranges.toList() for row in range(each.top(), each.bottom() + 1)})
 
+    def _measure(self) -> None:
+        model, measure = self.satellites, self.fontMetrics().horizontalAdvance
+        self._widths = {}
+        for field in model.fields:
+            texts = sorted((model.text(row, field) for row in range(model.rowCount())), key=len)[-4:]
+            self._widths[field] = max(map(measure, [*texts, *model.title(field).split("\n")])) + 9
+        self._fit_columns()
+
     def _fit_columns(self) -> None:
-        measure = self.fontMetrics().horizontalAdvance
-        longest = max((measure(each.name) for each in self._document.scenario.satellites), default=0)
-        for column, field in enumerate(self.satellites.fields):
-            content = min(longest, 130) if field == "name" else measure("000.000")
-            self.setColumnWidth(column, max(content, measure(FIELDS[field][0])) + 12)
+        """The names take what room is left, and the other columns share any beyond that."""
+        fields, widths, room = self.satellites.fields, self._widths, self.viewport().width()
+        if tuple(widths) != fields:
+            return
+        wanted = min(widths["name"], _WIDEST_NAME)
+        pages = [name for name, own in _PAGES.items() if not set(own).isdisjoint(fields)]
+        shown = list(fields[1:])
+        if (
+            self._selection is None
+            or min(wanted, 2 * _NARROWEST_NAME) + sum(map(widths.__getitem__, shown)) <= room
+        ):
+            pages = []
+        else:
+            self._page = self._page if self._page in pages else pages[0]
+            shown = [each for each in shown if each in _PAGES[self._page]]
+        left = room - sum(map(widths.__getitem__, shown))
+        name = max(min(wanted, left), min(wanted, _NARROWEST_NAME))
+        extra = max(0, left - name) // (len(shown) + 1)
+        for column, field in enumerate(fields):
+            self.setColumnHidden(column, field not in ("name", *shown))
+            self.setColumnWidth(column, (name if field == "name" else widths[field]) + extra)
+        self.paged.emit(pages, self._page)
 
     def _lead(self) -> None:
         if self._selection and not self._following:

@@ -1,43 +1,71 @@
-"""The plan's headline: its fuel, what is proven, and any warning."""
+"""The plan's headline: its life or its fuel, what is proven, and what to do next."""
 
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cep2p.facade.flight import advisable_keep_out_km
-from cep2p.facade.model import Plan
+from cep2p.facade.model import Plan, distance_text
 from cep2p.facade.text import amount, counted, words
 from cep2p_gui.models.entry import sentence
+from cep2p_gui.models.film import lacks_fuel_data
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.panels.remedies import Remedies
-from cep2p_gui.style.widgets import column, label, row, say, scaled, tooltip
+from cep2p_gui.style.widgets import column, label, row, say, scaled, tool_button, tooltip
+
+
+class _Offer(QWidget):
+    """A remark, and a button that acts on it."""
+
+    def __init__(self, tone: str, text: str, act: Callable[[], object], hint: str = "") -> None:
+        super().__init__()
+        self.remark, self.button = label(tone=tone, wrap=True), QPushButton(text)
+        self.button.setToolTip(hint)
+        self.button.clicked.connect(act)
+        self.line = row(self.remark, self.button)
+        self.line.setStretch(0, 1)
+        self.setLayout(self.line)
+
+    def say(self, text: str | None) -> None:
+        say(self.remark, text)
+        self.setVisible(bool(text))
 
 
 class Summary(QWidget):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: Workspace, actions: Mapping[str, QAction]) -> None:
         super().__init__()
         self._workspace, self._live = workspace, workspace.live
-        self.fuel, self.standing = label(), label(wrap=True)
-        self.fuel.setFont(scaled(self.font(), 1.9, bold=True))
-        self.figures, self.warning = label(tone="muted", wrap=True), label(tone="warning", wrap=True)
-        self.keep_apart, self.again = QPushButton(), QPushButton("Solve again")
-        self.left_out, self.use_drift = label(tone="muted", wrap=True), QPushButton("Use drift")
-        self.use_drift.setToolTip("Plan in real orbits, with J2 and each satellite's own plane")
-        self.use_drift.clicked.connect(self._use_drift)
-        self.remedies = Remedies(self._live)
-        self._distance_km = 0.0
-        self.keep_apart.clicked.connect(self._keep_apart)
+        self.headline, self.standing = label(), label(wrap=True)
+        self.headline.setFont(scaled(self.font(), 1.9, bold=True))
+        self.figures, self.change = label(tone="muted", wrap=True), label(wrap=True)
+        self.again, self.pin = QPushButton("Solve again"), tool_button(actions["pin"])
         self.again.clicked.connect(self._live.solve)
-        headline, caution = (
-            row(self.fuel, self.standing, self.again, spacing=10),
-            row(self.warning, self.keep_apart),
+        self.fuel_data = _Offer("", "Merge a table…", actions["merge"].trigger)
+        self.paste = QPushButton("Paste")
+        self.paste.clicked.connect(actions["paste"].trigger)
+        self.fuel_data.line.addWidget(self.paste)
+        self.longest = _Offer(
+            "muted", "Longest life", lambda: self._set("ask for life", life_years="longest")
         )
-        headline.setStretch(1, 1)
-        caution.setStretch(0, 1)
-        ideal = row(self.left_out, self.use_drift)
-        ideal.setStretch(0, 1)
-        self.setLayout(column(headline, self.figures, ideal, caution, self.remedies, margin=10, spacing=4))
+        self.left_out = _Offer(
+            "muted",
+            "Use drift",
+            lambda: self._set("use drift", transfer_model="drift"),
+            "Plan in real orbits, with J2 and each satellite's own plane",
+        )
+        self._distance_km = 0.0
+        self.warning = _Offer("warning", "", lambda: self._set("keep apart", keep_out_km=self._distance_km))
+        self.remedies = Remedies(self._live)
+        self._offers = self.fuel_data, self.longest, self.left_out, self.warning
+        top, numbers = row(self.headline, self.standing, self.again, spacing=10), row(self.figures, self.pin)
+        top.setStretch(1, 1)
+        numbers.setStretch(0, 1)
+        numbers.setAlignment(self.pin, Qt.AlignmentFlag.AlignTop)
+        self.setLayout(column(top, numbers, self.change, *self._offers, self.remedies, margin=10, spacing=4))
         # Shown a moment later, so that a quick solve does not make the panel flicker.
         self._soon = QTimer(self, singleShot=True, interval=120)
         self._soon.timeout.connect(self._show)
@@ -50,7 +78,7 @@ class Summary(QWidget):
             self._show()
             return
         if self._live.stale:  # the old figures stay grey until `_show` replaces them
-            for each in (self.fuel, self.standing, self.keep_apart, self.use_drift):
+            for each in (self.headline, self.standing, *self._offers):
                 each.setEnabled(False)
         if not self._soon.isActive():
             self._soon.start()
@@ -58,73 +86,95 @@ class Summary(QWidget):
     def _show(self) -> None:
         live, busy = self._live, self._live.runner.busy
         plan = live.film.plan if live.film else None
-        self.fuel.setText(
-            f"{amount(plan.fuel_used_kg)} kg"
-            if plan and plan.found
-            else "–"
-            if not plan or (busy and (live.stale or plan.status != "infeasible"))
-            else "No plan"
-        )
-        self.fuel.setEnabled(not live.stale)
-        if plan and not plan.scenario.satellites:
-            standing = "No satellites yet"
-        elif live.failure:
-            standing = sentence(live.failure)
-        elif plan is None or live.stale:
-            standing = "Solving…" if busy else "Out of date"
-        else:
-            standing = f"{words.plan_name(plan)}, {words.standing(plan)}" + "…" * (
-                busy and plan.status != "infeasible"
+        unknown = bool(plan and lacks_fuel_data(plan))
+        if plan and plan.found:
+            self.headline.setText(
+                "–" if unknown else words.life_text(plan) or f"{amount(plan.fuel_used_kg)} kg"
             )
-        self.standing.setText(standing)
+        else:
+            waiting = not plan or (busy and (live.stale or plan.status != "infeasible"))
+            self.headline.setText("–" if waiting else "No plan")
+        self.standing.setText("No fuel data yet" if unknown and not live.stale else self._standing(plan))
         self.standing.setEnabled(True)
         unfinished = live.current is None or live.current.status == "unknown" or live.runner.cancelled
         self.again.setVisible(not busy and (unfinished or bool(live.failure)))
-        self.figures.setText(_figures(plan) if plan else "")
-        self.figures.setEnabled(not live.stale)
-        left_out = words.left_out_text(plan) if plan else None
-        say(self.left_out, left_out)
-        self.use_drift.setVisible(bool(left_out))
-        for each in (self.left_out, self.use_drift):
-            each.setEnabled(not live.stale)
+        say(self.figures, _figures(plan) if plan and not unknown else None)
+        say(self.change, _change(plan, live.baseline) if live.baseline else None)
+        self.pin.setVisible(bool(live.baseline or (plan and plan.maneuvers)))
+        self.fuel_data.say("Add masses and fuel, by name or number." if unknown else None)
+        unasked = plan and plan.scenario.has_usages and plan.scenario.life_years is None
+        self.longest.say("No life is asked for, only each one's minimum." if unasked else None)
+        self.left_out.say(words.left_out_text(plan) if plan else None)
         self._show_approaches(plan)
+        for each in (self.headline, self.figures, self.change, *self._offers):
+            each.setEnabled(not live.stale)
+
+    def _standing(self, plan: Plan | None) -> str:
+        live, busy = self._live, self._live.runner.busy
+        if plan and not plan.scenario.satellites:
+            return "No satellites yet"
+        if live.failure:
+            return sentence(live.failure)
+        if plan is None or live.stale:
+            return "Solving…" if busy else "Out of date"
+        return f"{words.plan_name(plan)}, {words.standing(plan)}" + "…" * (
+            busy and plan.status != "infeasible"
+        )
 
     def _show_approaches(self, plan: Plan | None) -> None:
         approaches = words.approaches_to_list(plan) if plan else []
         if plan is None or not approaches:
             unscreened = plan and plan.found and plan.close_approaches is None and not self._live.runner.busy
-            say(self.warning, "Not screened for close approaches" if unscreened else None)
-            self.keep_apart.hide()
+            self.warning.say("Not screened for close approaches" if unscreened else None)
+            self.warning.button.hide()
             return
         nearest = min(approaches, key=lambda each: each.distance_km)
         more = f" (+{len(approaches) - 1} more)" if len(approaches) > 1 else ""
-        passing = f"{' and '.join(nearest.satellites)} pass within {nearest.distance_km:.2f} km{more}"
-        say(self.warning, f"▲ {passing}")
-        self.warning.setToolTip(
+        self.warning.say(
+            f"▲ {' and '.join(nearest.satellites)} pass within {distance_text(nearest.distance_km)}{more}"
+        )
+        self.warning.remark.setToolTip(
             tooltip("\n".join(words.approach_text(plan.scenario, each) for each in approaches[:20]))
         )
         self._distance_km = advisable_keep_out_km(plan) or 0.0
-        self.keep_apart.setText(f"Keep {self._distance_km:g} km apart")
-        self.keep_apart.setVisible(bool(self._distance_km))
-        self.keep_apart.setEnabled(not self._live.stale)
+        self.warning.button.setText(f"Keep {self._distance_km:g} km apart")
+        self.warning.button.setVisible(bool(self._distance_km))
 
-    def _use_drift(self) -> None:
-        self._workspace.document.attempt("use drift", lambda now: replace(now, transfer_model="drift"))
-
-    def _keep_apart(self) -> None:
-        self._workspace.document.attempt(
-            "keep apart", lambda scenario: replace(scenario, keep_out_km=self._distance_km)
-        )
+    def _set(self, verb: str, **changes: Any) -> None:
+        self._workspace.document.attempt(verb, lambda now: replace(now, **changes))
 
 
 def _figures(plan: Plan) -> str:
     if not plan.maneuvers:
-        return plan.reason or (words.NOTHING_TO_DO if plan.scenario.satellites else "")
+        return plan.reason or (words.idle_text(plan) if plan.scenario.satellites else "")
     lines = [f"ΔV {amount(plan.delta_v_m_s, 1)} m/s · {counted(len(plan.active), 'satellite')} moved"]
-    if plan.eta_percent is not None:
+    if plan.scenario.has_usages:
+        lines[0] = f"Burns {amount(plan.fuel_used_kg)} kg · {lines[0]}"
+    if plan.eta_percent is not None and not plan.scenario.has_usages:
         lines.append(f"The paper's bound {amount(plan.assignment_bound_kg)} kg · η {plan.eta_percent:.1f}%")
     elif plan.status == "feasible" and plan.lower_bound_kg:
         lines.append(f"Proven lower bound {amount(plan.lower_bound_kg)} kg")
-    return "\n".join(
-        [*lines, *filter(None, [words.keep_out_text(plan), plan.reason, words.assumed_text(plan.scenario)])]
+    remarks = (
+        words.rules_text(plan),
+        words.keep_out_text(plan),
+        plan.reason,
+        words.assumed_text(plan.scenario),
     )
+    return "\n".join([*lines, *filter(None, remarks)])
+
+
+def _change(plan: Plan | None, baseline: Plan) -> str:
+    if plan is None or not plan.found:
+        return f"The baseline burns {amount(baseline.fuel_used_kg)} kg."
+    parts = []
+    for key, digits, unit in (
+        ("fuel_used_kg", 2, "kg"),
+        ("delta_v_m_s", 1, "m/s"),
+        ("life_years_after", 2, "years"),
+    ):
+        if None not in (values := [getattr(each, key) for each in (plan, baseline)]):
+            change = round(values[0] - values[1], 6)
+            parts.append(
+                f"{'+' if change > 0 else '−' if change else '±'}{amount(abs(change), digits)} {unit}"
+            )
+    return f"Against the baseline: {' · '.join(parts)}"

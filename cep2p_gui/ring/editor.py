@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import QPointF, Qt
+from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QAction, QContextMenuEvent, QFocusEvent, QKeyEvent, QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication, QMenu
 
@@ -13,6 +14,7 @@ from cep2p_gui.models.playback import calm_speed
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.ring import gestures
 from cep2p_gui.ring.geometry import qt
+from cep2p_gui.ring.layout import Layout
 from cep2p_gui.ring.picking import Hit
 from cep2p_gui.ring.scene import Scene, View, notice_for
 from cep2p_gui.ring.view import RingView, point_of
@@ -25,13 +27,20 @@ _MOST_ZOOM = 40.0
 
 
 class RingEditor(RingView):
-    """`on_selection` and `on_ring` are the actions for the two context menus."""
+    """`on_selection`, `on_rules`, `on_pair` and `on_ring` are the actions for the context menus."""
+
+    arranged = Signal()  # the scene has changed, and with it perhaps the spacing or the dimming
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(Scene(workspace.document.scenario), workspace)
         self._workspace, self._document, self._picked = workspace, workspace.document, workspace.selection
         self.on_selection: Sequence[QAction] = ()
         self.on_ring: Sequence[QAction] = ()
+        self.on_rules: Sequence[QAction] = ()
+        self.on_pair: Sequence[QAction] = ()
+        self._even: bool | None = None
+        self._dim: bool | None = None
+        self._held: Layout | None = None
         self._view: View = "diagram"
         self._pressed: tuple[complex, Callable[[], gestures.Gesture], Callable[[], None]] | None = None
         self._gesture: gestures.Gesture | None = None
@@ -39,7 +48,7 @@ class RingEditor(RingView):
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         for signal in (workspace.live.changed, self._picked.changed, self._picked.maneuver_changed):
             signal.connect(self._refresh)
-        self._document.replaced.connect(self.fit)
+        self._document.replaced.connect(self._start_afresh)
         self._document.history.indexChanged.connect(self._forget_press)
         self._refresh()
 
@@ -53,6 +62,28 @@ class RingEditor(RingView):
     def fit(self) -> None:
         self.zoom, self.pan = 1.0, 0j
         self.redraw()
+
+    def set_even(self, even: bool) -> None:
+        self._even = even
+        self._refresh()
+
+    def set_dim(self, dim: bool) -> None:
+        self._dim = dim
+        self._refresh()
+
+    def bring_into_view(self, satellite: int) -> None:
+        """Zoomed in far enough for names, with it in the middle."""
+        self.zoom, self.pan = min(max(self.zoom, self.figure.geometry.naming_zoom), _MOST_ZOOM), 0j
+        self.redraw()
+        if self.zoom > 1:
+            geometry = self.figure.geometry
+            self.pan = geometry.centre - complex(geometry.pose(self.moment).marker[satellite])
+            self.redraw()
+
+    def _start_afresh(self) -> None:
+        self._even = self._dim = None
+        self._refresh()
+        self.fit()
 
     def zoom_by(self, factor: float, about: complex | None = None) -> None:
         """About a point; by default about the selection, or the top of the ring."""
@@ -69,9 +100,11 @@ class RingEditor(RingView):
         stale = live.film is not None and (live.stale or live.film.scenario != scenario)
         film = None if stale else live.film
         maneuver, notice = picked.maneuver_in(film.plan if film else None), notice_for(scenario, film)
-        self.show_scene(
-            Scene(scenario, live.film, stale, self._view, maneuver, picked.satellites, picked.slots, notice)
+        scene = Scene(
+            scenario, live.film, stale, self._view, maneuver, picked.satellites, picked.slots, notice
         )
+        self.show_scene(replace(scene, even=self._even, held=self._held, dim=self._dim))
+        self.arranged.emit()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point, hit, modifiers = point_of(event.position()), self.hit(event.position()), event.modifiers()
@@ -159,13 +192,16 @@ class RingEditor(RingView):
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
         self._end(keep=False)
-        hit, menu = self.hit(QPointF(event.pos())), QMenu(self)
-        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        hit, menu = self.hit(QPointF(event.pos())), self._new_menu()
         if hit and hit.kind in ("satellite", "gauge", "slot"):
             self._include(hit)
             if hit.kind == "slot":
                 self._offer_additions(menu, self.scene.scenario.empty_slots_deg[hit.number])
-            menu.addActions([action for action in self.on_selection if action.isEnabled()])
+            self.selection_menu(menu)
+        elif hit and hit.kind == "trip":
+            self._picked.select()
+            self.select_maneuver_at(hit)
+            menu.addActions(list(self.on_pair))
         else:
             phase = self._phase_at(QPointF(event.pos()))
             self._offer_additions(menu, phase)
@@ -173,6 +209,22 @@ class RingEditor(RingView):
             menu.addSeparator()
             menu.addActions(list(self.on_ring))
         menu.popup(event.globalPos())
+
+    def selection_menu(self, menu: QMenu | None = None) -> QMenu:
+        menu = menu or self._new_menu()
+        for actions in (
+            self.on_selection,
+            self.on_rules,
+            self.on_pair if len(self._picked.satellites) == 2 else (),
+        ):
+            menu.addActions([action for action in actions if action.isEnabled()])
+            menu.addSeparator()
+        return menu
+
+    def _new_menu(self) -> QMenu:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        return menu
 
     def _offer_additions(self, menu: QMenu, phase_deg: float) -> None:
         menu.addAction("Add satellite here", partial(self.add_satellite, phase_deg))
@@ -197,7 +249,8 @@ class RingEditor(RingView):
     def _phase_at(self, position: QPointF) -> float:
         geometry = self.figure.geometry
         phase = geometry.phase_deg(point_of(position)) - math.degrees(geometry.pose(self.moment).turned)
-        return round(phase, 0 if len(self.scene.scenario.slots_deg) < 90 and self.zoom < 3 else 2) % 360
+        coarse = len(self.scene.scenario.slots_deg) < 90 and self.zoom < 3
+        return round(phase, 4 if geometry.layout.is_even else 0 if coarse else 2) % 360
 
     def _nudge_fuel(self, tanks: frozenset[int], steps: float) -> None:
         bodies = self._document.scenario.satellites
@@ -230,6 +283,7 @@ class RingEditor(RingView):
         if hit.kind == "gauge":
             return gestures.Fill(self, self._document, hit.number, self._picked)
         self._workspace.playback.rewind()
+        self._held = self.figure.geometry.layout  # or the ring would be spaced anew under the pointer
         self.setCursor(Qt.CursorShape.ClosedHandCursor)
         scenario = self._document.scenario
         phase = (
@@ -246,5 +300,7 @@ class RingEditor(RingView):
     def _end(self, *, keep: bool) -> None:
         gesture, self._gesture, self._pressed = self._gesture, None, None
         if gesture:
+            self._held = None
             gesture.end(keep=keep)
+            self._refresh()
             self.unsetCursor()

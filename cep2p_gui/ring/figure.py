@@ -6,16 +6,16 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from cep2p.facade.model import EARTH_RADIUS_KM
+from cep2p.facade.model import EARTH_RADIUS_KM, PAIR_RULES
 from cep2p.facade.text import slot_name
 from cep2p_gui.models.film import Moment
-from cep2p_gui.ring import symbols
+from cep2p_gui.ring import marks, symbols
 from cep2p_gui.ring.callouts import Callouts
 from cep2p_gui.ring.geometry import Geometry, Points, Pose, outward
 from cep2p_gui.ring.legend import Legend
 from cep2p_gui.ring.scene import Scene
 from cep2p_gui.ring.trails import Trails
-from cep2p_gui.style.theme import Theme, pen, tint
+from cep2p_gui.style.theme import Theme, appearance, pen, tint
 
 _CENTRED = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
 
@@ -48,11 +48,13 @@ class Figure:
             )
         symbols.circles(painter, pen(theme.line, 1.5), None, [geometry.centre], geometry.radius)
         self._paint_centre(painter)
+        if not playing:
+            self._paint_pairs(painter)
         if self.trails:
             self.trails.paint_whole(painter, faint=playing)
         if not (playing and self.scene.view == "inertial"):
             self._paint_slots(painter, 0.0)
-        if not playing:
+        if not playing and appearance.paper_notation:
             self._paint_slot_names(painter, geometry.pose(Moment()))
         self._paint_captions(painter)
 
@@ -92,9 +94,10 @@ class Figure:
         if film is None or not film.plan.close_approaches:
             return np.zeros(0)
         approaches = film.plan.close_approaches
-        return film.paths.at(
+        phases = film.paths.at(
             [each.time_s for each in approaches], [film.index[each.satellites[0]] for each in approaches]
         ).phase
+        return self.geometry.layout.angle(phases)
 
     def _paint_slots(self, painter: QPainter, turned: float) -> None:
         geometry, theme, scenario, film = self.geometry, self._theme, self.scene.scenario, self.scene.current
@@ -118,6 +121,17 @@ class Figure:
             outline = pen(theme.docked, float(np.clip(geometry.marker / 4, 1, 2)))
             symbols.circles(painter, outline, None, meetings.tolist(), geometry.marker * 1.45 + 1)
 
+    def _paint_pairs(self, painter: QPainter) -> None:
+        geometry, scenario = self.geometry, self.scene.scenario
+        for key in (each for each in PAIR_RULES if getattr(scenario, each)):
+            phases = [
+                [scenario.satellite(name).phase_deg for name in pair] for pair in getattr(scenario, key)
+            ]
+            starts, ends = geometry.at(np.radians(phases)).T
+            marks.links(
+                painter, self._theme, key, starts, ends, float(np.clip(geometry.marker * 0.7, 3.5, 7))
+            )
+
     def _paint_slot_names(self, painter: QPainter, pose: Pose) -> None:
         """Rendezvous slots are named where a name fits between the gauges."""
         geometry, film = self.geometry, self.scene.current
@@ -133,7 +147,8 @@ class Figure:
             half = metrics.horizontalAdvance(text) / 2 + 1
             aside = (half + geometry.gauge_width * 0.7 + 2) / reach
             for at in (
-                geometry.centre + reach * outward(np.radians(slot_deg) + np.array([0, aside, -aside]))
+                geometry.centre
+                + reach * outward(geometry.layout.angle(np.radians(slot_deg)) + np.array([0, aside, -aside]))
             ).tolist():
                 if all(abs(at - point) > half + size for point, size in taken):
                     painter.drawText(QRectF(at.real - 50, at.imag - 20, 100, 40), _CENTRED, text)
@@ -190,6 +205,8 @@ class Figure:
             "inertial": "Inertial frame\nTo scale",
         }
         caption = "Plan out of date" if self.scene.stale else captions.get(self.scene.view, "")
+        if self.geometry.layout.is_even:
+            caption = f"Evenly spaced, not to scale\n{caption}"
         painter.setFont(self.geometry.font)
         painter.setPen(QColor(self._theme.muted))
         painter.drawText(self.area.adjusted(10, 8, 0, 0), Qt.AlignmentFlag.AlignTop, caption)

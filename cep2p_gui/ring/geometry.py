@@ -9,7 +9,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF
 
 from cep2p.facade.flight import Floats
+from cep2p.facade.text import short_names
 from cep2p_gui.models.film import Moment
+from cep2p_gui.ring.layout import Layout, least_gap
 from cep2p_gui.ring.scene import Scene
 from cep2p_gui.ring.spreading import TURN, spread
 
@@ -26,6 +28,14 @@ def qt(point: complex) -> QPointF:
 def outward(angle: ArrayLike) -> Points:
     """Phase 0 is to the right, and phases grow anticlockwise."""
     return np.exp(-1j * np.asarray(angle))
+
+
+def _fitted(scene: Scene, metrics: QFontMetricsF, width: float) -> list[str]:
+    """The names; without the prefix that they share if any is too long, and only then cut."""
+    names = [each.name for each in scene.scenario.satellites]
+    if any(metrics.horizontalAdvance(each) > width for each in names):
+        names = list(short_names(scene.scenario).values())
+    return [metrics.elidedText(each, Qt.TextElideMode.ElideMiddle, width) for each in names]
 
 
 @dataclass(frozen=True)
@@ -49,12 +59,20 @@ class Geometry:
         self.font.setPixelSize(int(np.clip(6.5 + half / 50, 9, 16)))
         metrics = QFontMetricsF(self.font)
         self.line_height = metrics.height()
-        self.names = [
-            metrics.elidedText(each.name, Qt.TextElideMode.ElideMiddle, half * 0.27) for each in satellites
-        ]
+        self.names = _fitted(scene, metrics, half * 0.27)
         self.shows_kg = half > 200
-        name_width = max(map(metrics.horizontalAdvance, self.names), default=0) + metrics.horizontalAdvance(
-            STAR
+        gap, count = least_gap(scene.scenario), max(1, len(satellites))
+        self.layout = scene.held or (Layout.even(scene.scenario) if scene.is_even else Layout())
+        digits = 1 if gap > np.radians(0.1) else 2
+        self.angles = [
+            f" {x.phase_deg:.{digits}f}°" * (self.layout.is_even and half > 150) for x in satellites
+        ]
+        name_width = max(
+            (
+                metrics.horizontalAdvance(name + STAR + angle)
+                for name, angle in zip(self.names, self.angles, strict=True)
+            ),
+            default=0,
         )
         kg_width = metrics.horizontalAdvance(
             f"{max((each.capacity_kg for each in satellites), default=0):,.1f} kg"
@@ -65,7 +83,7 @@ class Geometry:
         self.gauge_length = float(np.clip(half * 0.125, 12, 56))
 
         # Names stand upright if there is room, else along the radius, else only when zoomed in.
-        count, rim = max(1, len(satellites)), half - self.gauge_length - 8
+        rim = half - self.gauge_length - 8
         upright = min(
             rim - self.label_size.imag + max(0, area.height() / 2 - half),
             rim - self.label_size.real + max(0, area.width() / 2 - half),
@@ -75,6 +93,7 @@ class Geometry:
         named = self.upright or count * self.line_height * 0.85 < TURN * (radial + self.gauge_length)
         self.rim = zoom * max(20.0, upright if self.upright else radial if named else rim)
         self.named = named or count * self.line_height * 0.85 < TURN * (zoom * radial + self.gauge_length)
+        self.naming_zoom = max(1.0, (count * self.line_height / TURN - self.gauge_length) / radial)
         pitch = TURN * self.rim / count
         self.marker = float(np.clip(min(pitch * 0.27, half * 0.03), 1.5, 11))
         self.gauge_width = float(np.clip(min(pitch * 0.45, half * 0.036), 1, 13))
@@ -103,11 +122,13 @@ class Geometry:
     def exaggeration(self) -> float:
         return self.stretch / self.radius
 
-    def at(self, angle: ArrayLike, height: ArrayLike = 0.0) -> Points:
-        return self.centre + (self.radius + self.stretch * np.asarray(height)) * outward(angle)
+    def at(self, phase: ArrayLike, height: ArrayLike = 0.0) -> Points:
+        return self.centre + (self.radius + self.stretch * np.asarray(height)) * outward(
+            self.layout.angle(phase)
+        )
 
     def phase_deg(self, point: complex) -> float:
-        return float(np.degrees(-np.angle(point - self.centre))) % 360
+        return float(np.degrees(self.layout.phase(-np.angle(point - self.centre)))) % 360
 
     @cached_property
     def capacities(self) -> Floats:
@@ -115,17 +136,21 @@ class Geometry:
 
     @cached_property
     def minimums(self) -> Floats:
-        return np.array([each.min_fuel_kg for each in self.scene.scenario.satellites])
+        return np.array([each.min_fuel_kg for each in self.scene.fleet])
 
     def pose(self, moment: Moment) -> Pose:
         film, scenario = self.scene.current, self.scene.scenario
         if film is None or not film.trips or moment.time_s == 0:
             fuel = np.array([each.fuel_kg for each in scenario.satellites])
-            return Pose(self.at(self._homes), spread(self._homes, self._spacing), fuel, 0.0)
+            return Pose(
+                self.at(self._homes), spread(self.layout.angle(self._homes), self._spacing), fuel, 0.0
+            )
         state = film.paths.at(moment.time_s)
         turned = TURN * moment.time_s / scenario.period_s if self.scene.view == "inertial" else 0.0
-        angle = state.phase + turned
-        marker = self.at(angle, state.radius - 1)
+        angle, marker = (
+            self.layout.angle(state.phase + turned),
+            self.at(state.phase + turned, state.radius - 1),
+        )
         # Partners that have met are drawn side by side rather than one on top of the other.
         donor, receiver = film.pairs.T
         apart = (

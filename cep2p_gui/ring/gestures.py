@@ -63,18 +63,20 @@ class Move(_Edit):
         super().__init__(view, document)
         self._grabbed, self._phases = grabbed_deg, selection.phases_deg
         is_slot = grabbed_deg in self._start.empty_slots_deg
-        self._snap_deg = (
-            math.degrees(_SLOT_SNAP_PIXELS / self._geometry.radius) if is_slot else _SATELLITE_SNAP_DEG
+        self._snap = (
+            _SLOT_SNAP_PIXELS / self._geometry.radius if is_slot else math.radians(_SATELLITE_SNAP_DEG)
         )
         self.verb = (
             "move selection" if len(self._phases) > 1 else "move slot" if is_slot else "move satellite"
         )
 
     def move(self, point: complex, *, free: bool) -> None:
-        phase = self._geometry.phase_deg(point)
-        slot = None if free else edits.nearest_slot(self._start, phase, self._snap_deg)
-        digits = 0 if not free else 1 if self._geometry.radius < 1000 else 2
-        turn = (round(phase, digits) if slot is None else slot) - self._grabbed
+        phase, layout = self._geometry.phase_deg(point), self._geometry.layout
+        angles = layout.angle(np.radians([phase, *self._start.slots_deg]))
+        gaps = np.abs(np.angle(np.exp(1j * (angles[1:] - angles[0]))))
+        digits = 3 if layout.is_even else 0 if not free else 1 if self._geometry.radius < 1000 else 2
+        snaps = not free and gaps.min() <= self._snap
+        turn = (self._start.slots_deg[gaps.argmin()] if snaps else round(phase, digits)) - self._grabbed
         with contextlib.suppress(InputError):  # two would share a slot: stay at the last good place
             self._preview(edits.moved(self._start, {each: each + turn for each in self._phases}))
 

@@ -6,14 +6,15 @@ import numpy as np
 from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFont, QFontMetricsF, QPainter
 
-from cep2p.facade.model import Role, Scenario
+from cep2p.facade.model import Role, Scenario, rules_of
 from cep2p.facade.text import words
-from cep2p_gui.ring import symbols
+from cep2p_gui.ring import marks, symbols
 from cep2p_gui.ring.geometry import STAR
 from cep2p_gui.style.theme import Theme, pen
 
 _ROLES: dict[str, Role] = {each.capitalize(): each for each in get_args(Role)}
 _ENTRIES = ("Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
+_RULES = {name: key for key, name in marks.NAMES.items()}
 _TILT = "Tilt, up to"
 _SYMBOL, _GAP = 26, 15
 
@@ -22,11 +23,16 @@ class Legend:
     def __init__(self, font: QFont, width: float, scenario: Scenario) -> None:
         present = {"donor", "receiver", *(each.role for each in scenario.tankers)}
         tilt = [f"{_TILT} {words.angle(max(scenario.tilts_deg))}"] if any(scenario.tilts_deg) else []
+        keys = {each.key for each in rules_of(scenario)}
+        rules = tuple(name for key, name in marks.NAMES.items() if key in keys)
         entries = (*(name for name, role in _ROLES.items() if role in present), *tilt, *_ENTRIES)
         self._font = QFont(font)
         self._font.setPixelSize(int(np.clip(width / 75, 11, 14)))
         self._metrics = QFontMetricsF(self._font)
-        self._rows = [entries] if self._width(entries) < width else [entries[:-4], entries[-4:]]
+        self._rows = [entries + rules]
+        if self._width(entries + rules) >= width:
+            second = entries[-4:] + rules
+            self._rows = [entries[:-4], *([second] if self._width(second) < width else [entries[-4:], rules])]
         self._row_height = self._metrics.height() + 3
         self.height = self._row_height * len(self._rows) + 6
 
@@ -64,6 +70,12 @@ def _symbol(painter: QPainter, theme: Theme, entry: str, at: complex) -> None:
         symbols.circles(painter, pen(theme.docked, 2), None, [at + 3], 5.5)
     elif entry == "Empty slot":
         symbols.circles(painter, pen(theme.muted, 1.2), None, [at + 3], 3)
+    elif (key := _RULES.get(entry)) == "keeps_fuel":
+        marks.padlocks(painter, theme, np.array([at + 3]), 5)
+    elif key in ("keeps_slot", "stays_put"):
+        marks.frames(painter, theme, key, np.array([at + 3]), 6.1)
+    elif key:
+        marks.links(painter, theme, key, np.array([at - 10]), np.array([at + 11]), 5)
     elif entry.startswith(_TILT):
         line(-7, 11, theme.line, 1.5)
         symbols.tilts(painter, theme, np.array([at + 2]), np.array([1 + 0j]), np.array([-0.6]), 9)

@@ -4,11 +4,13 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from cep2p.facade.model import rules_of, years_left
 from cep2p.facade.text import amount, words
 from cep2p_gui.models.entry import FIELDS
-from cep2p_gui.models.film import Moment
+from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.geometry import Points, outward
+from cep2p_gui.style.theme import appearance
 
 _MOST_LISTED = 8
 
@@ -50,13 +52,28 @@ def pick(figure: Figure, moment: Moment, point: complex) -> Hit | None:
     return None if trip is None else Hit("trip", trip)
 
 
+def _told(film: Film, number: int, *, briefly: bool = False) -> str:
+    if appearance.paper_notation:
+        return film.notation.of(number)
+    return (
+        film.notation.gift(number) if briefly else film.notation.sentence(number).replace(". They", ".\nThey")
+    )
+
+
+def _where(figure: Figure, slot_deg: float) -> str:
+    return (
+        f"in {words.slot_name(figure.scene.scenario, slot_deg)} " * appearance.paper_notation
+        + f"at {slot_deg:.6g}°"
+    )
+
+
 def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
     scenario, film = figure.scene.scenario, figure.scene.current
     if hit is None:
         return ""
     if hit.kind == "slot":
         phase = scenario.empty_slots_deg[hit.number]
-        return f"Empty slot {words.slot_name(scenario, phase)} at {phase:.6g}°"
+        return f"Empty slot {_where(figure, phase)}"
     if film and hit.kind == "approach":
         return (
             f"Close approach\n{words.approach_text(scenario, (film.plan.close_approaches or ())[hit.number])}"
@@ -64,23 +81,28 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
     if film and hit.kind == "trip":
         number, _, leg, place = film.trips[hit.number]
         return (
-            f"{film.notation.of(number)}\n"
+            f"{_told(film, number)}\n"
             f"{leg.satellite}, leg {place}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
             f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
         ) + f"\n{words.split_text(leg)}" * scenario.is_oblate
-    body = scenario.satellites[hit.number]
+    body, own = figure.scene.fleet[hit.number], scenario.satellites[hit.number]
     lines = [
-        f"{body.name}: {body.role} from {words.slot_name(scenario, body.phase_deg)}, {body.phase_deg:.6g}°",
+        f"{body.name}: {body.role} {_where(figure, body.phase_deg)}",
         f"Fuel {amount(figure.geometry.pose(moment).fuel_kg[hit.number])} kg of {body.capacity_kg:g}, "
         f"minimum {body.min_fuel_kg:g}",
         f"Dry mass {body.dry_mass_kg:g} kg, Isp {body.isp_s:.5g} s",
     ]
+    if body.usage_kg_per_year:
+        lines.append(
+            f"Uses {own.usage_kg_per_year:g} kg a year: {years_left(own, own.fuel_kg):,.1f} years left"
+        )
+    lines += [f"Rule: {each.text}" for each in rules_of(scenario) if body.name in each.names][:_MOST_LISTED]
     if body.plane:
         lines.append(f"Tilted {words.angle(scenario.tilt_deg(body))} from the ring")
     if body.assumed:
         lines.append("Assumed: " + ", ".join(FIELDS[field][0].lower() for field in body.assumed))
     if film:
         exchanges = film.timelines[hit.number].exchanges
-        lines += [film.notation.of(each.maneuver) for each in exchanges[:_MOST_LISTED]]
+        lines += [_told(film, each.maneuver, briefly=len(exchanges) > 1) for each in exchanges[:_MOST_LISTED]]
         lines += [f"and {len(exchanges) - _MOST_LISTED} more"] * (len(exchanges) > _MOST_LISTED)
     return "\n".join(lines)

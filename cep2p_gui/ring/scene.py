@@ -1,12 +1,17 @@
 """What a picture of the orbit shows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
-from cep2p.facade.model import Scenario
-from cep2p_gui.models.film import Film
+from cep2p.facade.model import Satellite, Scenario
+from cep2p.facade.text import words
+from cep2p_gui.models.film import Film, fleet_for, lacks_fuel_data
+from cep2p_gui.ring.layout import Layout, is_bunched
 
 View = Literal["diagram", "rotating", "inertial"]
+
+_LARGE_FLEET = 24
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,23 @@ class Scene:
     slots: frozenset[int] = frozenset()
     notice: tuple[str, str] | None = None  # a heading and a text, for the middle of the ring
     legend: bool = True
+    even: bool | None = None  # whether to space the satellites evenly; by default, if they would overlap
+    held: Layout | None = None  # a layout to keep to, during a drag
+    dim: bool | None = None  # whether to dim those that take no part; by default, in a large fleet
+
+    @cached_property
+    def fleet(self) -> tuple[Satellite, ...]:
+        return fleet_for(self.scenario, self.film)
+
+    @property
+    def is_even(self) -> bool:
+        if self.held:
+            return self.held.is_even
+        return self.view != "inertial" and (is_bunched(self.scenario) if self.even is None else self.even)
+
+    @property
+    def dims(self) -> bool:
+        return len(self.scenario.satellites) > _LARGE_FLEET if self.dim is None else self.dim
 
     @property
     def current(self) -> Film | None:
@@ -37,6 +59,15 @@ def notice_for(scenario: Scenario, film: Film | None) -> tuple[str, str] | None:
         )
     if film is None or film.trips or film.plan.status == "unknown":
         return None
+    if lacks_fuel_data(film.plan):
+        return (
+            "No fuel data yet",
+            "Orbital elements carry none. Paste a table of masses and fuel, or drop its file here.",
+        )
+    if film.plan.found and film.plan.life_years is not None:
+        return "Nothing needs doing", words.idle_text(film.plan).removeprefix(
+            "Nothing needs doing: "
+        ).capitalize()
     if film.plan.found:
         return (
             "Nothing needs doing",

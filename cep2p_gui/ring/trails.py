@@ -23,7 +23,9 @@ class Trails:
     def __init__(self, geometry: Geometry, film: Film, theme: Theme) -> None:
         self._geometry, self._film, self._theme, self._scene = geometry, film, theme, geometry.scene
         self._routed = self._scene.view == "diagram" or self._scene.stale
-        routes, gap = bows(geometry, np.radians([trip.leg.from_deg for trip in film.trips]), film.sweeps)
+        starts = np.radians([trip.leg.from_deg for trip in film.trips])
+        starts, ends = geometry.layout.angle([starts, starts + film.sweeps])
+        routes, gap = bows(geometry, starts, ends - starts)
         width = min(gap * 0.3, geometry.marker * 0.3, 60 / len(film.trips))  # thin lines also draw faster
         self._width = float(np.clip(width, 0.9, 2.4) if self._routed else np.clip(width * 0.7, 1, 1.6))
         self.lines = routes if self._routed else self._true_paths()
@@ -121,7 +123,7 @@ class Trails:
 
         looks = (
             (
-                self._film.scenario.satellites[each.satellite].role,
+                self._film.plan.fleet[each.satellite].role,
                 each.leg.trip == "return",
                 each.maneuver == self._scene.maneuver,
             )

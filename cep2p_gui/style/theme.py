@@ -87,13 +87,18 @@ def pen(colour: str | QColor, width: float = 1.0, *, dashed: bool = False) -> QP
 
 
 class Appearance(QObject):
-    """The application's present theme."""
+    """The application's present theme and notation."""
 
     changed = Signal()
 
     def __init__(self) -> None:
         super().__init__()
-        self.mode, self.theme = "", LIGHT
+        self.mode, self.theme, self.paper_notation = "", LIGHT, False
+
+    def set_paper_notation(self, on: bool) -> None:
+        if on != self.paper_notation:
+            self.paper_notation = on
+            self.changed.emit()
 
     def set_mode(self, mode: str) -> None:
         hints = QGuiApplication.styleHints()
@@ -143,6 +148,8 @@ def _style_sheet(t: Theme) -> str:
     QToolButton[segment="true"] {{ padding: 4px 9px; border-radius: 0;
         border-bottom: 2px solid transparent; }}
     QToolButton[segment="true"]:checked {{ background: {t.picked}; border-bottom-color: {t.donor}; }}
+    QToolButton[toggle="true"] {{ border-color: {t.line}; padding: 1px 4px; }}
+    QToolButton[toggle="true"]:checked {{ background: {t.picked}; border-color: {t.donor}; }}
     QStatusBar {{ border-top: 1px solid {t.line}; color: {t.muted}; }}
     QStatusBar::item {{ border: none; }}
     QSplitter::handle {{ background: {t.line}; }}
@@ -178,8 +185,10 @@ def _style_sheet(t: Theme) -> str:
     QProgressBar {{ border: none; background: {t.line}; max-height: 5px; }}
     QProgressBar::chunk {{ background: {t.donor}; }}
     QDialogButtonBox {{ dialogbuttonbox-buttons-have-icons: 0; }}
-    QCheckBox::indicator {{ width: 9px; height: 9px; border: 2px solid {t.muted}; border-radius: 3px; }}
-    QCheckBox::indicator:checked {{ background: {t.donor}; border-color: {t.donor}; }}
+    QCheckBox::indicator, QTableView::indicator {{
+        width: 9px; height: 9px; border: 2px solid {t.muted}; border-radius: 3px; }}
+    QCheckBox::indicator:checked, QTableView::indicator:checked {{
+        background: {t.donor}; border-color: {t.donor}; }}
     QToolTip {{ background: {t.paper}; color: {t.ink}; border: 1px solid {t.line}; padding: 4px; }}
     QLabel[tone="muted"] {{ color: {t.muted}; }}
     QLabel[tone="warning"] {{ color: {t.warning}; }}

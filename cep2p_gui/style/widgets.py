@@ -79,10 +79,11 @@ def splitter(name: str, orientation: Qt.Orientation, *parts: tuple[QWidget, int,
 
 
 def tool_button(action: QAction) -> QToolButton:
-    """A checkable action shows as one segment of a switch."""
+    """One of a group of actions shows as a segment of a switch, and a toggle has an outline."""
     button = QToolButton()
     button.setDefaultAction(action)
-    button.setProperty("segment", action.isCheckable())
+    button.setProperty("segment", action.actionGroup() is not None)
+    button.setProperty("toggle", action.isCheckable() and action.actionGroup() is None)
     return button
 
 

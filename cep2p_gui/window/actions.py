@@ -16,12 +16,15 @@ class Command(NamedTuple):
     keys: tuple[_Key | str, ...] = ()
     icon: str = ""
     group: str = ""  # commands in one group are checkable, one at a time
+    toggle: bool = False
+    short: str = ""  # for a button
 
 
 COMMANDS: dict[str, Command] = {
     "new": Command("&New constellation…", (_Key.New,), "new"),
     "open": Command("&Open…", (_Key.Open,), "open"),
     "import": Command("&Import…", ("Ctrl+I",), "import"),
+    "merge": Command("&Merge fuel table…", ("Ctrl+M",)),
     "save": Command("&Save", (_Key.Save,), "save"),
     "save_as": Command("Save &as…", (_Key.SaveAs, "Ctrl+Shift+S")),
     "quit": Command("&Quit", (_Key.Quit, "Ctrl+Q")),
@@ -44,6 +47,12 @@ COMMANDS: dict[str, Command] = {
     "paste": Command("&Paste", (_Key.Paste,)),
     "delete": Command("&Delete", (_Key.Delete, "Backspace"), "remove"),
     "select_all": Command("Select &all", (_Key.SelectAll,)),
+    "find": Command("F&ind…", (_Key.Find,)),
+    "keeps_slot": Command("Keeps its &slot", toggle=True),
+    "stays_put": Command("Stays &put", toggle=True),
+    "keeps_fuel": Command("Keeps its &fuel", toggle=True),
+    "required_pairs": Command("&Keep this pair", toggle=True),
+    "forbidden_pairs": Command("&Never this pair", toggle=True),
     "add": Command("Add sa&tellite", ("Ins",), "add"),
     "add_tanker": Command("Add tan&ker"),
     "add_depot": Command("Add dep&ot"),
@@ -57,6 +66,9 @@ COMMANDS: dict[str, Command] = {
     "diagram": Command("&Diagram", ("F6",), group="view"),
     "rotating": Command("T&rue paths", ("F7",), group="view"),
     "inertial": Command("&Inertial", ("F8",), group="view"),
+    "even": Command("Draw &evenly spaced", ("F9",), toggle=True, short="Even"),
+    "dim": Command("Di&m those that take no part", toggle=True),
+    "notation": Command("The p&aper's notation", toggle=True),
     "zoom_in": Command("Zoom i&n", (_Key.ZoomIn, "Ctrl+=")),
     "zoom_out": Command("Zoom &out", (_Key.ZoomOut,)),
     "fit": Command("&Fit the orbit", ("Ctrl+0",), "fit"),
@@ -64,6 +76,7 @@ COMMANDS: dict[str, Command] = {
     "Light": Command("&Light", group="theme"),
     "Dark": Command("&Dark", group="theme"),
     **{str(key): Command(rules.name, group="strategy") for key, rules in STRATEGIES.items()},
+    "pin": Command("Pin as &baseline", ("Ctrl+B",), toggle=True, short="Pin"),
     "solve": Command("&Solve again", ("F5",)),
     "cancel": Command("&Cancel solving", ("Ctrl+.",)),
     "play": Command("&Play or pause", ("Space",), "play"),
@@ -75,17 +88,19 @@ COMMANDS: dict[str, Command] = {
 
 # A bar is a separator, and a capitalised word with an ampersand is a submenu, with _ for a space.
 _MENUS = {
-    "&File": "new open &Recent &Examples | import E&xport | save save_as | quit",
-    "&Edit": "undo redo | copy paste delete select_all | add add_tanker add_depot | "
-    "fill drain | space midway",
-    "&View": "plan compare trade | diagram rotating inertial | zoom_in zoom_out fit | T&heme",
-    "&Plan": " ".join(STRATEGIES) + " | solve cancel | play previous next rewind",
+    "&File": "new open &Recent &Examples | import merge E&xport | save save_as | quit",
+    "&Edit": "undo redo | copy paste delete select_all find | add add_tanker add_depot | "
+    "fill drain Rule&s | space midway",
+    "&View": "plan compare trade | diagram rotating inertial | even dim notation | "
+    "zoom_in zoom_out fit | T&heme",
+    "&Plan": " ".join(STRATEGIES) + " | pin solve cancel | play previous next rewind",
     "&Help": "help",
 }
 _SUBMENUS = {
     "E&xport": "export_csv export_report | export_oem OEM_&version export_opm | "
     "export_ring export_chart export_gif | export_fleet export_comparison export_study",
     "OEM_&version": "oem_3.0 oem_2.0 oem_1.0",
+    "Rule&s": "keeps_slot stays_put keeps_fuel | required_pairs forbidden_pairs",
     "T&heme": "System Light Dark",
 }
 
@@ -97,7 +112,9 @@ class Actions(dict[str, QAction]):
         self.menus: dict[str, QMenu] = {}
         groups: dict[str, QActionGroup] = {}
         for name, command in COMMANDS.items():
-            action = self[name] = QAction(command.text, window, checkable=bool(command.group))
+            action = self[name] = QAction(
+                command.text, window, checkable=bool(command.group or command.toggle)
+            )
             keys = (
                 QKeySequence.keyBindings(k) if isinstance(k, _Key) else [QKeySequence(k)]
                 for k in command.keys
@@ -105,6 +122,8 @@ class Actions(dict[str, QAction]):
             action.setShortcuts(list({key.toString(): key for some in keys for key in some}.values()))
             shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(action.iconText().rstrip("…") + (f" ({shortcut})" if shortcut else ""))
+            if command.short:
+                action.setIconText(command.short)
             if command.group:
                 groups.setdefault(command.group, QActionGroup(window)).addAction(action)
         for title, layout in _MENUS.items():

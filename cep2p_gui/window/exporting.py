@@ -163,7 +163,7 @@ class Exporting(QObject):
         return save_gif(path, Rings(scenes, 640 if len(scenes) == 1 else 340, appearance.theme), films)
 
     def _chart(self, path: Path) -> None:
-        charts: list[Chart] = [self._plan_page.fuel_chart, self._compare_page.bars, self._trade_page.chart]
+        charts: list[Chart] = [self._plan_page.chart, self._compare_page.bars, self._trade_page.chart]
         chart = charts[self._stack.currentIndex()]
         pictures.save_picture(path, _CHART_SIZE, chart.paint_on)
 

@@ -7,15 +7,25 @@ from pathlib import Path
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtWidgets import QApplication, QDialog, QWidget
 
-from cep2p.facade.files import decode, read_bytes, scenario_json, write_failure
+from cep2p.facade.files import (
+    Source,
+    Survey,
+    decode,
+    read_bytes,
+    read_source,
+    scenario_json,
+    with_table,
+    write_failure,
+)
 from cep2p.facade.model import InputError, Scenario
 from cep2p_gui.dialogs import prompts
-from cep2p_gui.dialogs.import_fleet import IMPORTABLE, ImportDialog
+from cep2p_gui.dialogs.import_fleet import IMPORTABLE, TABLES, ImportDialog
 from cep2p_gui.dialogs.new_constellation import NewConstellation
 from cep2p_gui.dialogs.preview import PreviewDialog
 from cep2p_gui.dialogs.prompts import Button
+from cep2p_gui.exports.background import in_thread
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.entry import sentence
+from cep2p_gui.models.entry import MOST_NAMED, in_plain_words, sentence
 from cep2p_gui.models.recovery import Recovery
 from cep2p_gui.style.widgets import Field
 from cep2p_gui.window.actions import Actions
@@ -35,7 +45,12 @@ def finish_typing() -> None:
             focused.setFocus()
 
 
-_TITLES = {"figure1": "Figure 1: a tanker", "low-orbit": "Low orbit", "short-of-donors": "Short of donors"}
+_TITLES = {
+    "more-years": "More years",
+    "figure1": "Figure 1: a tanker",
+    "low-orbit": "Low orbit",
+    "short-of-donors": "Short of donors",
+}
 
 
 class Files(QObject):
@@ -47,6 +62,7 @@ class Files(QObject):
             "new": self._new,
             "open": self._open,
             "import": self._import,
+            "merge": self._choose_table,
             "save": self.save,
             "save_as": self._save_as,
         }
@@ -79,7 +95,7 @@ class Files(QObject):
     def open_path(self, path: Path) -> None:
         """A scenario opens; a table or a file of elements goes to the importer."""
         if _looks_importable(path):
-            self._from_dialog(ImportDialog(self._window, path))
+            self._import_path(path)
             return
         try:
             scenario_json.load(path)  # so that a bad file is refused before any question about unsaved work
@@ -120,7 +136,40 @@ class Files(QObject):
 
     def _import(self) -> None:
         if path := prompts.file_to_open(self._window, "Import", [IMPORTABLE]):
-            self._from_dialog(ImportDialog(self._window, path))
+            self._import_path(path)
+
+    def _import_path(self, path: Path) -> None:
+        """While fuel is being guessed at, a table that places no satellites is for merging."""
+        if any("fuel_kg" in each.assumed for each in self._document.scenario.satellites):
+            with contextlib.suppress(InputError):  # the importer explains, and offers other ways to read it
+                if (source := self._read(path)) is None:
+                    return
+                if not isinstance(source, Survey) and "phase_deg" not in source.columns:
+                    self._merge(source)
+                    return
+        self._from_dialog(ImportDialog(self._window, path))
+
+    def _choose_table(self) -> None:
+        if path := prompts.file_to_open(self._window, "Merge masses and fuel", [TABLES]):
+            try:
+                if source := self._read(path):
+                    self._merge(source)
+            except InputError as error:
+                prompts.tell(self._window, "The table could not be merged.", in_plain_words(error))
+
+    def _read(self, path: Path) -> Source | None:
+        """None if it is cancelled."""
+        read: list[Source] = []
+
+        def steps() -> prompts.Steps:
+            read.append((yield from in_thread(lambda _: read_source(path))))
+
+        return read[0] if prompts.run_steps(self._window, "Reading…", steps()) else None
+
+    def _merge(self, source: Source) -> None:
+        merged = with_table(self._document.scenario, source, MOST_NAMED)
+        self._document.edit("merge table", merged.scenario)
+        self._document.noted.emit(" ".join(merged.notes))
 
     def _save_as(self) -> bool:
         finish_typing()

@@ -23,6 +23,7 @@ from cep2p_gui.window.actions import Actions
 from cep2p_gui.window.editing import Editing
 from cep2p_gui.window.exporting import Exporting
 from cep2p_gui.window.files import Files
+from cep2p_gui.window.ruling import Ruling
 from cep2p_gui.window.status import Status
 
 _FIRST_SIZE = QSize(1440, 860)
@@ -33,6 +34,7 @@ class MainWindow(QMainWindow):
     def __init__(self, recovery_folder: Path) -> None:
         super().__init__()
         appearance.set_mode(str(QSettings().value("theme", MODES[0])))
+        appearance.set_paper_notation(QSettings().value("notation") == "paper")
         workspace = self.workspace = Workspace(self)
         actions = self.commands = Actions(self)
         pages = PlanPage(workspace, actions), ComparePage(workspace, actions), TradePage(workspace)
@@ -46,6 +48,7 @@ class MainWindow(QMainWindow):
         self.files = Files(self, workspace.document, actions, recovery_folder)
         self.files.recovery.failed.connect(self.status.tell)
         Editing(workspace, self.plan_page, actions)
+        Ruling(workspace, actions)
         Exporting(workspace, self.stack, pages, actions).exported.connect(self.status.tell)
         self._add_toolbar()
         self._connect_commands()
@@ -97,6 +100,11 @@ class MainWindow(QMainWindow):
             "zoom_in": lambda: ring.zoom_by(1.5),
             "zoom_out": lambda: ring.zoom_by(1 / 1.5),
             "fit": ring.fit,
+            "find": self._find,
+            "even": lambda: ring.set_even(self.commands["even"].isChecked()),
+            "dim": lambda: ring.set_dim(self.commands["dim"].isChecked()),
+            "pin": lambda: live.pin(self.commands["pin"].isChecked()),
+            "notation": self._set_notation,
             **{name: partial(self._turn_to, index) for index, name in enumerate(_PAGES)},
             **{view: partial(ring.set_view, view) for view in get_args(View)},
             **{strategy: partial(live.set_strategy, strategy) for strategy in STRATEGIES},
@@ -106,6 +114,7 @@ class MainWindow(QMainWindow):
             self.commands[name].triggered.connect(command)
         for name in ("plan", "diagram", appearance.mode):
             self.commands[name].setChecked(True)
+        self.commands["notation"].setChecked(appearance.paper_notation)
 
     def _turn_to(self, page: int) -> None:
         self.stack.setCurrentIndex(page)
@@ -114,6 +123,14 @@ class MainWindow(QMainWindow):
         self._strategies.setVisible(page == 0)
         self.status.hint.setVisible(page == 0)
         (self.plan_page.ring if page == 0 else self.stack).setFocus()
+
+    def _find(self) -> None:
+        self.commands["plan"].trigger()
+        self.plan_page.find_satellite()
+
+    def _set_notation(self) -> None:
+        appearance.set_paper_notation(self.commands["notation"].isChecked())
+        QSettings().setValue("notation", "paper" if appearance.paper_notation else "words")
 
     def _set_theme(self, mode: str) -> None:
         QSettings().setValue("theme", mode)

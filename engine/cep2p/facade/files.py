@@ -6,9 +6,11 @@ from cep2p.formats.scenario_json import PAPER_EXAMPLES, example, examples
 from cep2p.formats.spreadsheet import delimited, unguarded, write_csv
 from cep2p.formats.tables import FLEET_COLUMNS, flag_cells, flags_in_use, value_of
 from cep2p.importing.colocation import spread
+from cep2p.importing.merging import Matcher
 from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import Source, read_source, sheets_of
-from cep2p.importing.sources import ASSUMED_BODY, DEFAULT_PERIODS, Choices, build
+from cep2p.importing.sources import ASSUMED_BODY, DEFAULT_PERIODS, Choices, build, with_table
+from cep2p.importing.tables.columns import answer
 from cep2p.importing.tables.fleet import completed, is_fleet, quantity, read_fleet
 from cep2p.importing.tables.grids import text_readings
 from cep2p.importing.tables.numbers import parse_number
@@ -19,8 +21,10 @@ __all__ = [
     "FLEET_COLUMNS",
     "PAPER_EXAMPLES",
     "Choices",
+    "Matcher",
     "Source",
     "Survey",
+    "answer",
     "build",
     "ccsds",
     "completed",
@@ -43,6 +47,7 @@ __all__ = [
     "text_readings",
     "unguarded",
     "value_of",
+    "with_table",
     "write_atomically",
     "write_csv",
     "write_failure",

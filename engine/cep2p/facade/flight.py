@@ -2,12 +2,13 @@
 
 from cep2p.flight.approaches import advisable_keep_out_km
 from cep2p.flight.ledger import Entry, entries_of, ledger
-from cep2p.flight.paths import Floats, Paths
+from cep2p.flight.paths import Floats, Ints, Paths
 from cep2p.flight.timeline import Timeline, timelines
 
 __all__ = [
     "Entry",
     "Floats",
+    "Ints",
     "Paths",
     "Timeline",
     "advisable_keep_out_km",

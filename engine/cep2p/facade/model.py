@@ -1,16 +1,20 @@
 """Scenarios, plans, strategies and errors."""
 
 from cep2p.model.earth import EARTH_RADIUS_KM
-from cep2p.model.errors import InputError, SolverError, quoted
+from cep2p.model.errors import InputError, SolverError, distance_text, quoted
+from cep2p.model.life import years_left
 from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
 from cep2p.model.planes import PLANE_FIELDS, Plane
 from cep2p.model.request import Request
+from cep2p.model.rules import Rule, rule_flags, rules_of, with_rules
 from cep2p.model.scenario import (
     BODY_RANGES,
     FLAGS,
     MAX_SATELLITES,
     MISSION_RANGES,
+    PAIR_RULES,
     PARTNER_LIMITS,
+    RULE_FLAGS,
     TRANSFER_MODELS,
     Role,
     Satellite,
@@ -28,6 +32,7 @@ from cep2p.model.sweep import (
     spaced_values,
     usual_range,
     varied,
+    year_prices,
 )
 from cep2p.model.tankers import with_tanker
 
@@ -38,9 +43,11 @@ __all__ = [
     "MAX_SATELLITES",
     "MAX_SWEEP_VALUES",
     "MISSION_RANGES",
+    "PAIR_RULES",
     "PARAMETER_NAMES",
     "PARTNER_LIMITS",
     "PLANE_FIELDS",
+    "RULE_FLAGS",
     "STRATEGIES",
     "TRANSFER_MODELS",
     "InputError",
@@ -52,6 +59,7 @@ __all__ = [
     "Remedy",
     "Request",
     "Role",
+    "Rule",
     "Satellite",
     "Scenario",
     "SolverError",
@@ -59,12 +67,18 @@ __all__ = [
     "SweepPoint",
     "check_size",
     "default_strategy",
+    "distance_text",
     "quoted",
+    "rule_flags",
+    "rules_of",
     "separation_deg",
     "slots_between",
     "spaced_values",
     "strategies_for",
     "usual_range",
     "varied",
+    "with_rules",
     "with_tanker",
+    "year_prices",
+    "years_left",
 ]

@@ -1,9 +1,10 @@
-"""Maneuvers in the paper's notation, and groups in words."""
+"""Maneuvers in words and in the paper's notation, and groups in words."""
 
 from collections import Counter
+from collections.abc import Callable
 
 from cep2p.flight.timeline import Timeline, groups
-from cep2p.formats.words import counted, listed, slot_name
+from cep2p.formats.words import amount, counted, duration, listed, slot_name
 from cep2p.model.plan import Plan
 
 _MOST_NAMED = 4
@@ -27,6 +28,38 @@ class Notation:
                 (self._owner.get(end) or slot_name(scenario, end)) if self._last[name] == number else "…"
             )
         return f"({', '.join(pair)}) → {slot_name(scenario, maneuver.rendezvous_deg)} → ({', '.join(ends)})"
+
+    def gift(self, number: int, named: Callable[[str], str] = str) -> str:
+        each = self._plan.maneuvers[number]
+        return f"{named(each.donor)} gives {amount(each.exchange_kg)} kg to {named(each.receiver)}"
+
+    def whereabouts(self, number: int, named: Callable[[str], str] = str) -> str:
+        """Such as "They meet at 54°. s1 ends in s2's slot, and s3 goes home." """
+        maneuver, ends = self._plan.maneuvers[number], []
+        met, pair = self._place(maneuver.rendezvous_deg, named), (maneuver.donor, maneuver.receiver)
+        if all(
+            self._last[a] == number and self._owner.get(maneuver.final_deg(a)) == b
+            for a, b in (pair, pair[::-1])
+        ):
+            return f"They meet {met}, and swap slots."
+        for name in pair:
+            line, end = self._lines[name], maneuver.final_deg(name)
+            if not line.travels:
+                ends.append(f"{named(name)} stays put")
+            elif self._last[name] != number:
+                ends.append(f"{named(name)} goes on")
+            else:
+                home = end == line.satellite.phase_deg
+                ends.append(f"{named(name)} " + ("goes home" if home else f"ends {self._place(end, named)}"))
+        return f"They meet {met}. {', and '.join(ends)}."
+
+    def sentence(self, number: int) -> str:
+        when = duration(self._plan.maneuvers[number].exchange_start_s)
+        return f"{self.gift(number)} after {when}. {self.whereabouts(number)}"
+
+    def _place(self, slot_deg: float, named: Callable[[str], str]) -> str:
+        owner = self._owner.get(slot_deg)
+        return f"in {named(owner)}'s slot" if owner else f"at {round(slot_deg, 3):g}°"
 
     def of_group(self, group: list[int]) -> str:
         """Such as "s1 visits s3 and s4", or "depot hosts 6 satellites; relays serve 6 more"."""

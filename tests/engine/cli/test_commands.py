@@ -159,6 +159,7 @@ def test_every_listed_example_solves(run):
         "geostationary",
         "iridium-like",
         "low-orbit",
+        "more-years",
         "o3b-like",
         "short-of-donors",
     ]
