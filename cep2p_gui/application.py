@@ -14,6 +14,8 @@ from cep2p.facade.files import examples
 from cep2p_gui.dialogs import prompts
 from cep2p_gui.window.main_window import MainWindow
 
+FIRST_EXAMPLE = "more-years"
+
 
 class ErrorDialog:
     """For `sys.excepthook`: keep a copy of the work, say what happened, and carry on."""
@@ -49,7 +51,7 @@ def run(source: str | None) -> int:
     window = MainWindow(Path(data) / "recovery")
     sys.excepthook = ErrorDialog(window)
     is_example = source is None or (source.lower() in examples() and not Path(source).is_file())
-    window.files.open_example(source.lower() if source and is_example else "more-years")
+    window.files.open_example(source.lower() if source and is_example else FIRST_EXAMPLE)
     window.show()
     gc.freeze()  # or each full collection would walk everything that Qt has loaded, and drop frames
 

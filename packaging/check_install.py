@@ -75,7 +75,7 @@ def check_window(commands: Path, place: Path, environment: dict[str, str]) -> No
             time.sleep(1)
         return (place / "c1 plan.csv").exists()
 
-    with subprocess.Popen([commands / "cep2p-gui"], env=environment, cwd=place) as window:
+    with subprocess.Popen([commands / "cep2p-gui", "c1"], env=environment, cwd=place) as window:
         try:
             wait_for("the window opens on c1", lambda: focus("^c1.*cep2p$"))
             wait_for("the window has a plan to export", ask_to_export)

@@ -55,7 +55,7 @@ class LifeChart(Chart):
         dashed = pg.mkPen(theme.ink, style=Qt.PenStyle.DashLine)
         self.addItem(pg.InfiniteLine(after.min(), 0, dashed))
         # One that would last for ages is cut off, so that those which matter can be read.
-        top = min(max(before.max(), after.max()), 3 * max(after.min(), float(np.median(after))))
+        top = min(max(before.max(), after.max()), 10 * max(after.min(), float(np.median(after))))
         self.setYRange(0, 1.22 * (top or 1), padding=0)
         self.setXRange(-0.6, len(x) - 0.4, padding=0)
 

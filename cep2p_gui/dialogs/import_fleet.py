@@ -1,6 +1,7 @@
 """Importing a fleet table or orbital elements, with a preview."""
 
 import re
+from dataclasses import replace
 from pathlib import Path
 from threading import Event
 
@@ -159,6 +160,11 @@ class ImportDialog(PreviewDialog):
             )
         self.plane.setCurrentIndex(chosen)
         self._rings.setVisible(bool(rings))
+        if rings and not (duration := self.form.fields["duration_periods"]).isModified() and not self._fleet:
+            week = 7 * 86400 / replace(edits.empty(), altitude_km=max(rings[0].altitude_km, 200)).period_s
+            duration.show_value(
+                entry.shown(max(DEFAULT_PERIODS, round(week, -1)))
+            )  # haste is dear in low orbit
         self.form.show_row(self.fuel_table, bool(rings))
         for other in (self.form.fields["altitude_km"], self.evenly):
             self.form.show_row(other, not isinstance(self._source, Survey))

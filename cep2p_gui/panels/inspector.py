@@ -43,7 +43,9 @@ class Inspector(Form):
         )
         self.kind.setPlaceholderText(" ")
         for field in _FIELDS[1:]:
-            self.add_field(field, partial(self._apply, field), _HINTS.get(field, ""), wide=False)
+            self.add_field(
+                field, partial(self._apply, field), _HINTS.get(field, ""), wide=field == "usage_kg_per_year"
+            )
         self.rules = {key: QCheckBox(entry.FIELDS[key][0]) for key in RULE_FLAGS}
         for key, box in self.rules.items():
             box.setToolTip(_HINTS[key])

@@ -68,12 +68,23 @@ class ManeuverTable(QTreeWidget):
         return QRect(left, self.fontMetrics().height() + 3, self.viewport().width() - left - 4, 200)
 
     def _fit_rows(self) -> None:
-        for item in self._items.values():
-            if detail := item.data(0, _DETAIL):
-                box = self.fontMetrics().boundingRect(
-                    self._detail_box(item), Qt.TextFlag.TextWordWrap, detail
-                )
-                item.setSizeHint(0, QSize(0, box.bottom() + 6))
+        """Where long names leave no room for the first line, the donor moves to the second."""
+        film, metrics = self._film, self.fontMetrics()
+        for number, item in self._items.items() if film and not appearance.paper_notation else ():
+            assert film is not None
+            each, box = film.plan.maneuvers[number], self._detail_box(item)
+            gift, detail = (
+                film.notation.gift(number, self._named),
+                film.notation.whereabouts(number, self._named),
+            )
+            if metrics.horizontalAdvance(gift) > self.columnWidth(0) - box.left() - 6:
+                gift = f"{amount(each.exchange_kg)} kg to {self._named(each.receiver)}"
+                detail = f"From {self._named(each.donor)}. {detail}"
+            item.setText(0, gift)
+            item.setData(0, _DETAIL, detail)
+            item.setSizeHint(
+                0, QSize(0, metrics.boundingRect(box, Qt.TextFlag.TextWordWrap, detail).bottom() + 6)
+            )
 
     def _show(self) -> None:
         live = self._workspace.live
@@ -110,13 +121,11 @@ class ManeuverTable(QTreeWidget):
             parent.setFirstColumnSpanned(True)
             parent.setExpanded(True)
         for number, each in zip(group, maneuvers, strict=True):
-            paper, notation = appearance.paper_notation, film.notation
-            text = notation.of(number) if paper else notation.gift(number, self._named)
+            notation, text = film.notation, film.notation.of(number)
             item = self._items[number] = _item(
                 film, text, each.exchange_start_s, each.delta_v_m_s, each.fuel_kg
             )
             item.setToolTip(0, tooltip(notation.sentence(number).replace(". They", ".\nThey")))
-            item.setData(0, _DETAIL, None if paper else notation.whereabouts(number, self._named))
             item.setData(0, _MANEUVER, number)
             item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
             parent.addChild(item)

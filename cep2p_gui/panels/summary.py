@@ -103,7 +103,7 @@ class Summary(QWidget):
         self.pin.setVisible(bool(live.baseline or (plan and plan.maneuvers)))
         self.fuel_data.say("Add masses and fuel, by name or number." if unknown else None)
         unasked = plan and plan.scenario.has_usages and plan.scenario.life_years is None
-        self.longest.say("No life is asked for, only each one's minimum." if unasked else None)
+        self.longest.say("Sharing fuel may add years." if unasked else None)
         self.left_out.say(words.left_out_text(plan) if plan else None)
         self._show_approaches(plan)
         for each in (self.headline, self.figures, self.change, *self._offers):

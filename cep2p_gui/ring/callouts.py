@@ -14,7 +14,7 @@ from cep2p_gui.ring import marks, symbols
 from cep2p_gui.ring.geometry import STAR, Geometry, Pose, outward, qt
 from cep2p_gui.style.theme import Theme, pen, tint
 
-_IDLE_OPACITY = 0.3
+_IDLE_OPACITY = 0.36
 _MOST_POINTED_OUT = 12
 
 

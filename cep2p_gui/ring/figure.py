@@ -27,6 +27,7 @@ class Figure:
         self, scene: Scene, area: QRectF, font: QFont, theme: Theme, zoom: float = 1.0, pan: complex = 0
     ) -> None:
         self.scene, self.area, self._theme = scene, area, theme
+        self._zoomed = zoom > 1
         self._legend = Legend(font, area.width(), scene.scenario) if scene.legend else None
         ring_area = area.adjusted(0, 0, 0, -self._legend.height if self._legend else 0)
         self.geometry = Geometry(scene, ring_area, font, zoom, pan)
@@ -111,11 +112,13 @@ class Figure:
         symbols.circles(painter, pen(theme.muted, 1.2 if size > 3 else 1), theme.paper, empty.tolist(), size)
         homes = geometry.at(np.radians([each.phase_deg for each in scenario.satellites]) + turned)
         symbols.circles(painter, None, theme.muted, homes.tolist(), size)
-        if (tilted := np.flatnonzero(tilts := np.array(scenario.tilts_deg))).size:
+        if (tilted := np.flatnonzero(tilts := np.array(scenario.tilts_deg))).size and geometry.marker > 3:
+            painter.setOpacity(0.5 if self.scene.dims else 1)
             level = 1j * (homes[tilted] - geometry.centre) / geometry.radius
             symbols.tilts(
                 painter, theme, homes[tilted], level, tilts[tilted] / tilts.max(), geometry.marker * 2.1
             )
+            painter.setOpacity(1)
         if film:
             meetings = geometry.at(np.radians(film.rendezvous_deg) + turned)
             outline = pen(theme.docked, float(np.clip(geometry.marker / 4, 1, 2)))
@@ -205,7 +208,7 @@ class Figure:
             "inertial": "Inertial frame\nTo scale",
         }
         caption = "Plan out of date" if self.scene.stale else captions.get(self.scene.view, "")
-        if self.geometry.layout.is_even:
+        if self.geometry.layout.is_even and not self._zoomed:
             caption = f"Evenly spaced, not to scale\n{caption}"
         painter.setFont(self.geometry.font)
         painter.setPen(QColor(self._theme.muted))

@@ -31,9 +31,9 @@ def outward(angle: ArrayLike) -> Points:
 
 
 def _fitted(scene: Scene, metrics: QFontMetricsF, width: float) -> list[str]:
-    """The names; without the prefix that they share if any is too long, and only then cut."""
+    """The names; without the prefix that they share if any is long, and only then cut."""
     names = [each.name for each in scene.scenario.satellites]
-    if any(metrics.horizontalAdvance(each) > width for each in names):
+    if any(metrics.horizontalAdvance(each) > 0.75 * width for each in names):
         names = list(short_names(scene.scenario).values())
     return [metrics.elidedText(each, Qt.TextElideMode.ElideMiddle, width) for each in names]
 
@@ -65,7 +65,7 @@ class Geometry:
         self.layout = scene.held or (Layout.even(scene.scenario) if scene.is_even else Layout())
         digits = 1 if gap > np.radians(0.1) else 2
         self.angles = [
-            f" {x.phase_deg:.{digits}f}°" * (self.layout.is_even and half > 150) for x in satellites
+            f" · {x.phase_deg:.{digits}f}°" * (self.layout.is_even and half > 150) for x in satellites
         ]
         name_width = max(
             (

@@ -53,5 +53,5 @@ def least_gap(scenario: Scenario) -> float:
 
 
 def is_bunched(scenario: Scenario) -> bool:
-    """Whether two markers would overlap. One is about half its share of the ring wide, up to 0.09 radians."""
-    return least_gap(scenario) < min(0.09, 0.54 * TURN / max(1, len(scenario.satellites)))
+    """Whether two markers would overlap. One is about half its share of the ring wide, up to 0.12 radians."""
+    return least_gap(scenario) < min(0.12, 0.6 * TURN / max(1, len(scenario.satellites)))

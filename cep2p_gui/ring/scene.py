@@ -68,6 +68,8 @@ def notice_for(scenario: Scenario, film: Film | None) -> tuple[str, str] | None:
         return "Nothing needs doing", words.idle_text(film.plan).removeprefix(
             "Nothing needs doing: "
         ).capitalize()
+    if film.plan.found and scenario.has_usages:
+        return "How long should it live?", "Press Longest life, or give a number of years under Mission."
     if film.plan.found:
         return (
             "Nothing needs doing",

@@ -21,18 +21,20 @@ class Ruling(QObject):
             actions[key].triggered.connect(partial(self._set_flag, key))
         for key in PAIR_RULES:
             actions[key].triggered.connect(partial(self._set_pair, key))
-        for signal in (
-            workspace.selection.changed,
-            workspace.selection.maneuver_changed,
-            workspace.live.changed,
-        ):
-            signal.connect(self._show)
+        self._by_maneuver = False
+        workspace.selection.changed.connect(partial(self._follow, by_maneuver=False))
+        workspace.selection.maneuver_changed.connect(partial(self._follow, by_maneuver=True))
+        workspace.live.changed.connect(self._show)
+        self._show()
+
+    def _follow(self, *, by_maneuver: bool) -> None:
+        self._by_maneuver = by_maneuver and self._workspace.selection.receiver is not None
         self._show()
 
     def _pair(self) -> tuple[str, str] | None:
-        """Two selected satellites, the one with more to give first; or else the selected maneuver's."""
+        """The selected maneuver's or, if they were selected since, two satellites, the richer first."""
         selection, plan = self._workspace.selection, self._workspace.live.current
-        if len(selection.satellites) == 2:
+        if len(selection.satellites) == 2 and not self._by_maneuver:
             bodies = (self._workspace.live.fleet[each] for each in sorted(selection.satellites))
             donor, receiver = sorted(bodies, key=lambda each: (not each.tanker, -each.spare_kg))
             return donor.name, receiver.name

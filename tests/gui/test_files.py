@@ -207,13 +207,13 @@ def test_the_import_can_be_cancelled_while_a_file_is_still_being_read(user, tmp_
 def test_layout_and_theme_are_remembered(new_user):
     first = new_user()
     first.choose("Dark")
-    first.window.findChild(QSplitter, "results").setSizes([0, 300, 200])
+    first.window.findChild(QSplitter, "plan and charts").setSizes([0, 500])
     assert first.window.close()
     appearance.set_mode("Light")
     second = new_user(size=None)
     assert appearance.theme is DARK
     assert second.ring.grab().toImage().pixelColor(2, 2).name() == DARK.paper
-    assert second.window.findChild(QSplitter, "results").sizes()[0] == 0
+    assert second.window.findChild(QSplitter, "plan and charts").sizes()[0] == 0
 
 
 def test_an_unexpected_error_shows_a_dialog_and_keeps_the_document(user, monkeypatch, tmp_path):

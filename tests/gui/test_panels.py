@@ -99,9 +99,9 @@ def test_copy_and_paste_with_a_spreadsheet(user):
 
 def test_one_click_clears_a_close_approach(user):
     summary = user.page.summary
-    assert "s7 and s9 pass within 0.00 km" in summary.warning.text()
+    assert "s7 and s9 pass within 1 m" in summary.warning.remark.text()
     assert len(user.ring.figure.approach_points(user.ring.figure.geometry.pose(user.ring.moment))) == 1
-    user.click(summary.keep_apart)
+    user.click(summary.warning.button)
     assert min(each.distance_km for each in user.settle().close_approaches) >= 1
     assert "stay 1 km apart" in summary.figures.text()
 
@@ -124,7 +124,7 @@ def test_pasted_longitudes_are_read_and_spread_as_imported_ones_are(user):
 
 
 def test_keeping_apart_is_not_offered_for_satellites_that_start_together(user):
-    assert user.page.summary.keep_apart.isVisible()
+    assert user.page.summary.warning.button.isVisible()
     user.open(with_satellite(with_satellite(fleet("c1"), 0, phase_deg=36.001), 8, phase_deg=36.002))
-    assert "pass within" in user.page.summary.warning.text()
-    assert not user.page.summary.keep_apart.isVisible()
+    assert "pass within" in user.page.summary.warning.remark.text()
+    assert not user.page.summary.warning.button.isVisible()

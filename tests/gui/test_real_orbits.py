@@ -15,15 +15,16 @@ def report_words(user, path):
 
 def test_an_ideal_plan_owns_up_and_one_click_makes_it_real(user, tmp_path):
     summary, inspector = user.page.summary, user.page.inspector
-    assert not summary.use_drift.isVisible()
+    assert not summary.left_out.button.isVisible()
     left_out = cep2p.to_dict(user.open(fleet("iridium-like")))["left_out_m_s"]
-    user.wait(summary.use_drift.isVisible)
-    assert f"leave out {left_out:.2f} m/s" in summary.left_out.text()
+    user.wait(summary.left_out.button.isVisible)
+    assert f"leave out {left_out:.2f} m/s" in summary.left_out.remark.text()
     assert f"leave out {left_out:.2f} m/s" in report_words(user, tmp_path / "ideal.pdf")
+    user.selection.select([0])
     assert not inspector.fields["raan_deg"].isVisible()
-    user.click(summary.use_drift)
+    user.click(summary.left_out.button)
     assert user.settle().scenario.transfer_model == "drift"
-    user.wait(lambda: not summary.use_drift.isVisible())
+    user.wait(lambda: not summary.left_out.button.isVisible())
     assert inspector.fields["raan_deg"].isVisible()
     words = report_words(user, tmp_path / "real.pdf")
     assert ("Cross (m/s)" in words, "under J2" in words, "leave out" in words) == (True, True, False)

@@ -62,7 +62,7 @@ def test_partner_limits_are_typed_in_the_mission_and_groups_get_a_row(user):
     user.click(table.viewport(), table.visualItemRect(group.child(1)).center())
     chosen = plan.maneuvers[user.selection.maneuver_in(plan)]
     assert group.text(0).startswith(f"{chosen.donor} ")
-    assert group.child(1).text(0).startswith(f"({chosen.donor}, {chosen.receiver})")
+    assert group.child(1).text(0).endswith(f"{chosen.exchange_kg:.2f} kg to {chosen.receiver}")
 
 
 @pytest.mark.parametrize("view", ["diagram", "rotating", "inertial"])

@@ -92,10 +92,11 @@ def test_arrows_run_the_way_the_satellite_goes(user):
 def test_a_maneuver_selected_anywhere_is_highlighted_everywhere(user):
     tree, lanes, chart = user.page.maneuvers, user.page.timeline.lanes, user.page.fuel_chart
     user.wait(lambda: tree.topLevelItemCount() == 5 and lanes.lanes and len(chart.listDataItems()) == 2)
-    assert tree.topLevelItem(0).text(0) == "(s1, s3) → φ3 → (s2, s3)"
+    assert tree.topLevelItem(0).text(0) == "s1 gives 8.00 kg to s3"
     line = user.ring.figure.trails.lines[-1]
     user.click(user.ring, qt(line[len(line) // 2]).toPoint())
     assert (tree.indexOfTopLevelItem(tree.selectedItems()[0]), len(chart.listDataItems())) == (4, 4)
+    tree.scrollToTop()
     user.click(tree.viewport(), tree.visualItemRect(tree.topLevelItem(1)).center())
     assert user.ring.scene.maneuver == 1
     user.click(lanes, QPoint(round(lanes.x_of(user.scenario.duration_s / 4)), round(4.5 * lanes.lane_height)))
@@ -112,7 +113,13 @@ def test_a_maneuver_opens_into_its_burns(user):
     item = tree.topLevelItem(1)
     user.click(tree.viewport(), QPoint(6, tree.visualItemRect(item).center().y()))
     texts = [item.child(index).text(0) for index in range(item.childCount())]
-    assert texts == ["s2 leaves φ3", "s2 reaches φ7", "s2 gives s4 6.97 kg", "s4 leaves φ7", "s4 reaches φ9"]
+    assert texts == [
+        "s2 leaves 36°",
+        "s2 reaches 108°",
+        "s2 gives 6.97 kg to s4",
+        "s4 leaves 108°",
+        "s4 reaches 144°",
+    ]
 
 
 def test_labels_of_close_neighbours_do_not_collide(user):
@@ -144,6 +151,7 @@ def test_the_same_maneuvers_are_shown_anew_when_the_scenario_round_them_changes(
     changed = with_satellite(
         fleet("c1", empty_slots_deg=(1, *fleet("c1").empty_slots_deg)), 0, capacity_kg=90
     )
+    user.choose("notation")
     user.wait(tree.topLevelItemCount)
     user.document.edit("change", changed)
     assert user.settle().maneuvers == before

@@ -9,6 +9,7 @@ from cep2p.formats import ccsds, plan_text, scenario_json, tables, words
 from cep2p.formats.plan_json import to_dict
 from cep2p.formats.spreadsheet import write_csv
 from cep2p.model.errors import InputError
+from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import strategies_for
 from cep2p.model.sweep import SweepPoint, spaced_values, usual_range
@@ -30,21 +31,26 @@ def solve(options: Namespace) -> int:
             cancel=progress.cancel,
             remedies=True,
         )
-    if options.json:
-        show_json(to_dict(plan))
-    else:
-        show(plan_text.describe(plan))
-    if not plan.found:
-        return 1
+    try:
+        if options.json:
+            show_json(to_dict(plan))
+        else:
+            show(plan_text.describe(plan))
+    finally:  # even if whoever reads the output has stopped
+        if plan.found:
+            _export(plan, options)
+    return 0 if plan.found else 1
+
+
+def _export(plan: Plan, options: Namespace) -> None:
     if options.csv:
         tables.export_csv(plan, options.csv)
     if options.oem:
         ccsds.export_oem(plan, options.oem, version=options.oem_version)
     if options.opm:
         ccsds.export_opm(plan, options.opm)
-    for note in ccsds.frame_text(scenario) if options.oem or options.opm else ():
+    for note in ccsds.frame_text(plan.scenario) if options.oem or options.opm else ():
         warn(note)
-    return 0
 
 
 def compare(options: Namespace) -> int:
