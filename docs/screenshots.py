@@ -21,7 +21,8 @@ def main(scratch: Path) -> None:
     window.showNormal()
     window.resize(1360, 780)
     pictures = (
-        ("plan", "c1", ["Light"]),
+        ("plan", "more-years", ["Light"]),
+        ("bunched", "o3b-like", ["ce"]),
         ("tour", "figure1", ["mixed"]),
         ("compare", "c7", ["Dark", "compare"]),
     )

@@ -3,7 +3,7 @@
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QHelpEvent, QMouseEvent
+from PySide6.QtGui import QFontMetrics, QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
 from cep2p.facade.model import Plan, years_left
@@ -11,7 +11,7 @@ from cep2p.facade.text import short_names
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.style.theme import STALE_OPACITY, tint
-from cep2p_gui.style.widgets import tooltip
+from cep2p_gui.style.widgets import scaled, tooltip
 
 _MOST_NAME_PIXELS = 70
 
@@ -33,6 +33,8 @@ class LifeChart(Chart):
         super().__init__("Years of life")
         self.setLabel("left", "Years of life")
         self.setMinimumHeight(100)
+        self._names_font = scaled(self.font(), 0.85)
+        self.getAxis("bottom").setTickFont(self._names_font)
         self._legend = self.addLegend(offset=(4, 1), colCount=2)
         self.plotItem.vb.sigResized.connect(self._name_bars)
         workspace.turns.after(workspace.live.changed, self._follow_plan)
@@ -64,12 +66,16 @@ class LifeChart(Chart):
         if self._plan is None or not self.rows:
             self.getAxis("bottom").setTicks([[]])
             return
-        fleet, short, metrics = self._plan.fleet, short_names(self._plan.scenario), self.fontMetrics()
+        fleet, short, metrics = (
+            self._plan.fleet,
+            short_names(self._plan.scenario),
+            QFontMetrics(self._names_font),
+        )
         names = [
             metrics.elidedText(short[fleet[number].name], Qt.TextElideMode.ElideMiddle, _MOST_NAME_PIXELS)
             for number, _, _ in self.rows
         ]
-        needed = len(names) * (max(map(metrics.horizontalAdvance, names)) + 4)
+        needed = len(names) * (max(map(metrics.horizontalAdvance, names)) + 3)
         self.getAxis("bottom").setTicks(
             [list(enumerate(names))[:: int(needed / max(1, self.plotItem.vb.width())) + 1]]
         )

@@ -81,7 +81,7 @@ class ImportDialog(PreviewDialog):
 
         self.table, self.notes = SatelliteTable(self._preview), QPlainTextEdit(readOnly=True)
         self.table.setEditTriggers(QTableView.EditTrigger.NoEditTriggers)
-        self.table.setMinimumWidth(400)
+        self.table.setMinimumWidth(470)
         self.notes.setMaximumHeight(150)
         settings = holding(column(form, None))
         settings.setFixedWidth(300)

@@ -11,7 +11,7 @@ from cep2p.facade.model import RULE_FLAGS, Role, rule_flags
 from cep2p.facade.text import amount
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring import marks, symbols
-from cep2p_gui.ring.geometry import STAR, Geometry, Pose, outward, qt
+from cep2p_gui.ring.geometry import BEFORE_ANGLE, STAR, Geometry, Pose, outward, qt
 from cep2p_gui.style.theme import Theme, pen, tint
 
 _IDLE_OPACITY = 0.36
@@ -41,18 +41,21 @@ class Callouts:
 
     def paint(self, painter: QPainter, pose: Pose, moment: Moment) -> None:
         geometry, texts = self._geometry, self._texts
-        if moment.time_s == 0:  # the angles are where they start
-            texts = [name + angle for name, angle in zip(texts, geometry.angles, strict=True)]
+        angles = geometry.angles if moment.time_s == 0 else []  # they are where the satellites start
+        if angles and not geometry.upright:
+            texts = [name + BEFORE_ANGLE + angle for name, angle in zip(texts, angles, strict=True)]
         self._halos(painter, pose)
         self._exchanges(painter, pose, moment)
         for opacity, some in (each for each in self._layers if len(each[1])):
             painter.setOpacity(opacity)
             self._gauges(painter, pose, some)
             self._markers(painter, pose, some)
-            if geometry.named or geometry.upright:
-                (self._upright_labels if geometry.upright else self._radial_labels)(
-                    painter, pose, some, texts
+            if geometry.upright:
+                self._upright_labels(
+                    painter, pose, some, angles or [f"{amount(kg, 1)} kg" for kg in pose.fuel_kg]
                 )
+            elif geometry.named:
+                self._radial_labels(painter, pose, some, texts)
         painter.setOpacity(1)
         if not geometry.named and len(self._picked) <= _MOST_POINTED_OUT:
             self._point_out(painter, pose)
@@ -140,19 +143,17 @@ class Callouts:
                 painter.setPen(QColor(self._theme.ink))
                 painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
 
-    def _upright_labels(self, painter: QPainter, pose: Pose, some: Ints, texts: list[str]) -> None:
+    def _upright_labels(self, painter: QPainter, pose: Pose, some: Ints, below: list[str]) -> None:
         geometry, centred = self._geometry, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextDontClip
         width, height = geometry.label_size.real, geometry.line_height
         painter.setFont(geometry.font)
         corners = geometry.label_centres(pose) - geometry.label_size / 2
-        for text, corner, fuel in ((texts[each], corners[each], pose.fuel_kg[each]) for each in some):
+        for text, corner, second in ((self._texts[each], corners[each], below[each]) for each in some):
             painter.setPen(QColor(self._theme.ink))
             painter.drawText(QRectF(corner.real, corner.imag, width, height), centred, text)
             if geometry.shows_kg:
                 painter.setPen(QColor(self._theme.muted))
-                painter.drawText(
-                    QRectF(corner.real, corner.imag + height, width, height), centred, f"{amount(fuel, 1)} kg"
-                )
+                painter.drawText(QRectF(corner.real, corner.imag + height, width, height), centred, second)
 
     def _radial_labels(self, painter: QPainter, pose: Pose, some: Ints, texts: list[str]) -> None:
         """As outlines: text at ever new angles would defeat the glyph cache."""

@@ -18,6 +18,7 @@ from cep2p_gui.ring.spreading import TURN, spread
 Points = NDArray[np.complex128]
 
 STAR = "★"
+BEFORE_ANGLE = " · "
 _TRUE_PATH_BAND = 0.2  # the greatest exaggerated height, as a share of the ring's radius
 
 
@@ -60,20 +61,16 @@ class Geometry:
         metrics = QFontMetricsF(self.font)
         self.line_height = metrics.height()
         self.names = _fitted(scene, metrics, half * 0.27)
-        self.shows_kg = half > 200
+        self.shows_kg = half > 200 or (half > 150 and scene.legend and scene.is_even)
         gap, count = least_gap(scene.scenario), max(1, len(satellites))
         self.layout = scene.held or (Layout.even(scene.scenario) if scene.is_even else Layout())
         digits = 1 if gap > np.radians(0.1) else 2
-        self.angles = [
-            f" · {x.phase_deg:.{digits}f}°" * (self.layout.is_even and half > 150) for x in satellites
-        ]
-        name_width = max(
-            (
-                metrics.horizontalAdvance(name + STAR + angle)
-                for name, angle in zip(self.names, self.angles, strict=True)
-            ),
-            default=0,
+        told = self.layout.is_even and scene.legend
+        self.angles = [f"{each.phase_deg:.{digits}f}°" for each in satellites] if told else []
+        name_width = max(map(metrics.horizontalAdvance, self.names), default=0) + metrics.horizontalAdvance(
+            STAR
         )
+        angle_width = max((metrics.horizontalAdvance(BEFORE_ANGLE + each) for each in self.angles), default=0)
         kg_width = metrics.horizontalAdvance(
             f"{max((each.capacity_kg for each in satellites), default=0):,.1f} kg"
         )
@@ -89,7 +86,7 @@ class Geometry:
             rim - self.label_size.real + max(0, area.width() / 2 - half),
         )
         self.upright = count * (abs(self.label_size) + 2) < 0.8 * TURN * (upright + self.gauge_length)
-        radial = max(20.0, rim - name_width)
+        radial = max(20.0, rim - name_width - angle_width)
         named = self.upright or count * self.line_height * 0.85 < TURN * (radial + self.gauge_length)
         self.rim = zoom * max(20.0, upright if self.upright else radial if named else rim)
         self.named = named or count * self.line_height * 0.85 < TURN * (zoom * radial + self.gauge_length)

@@ -127,7 +127,7 @@ def test_a_bunched_ring_is_spaced_evenly_and_everyone_can_be_picked_and_dragged(
     for number, each in enumerate(scenario.satellites):
         user.click(user.ring, user.at(each.phase_deg))
         assert user.selection.satellites == {number}
-    assert user.ring.figure.geometry.angles[1] == " · 6.29°"
+    assert user.ring.figure.geometry.angles[1] == "6.29°"
     user.drag(user.at(6.29), user.at(25.455))
     assert user.phase("o2") == 25.455
     user.drag(user.at(6.27), user.at(28.0), Qt.KeyboardModifier.ShiftModifier)

@@ -45,13 +45,16 @@ class Notation:
         for name in pair:
             line, end = self._lines[name], maneuver.final_deg(name)
             if not line.travels:
-                ends.append(f"{named(name)} stays put")
+                ends.append("stays put")
             elif self._last[name] != number:
-                ends.append(f"{named(name)} goes on")
+                ends.append("goes on")
             else:
-                home = end == line.satellite.phase_deg
-                ends.append(f"{named(name)} " + ("goes home" if home else f"ends {self._place(end, named)}"))
-        return f"They meet {met}. {', and '.join(ends)}."
+                ends.append(
+                    "goes home" if end == line.satellite.phase_deg else f"ends {self._place(end, named)}"
+                )
+        if ends[0] == ends[1] and ends[0].startswith("goes"):
+            return f"They meet {met}, and both {ends[0].replace('goes', 'go')}."
+        return f"They meet {met}. {named(pair[0])} {ends[0]}, and {named(pair[1])} {ends[1]}."
 
     def sentence(self, number: int) -> str:
         when = duration(self._plan.maneuvers[number].exchange_start_s)

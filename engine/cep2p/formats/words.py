@@ -148,6 +148,19 @@ def life_text(plan: Plan) -> str | None:
     )
 
 
+def too_few_donors(plan: Plan) -> str | None:
+    """Said when that, and not the fuel, is what ends the longest life."""
+    scenario = plan.scenario
+    if scenario.life_years != "longest" or plan.life_years is None or STRATEGIES[plan.strategy].tankers_give:
+        return None
+    fleet = scenario.at_life(plan.life_years + 1e-4).constellation
+    donors = sum(each.is_donor and not each.keeps_fuel for each in fleet)
+    short = plan.found and 0 < donors * scenario.receivers_per_donor < sum(
+        not each.is_donor for each in fleet
+    )
+    return "A longer life would have more receivers than the donors may serve." if short else None
+
+
 def rules_text(plan: Plan) -> str | None:
     cost, fuel, count = plan.rules_cost_kg, plan.fuel_used_kg, len(rules_of(plan.scenario))
     if cost is None or not fuel:

@@ -105,7 +105,13 @@ def import_fleet(
     choices = Choices(altitude_km, duration_periods, defaults or {}, space_evenly, slots_between, plane)
     table = None if fleet is None else read_source(fleet, encoding, decimal, sheet=sheet)
     if table and scenario_json.is_scenario(path):
-        return with_table(scenario_json.load(path), table)
+        if replace(choices, duration_periods=None) != Choices():
+            raise InputError(
+                f"{path} is a scenario, and has its orbit, slots and bodies; give only the table"
+            )
+        scenario = scenario_json.load(path)
+        periods = scenario.duration_periods if duration_periods is None else duration_periods
+        return with_table(replace(scenario, duration_periods=periods), table)
     source = read_source(path, encoding, decimal, tolerance_deg, None if table else sheet)
     return build(path, source, choices, table)
 

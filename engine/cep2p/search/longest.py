@@ -2,14 +2,21 @@
 
 Between two of the years at which some satellite becomes a receiver, the roles are fixed, so a plan for more
 years will do for fewer. Those spans are tried from the top, and the first that has a plan is bisected.
+A plan that is found often has fuel for more years than were asked, which cuts that short.
 """
 
 import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+import numpy as np
+
+from cep2p.model.earth import G0_M_S2
 from cep2p.model.life import most_years, years_left
+from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
+from cep2p.physics.amounts import Handover, best_amounts
+from cep2p.physics.fuel import Bodies
 
 STEPS_A_YEAR = 10_000
 _MOST_SPANS_SEARCHED = 24  # after so many without a plan, the rest are taken in ever longer strides
@@ -21,31 +28,68 @@ class Longest(NamedTuple):
 
 
 def longest(
-    scenario: Scenario, hopeless: Callable[[float], bool], reaches: Callable[[float], bool | None]
+    scenario: Scenario, hopeless: Callable[[float], bool], solved: Callable[[float], Plan]
 ) -> Longest | None:
-    """`hopeless` is a quick test of some years. `reaches` searches, and gives None if it cannot tell."""
+    """For so many years: `hopeless` is a quick test, and `solved` searches for a first plan."""
     top = math.floor(most_years(scenario) * STEPS_A_YEAR + 1e-7)
     turns = (years_left(each, each.fuel_kg) * STEPS_A_YEAR for each in scenario.constellation)
     starts = sorted({0, *(math.floor(each + 1e-7) + 1 for each in turns if each + 1 <= top)}, reverse=True)
     high, proven, searched, skip = top + 1, True, 0, 0
 
-    def works(steps: int) -> bool:
+    def reached(steps: int, end: int) -> int | None:
+        """How far, short of `end`, a plan for so many steps will do."""
         nonlocal proven
-        answer = not hopeless(steps / STEPS_A_YEAR) and reaches(steps / STEPS_A_YEAR)
-        proven &= answer is not None
-        return bool(answer)
+        if hopeless(steps / STEPS_A_YEAR):
+            return None
+        plan = solved(steps / STEPS_A_YEAR)
+        proven &= plan.status != "unknown"
+        return _stretched(scenario, plan, steps, end) if plan.found else None
 
-    for low in starts:
-        if hopeless(low / STEPS_A_YEAR):
-            high = low if not skip else high
-        elif skip and low:
+    for start, end in zip(starts, [high, *starts], strict=False):
+        if hopeless(start / STEPS_A_YEAR):
+            high = start if not skip else high
+        elif skip and start:
             skip, proven = skip - 1, False
-        elif works(low):
-            while high - low > 1:
-                middle = (low + high) // 2
-                low, high = (middle, high) if works(middle) else (low, middle)
+        elif (low := reached(start, end)) is not None:
+            stretched = just_over = False
+            while high - low > 1:  # every other try is whether a stretched plan is the best
+                just_over = stretched and not just_over
+                asked = low + 1 if just_over else (low + high) // 2
+                if (more := reached(asked, end)) is None:
+                    high = asked
+                else:
+                    low, stretched = more, more > asked
             return Longest(low / STEPS_A_YEAR, proven)
         else:
-            high, searched = low, searched + 1
+            high, searched = start, searched + 1
             skip = 2 ** max(0, searched - _MOST_SPANS_SEARCHED) - 1
     return None
+
+
+def _stretched(scenario: Scenario, plan: Plan, low: int, high: int) -> int:
+    """The most steps under `high` for which other amounts would do. Only the exact search over pairs is sure
+    to find such a plan again, so any other is taken at its word."""
+    if scenario.allows_groups or scenario.tankers or plan.method != "exact":
+        return low
+    fleet, number = scenario.satellites, {each.name: index for index, each in enumerate(scenario.satellites)}
+    dry, fuel, least, capacity, isp, usage = np.array(
+        [
+            (x.dry_mass_kg, x.fuel_kg, x.min_fuel_kg, x.capacity_kg, x.isp_s, x.usage_kg_per_year)
+            for x in fleet
+        ]
+    ).T
+    keeps = {trip: dict.fromkeys(range(len(fleet)), 1.0) for trip in ("forward", "return")}
+    for leg in (leg for each in plan.maneuvers for leg in each.legs):
+        keeps[leg.trip][number[leg.satellite]] = math.exp(
+            -leg.delta_v_m_s / (G0_M_S2 * isp[number[leg.satellite]])
+        )
+    pairs = ((number[each.donor], number[each.receiver]) for each in plan.maneuvers)
+    handovers = [Handover(*pair, *map(keeps["forward"].__getitem__, pair)) for pair in pairs]
+    while high - low > 1:
+        middle = (low + high) // 2
+        needed = np.minimum(least + usage * middle / STEPS_A_YEAR + 1e-8, capacity)
+        bodies = Bodies(dry + fuel, dry, dry + needed, dry + capacity, isp)
+        low, high = (
+            (low, middle) if best_amounts(bodies, handovers, keeps["return"]) is None else (middle, high)
+        )
+    return low

@@ -60,14 +60,14 @@ class Mission:
             failure = diagnosis.of_tankers(aimed, rules) or contradictions.of_rules(aimed, rules)
             return bool(failure or diagnosis.by_counting(aimed, rules))
 
-        def reaches(years: float) -> bool | None:
+        def solved(years: float) -> Plan:
             plan = self._trial(scenario.at_life(years), _has_plan)
             if plan.found:
                 self._years = years
                 self._show(judged(replace(plan, close_approaches=None)))
-            return plan.found or (False if plan.status == "infeasible" else None)
+            return plan
 
-        found = longest(scenario, hopeless, reaches)
+        found = longest(scenario, hopeless, solved)
         self._years, self._doubt = (found.years, not found.proven) if found else (0.0, False)
 
     def _solve(self) -> None:

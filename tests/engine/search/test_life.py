@@ -77,6 +77,19 @@ def test_too_many_years_are_refused_with_those_that_would_work():
     assert [each.scenario.life_years for each in plan.remedies] == [4.92]
 
 
+def test_a_life_that_ends_for_want_of_donors_says_so():
+    fuels = {"a": 60, "b": 11, "c": 12, "d": 12}
+    fleet = [
+        cep2p.Satellite(x, 5 * n, 70, kg, 10, 60, 300, usage_kg_per_year=1)
+        for n, (x, kg) in enumerate(fuels.items())
+    ]
+    scenario = cep2p.Scenario(35786, 90, fleet, life_years="longest")
+    pairs, group = (cep2p.solve(replace(scenario, receivers_per_donor=most)) for most in (1, 3))
+    assert (pairs.life_years_after, "Try --receivers-per-donor 2" in cep2p.describe(pairs)) == (2, True)
+    assert 13.6 < group.life_years_after < (50 + 1 + 2 + 2) / 4
+    assert "Try" not in cep2p.describe(group)
+
+
 def test_without_usages_there_is_no_life():
     result = cep2p.to_dict(plan := cep2p.solve(fleet("c1", life_years="longest")))
     assert (result["life_years_before"], result["life_years_after"]) == (None, None)
