@@ -106,7 +106,7 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     for line in _assumptions(plan):
         pages.text(line)
     fields = [each for each in table_fields(scenario) if each not in RULE_FLAGS]
-    headings = [heading(field) for field in fields]
+    headings = [heading(field, short=True) for field in fields]
     fleet = (
         [cell(each, field, 6) + "*" * (field in each.assumed) for field in fields]
         for each in scenario.satellites

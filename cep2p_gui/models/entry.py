@@ -59,6 +59,12 @@ FIELDS = {
     "inclination_deg": ("Inclination", "°"),
     "raan_deg": ("Node", "°"),
 }
+COLUMN_TITLES = {
+    "min_fuel_kg": "Min",
+    "capacity_kg": "Tank",
+    "dry_mass_kg": "Dry",
+    "inclination_deg": "Incl.",
+}
 MOST_NAMED = 6  # in a note on what matched nothing
 TABLE_FIELDS = tuple(field for field in FIELDS if field in FLEET_COLUMNS)
 _KEY = re.compile(
@@ -73,8 +79,9 @@ def table_fields(scenario: Scenario) -> tuple[str, ...]:
     return fields + RULE_FLAGS * any(map(rule_flags, scenario.satellites))
 
 
-def heading(field: str) -> str:
+def heading(field: str, *, short: bool = False) -> str:
     name, unit = FIELDS[field]
+    name = COLUMN_TITLES.get(field, name) if short else name
     return f"{name} ({unit})" if unit else name
 
 

@@ -19,7 +19,6 @@ Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 
 _LONGEST_WHOLE_NAME = 9  # characters
-_TITLES = {"min_fuel_kg": "Min", "capacity_kg": "Tank", "dry_mass_kg": "Dry", "inclination_deg": "Incl."}
 
 
 class SatelliteModel(QAbstractTableModel):
@@ -49,7 +48,7 @@ class SatelliteModel(QAbstractTableModel):
         name, unit = FIELDS[field]
         if field == "name":
             return f"{name}\n{self._prefix.strip()[:10]}…" if self._prefix else name
-        return f"{_TITLES.get(field, name)}\n({unit})" if unit else name.replace(" ", "\n")
+        return f"{entry.COLUMN_TITLES.get(field, name)}\n({unit})" if unit else name.replace(" ", "\n")
 
     def text(self, row: int, field: str) -> str:
         body = self._satellites[row]

@@ -154,11 +154,11 @@ def too_few_donors(plan: Plan) -> str | None:
     if scenario.life_years != "longest" or plan.life_years is None or STRATEGIES[plan.strategy].tankers_give:
         return None
     fleet = scenario.at_life(plan.life_years + 1e-4).constellation
-    donors = sum(each.is_donor and not each.keeps_fuel for each in fleet)
-    short = plan.found and 0 < donors * scenario.receivers_per_donor < sum(
-        not each.is_donor for each in fleet
-    )
-    return "A longer life would have more receivers than the donors may serve." if short else None
+    needs = [each.min_fuel_kg - each.fuel_kg for each in fleet if not each.is_donor]
+    spares = [each.fuel_kg - each.min_fuel_kg for each in fleet if not each.keeps_fuel]
+    able = [each for each in spares if each >= max(needs, default=0)]
+    short = plan.found and sum(able) > sum(needs) and len(able) * scenario.receivers_per_donor < len(needs)
+    return "A longer life would have more receivers than the fullest donors may serve." if short else None
 
 
 def rules_text(plan: Plan) -> str | None:

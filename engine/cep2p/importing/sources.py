@@ -175,8 +175,8 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
         f"Plane {number}: {counted(len(satellites), 'satellite')} at {ring.altitude_km:,.1f} km, inclined "
         f"{ring.plane.inclination_deg:.2f}°, as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC.",
         ring.misfit,
-        " ".join(["Orbital elements carry no masses or fuel.", *_assumptions(satellites)]),
     ]
+    notes.insert(0, " ".join(["Orbital elements carry no masses or fuel.", *_assumptions(satellites)]))
     others = sum(len(each.phases_deg) for each in found.rings if each is not ring)
     notes += moves
     notes += [f"Left out: {counted(others, 'object')} in other rings."] if others else []

@@ -77,16 +77,18 @@ def test_too_many_years_are_refused_with_those_that_would_work():
     assert [each.scenario.life_years for each in plan.remedies] == [4.92]
 
 
-def test_a_life_that_ends_for_want_of_donors_says_so():
-    fuels = {"a": 60, "b": 11, "c": 12, "d": 12}
+@pytest.mark.parametrize("nearly_empty", [{}, {"e": 12.001, "f": 12.001}])
+def test_a_life_that_ends_for_want_of_donors_says_so(nearly_empty):
+    fuels = {"a": 60, "b": 11, "c": 12, "d": 12, **nearly_empty}
     fleet = [
         cep2p.Satellite(x, 5 * n, 70, kg, 10, 60, 300, usage_kg_per_year=1)
         for n, (x, kg) in enumerate(fuels.items())
     ]
     scenario = cep2p.Scenario(35786, 90, fleet, life_years="longest")
-    pairs, group = (cep2p.solve(replace(scenario, receivers_per_donor=most)) for most in (1, 3))
+    pairs, group = (cep2p.solve(replace(scenario, receivers_per_donor=most)) for most in (1, 5))
     assert (pairs.life_years_after, "Try --receivers-per-donor 2" in cep2p.describe(pairs)) == (2, True)
-    assert 13.6 < group.life_years_after < (50 + 1 + 2 + 2) / 4
+    shared_evenly = sum(fuels.values()) / len(fuels) - 10
+    assert 0.97 * shared_evenly < group.life_years_after < shared_evenly
     assert "Try" not in cep2p.describe(group)
 
 
