@@ -57,10 +57,10 @@ class Summary(QWidget):
             lambda: self._set("use drift", transfer_model="drift"),
             "Plan in real orbits, with J2 and each satellite's own plane",
         )
+        self._receivers, self._distance_km = 0, 0.0
         self.partners = _Offer(
-            "muted", "Serve more", self._serve_more, "Let each donor serve one more receiver"
+            "muted", "", lambda: self._set("serve more", receivers_per_donor=self._receivers)
         )
-        self._distance_km = 0.0
         self.warning = _Offer("warning", "", lambda: self._set("keep apart", keep_out_km=self._distance_km))
         self.remedies = Remedies(self._live)
         self._offers = self.fuel_data, self.longest, self.partners, self.left_out, self.warning
@@ -107,7 +107,9 @@ class Summary(QWidget):
         self.fuel_data.say("Add masses and fuel, by name or number." if unknown else None)
         unasked = plan and plan.scenario.has_usages and plan.scenario.life_years is None
         self.longest.say("Sharing fuel may add years." if unasked else None)
-        self.partners.say(words.too_few_donors(plan) if plan else None)
+        self._receivers = (words.receivers_advised(plan) if plan else None) or 0
+        self.partners.button.setText(f"Serve {self._receivers} each")
+        self.partners.say(words.TOO_FEW_DONORS if self._receivers else None)
         self.left_out.say(words.left_out_text(plan) if plan else None)
         self._show_approaches(plan)
         for each in (self.headline, self.figures, self.change, *self._offers):
@@ -143,9 +145,6 @@ class Summary(QWidget):
         self._distance_km = advisable_keep_out_km(plan) or 0.0
         self.warning.button.setText(f"Keep {self._distance_km:g} km apart")
         self.warning.button.setVisible(bool(self._distance_km))
-
-    def _serve_more(self) -> None:
-        self._set("serve more", receivers_per_donor=self._workspace.document.scenario.receivers_per_donor + 1)
 
     def _set(self, verb: str, **changes: Any) -> None:
         self._workspace.document.attempt(verb, lambda now: replace(now, **changes))

@@ -112,6 +112,19 @@ def test_life_is_asked_for_swept_and_compared_with_a_pinned_baseline(user):
     assert (user.workspace.study.parameter, fuels[4]) == ("life_years", pytest.approx(17.5964, abs=1e-4))
 
 
+def test_more_receivers_for_each_donor_are_offered_when_that_would_add_years(user):
+    fleet = [
+        cep2p.Satellite(f"s{n}", 5 * n, 70, kg, 10, 60, 300, usage_kg_per_year=1)
+        for n, kg in enumerate([60, 11, 12, 12])
+    ]
+    user.open(cep2p.Scenario(35786, 90, fleet, life_years="longest"))
+    offer = user.page.summary.partners
+    assert (user.settle().life_years, offer.button.text()) == (2, "Serve 3 each")
+    user.click(offer.button)
+    assert 13.6 < user.settle().life_years < (50 + 1 + 2 + 2) / 4
+    assert not offer.isVisible()
+
+
 def test_the_report_tells_of_life_and_rules(user, tmp_path):
     user.open(replace(FOUR_YEARS, forbidden_pairs=[("s2", "s3")]))
     user.will(path := tmp_path / "report.pdf")

@@ -47,8 +47,8 @@ def describe(plan: Plan) -> str:
         lines.append(words.idle_text(plan))
     if left_out := words.left_out_text(plan):
         lines.append(f"{left_out} --transfer-model drift includes it.")
-    if short := words.too_few_donors(plan):
-        lines.append(f"{short} Try --receivers-per-donor {scenario.receivers_per_donor + 1}.")
+    if receivers := words.receivers_advised(plan):
+        lines.append(f"{words.TOO_FEW_DONORS} Try --receivers-per-donor {receivers}.")
     lines += filter(None, [words.rules_text(plan), words.keep_out_text(plan), plan.reason])
     notation = Notation(plan, timelines(plan))
     for group in notation.groups:

@@ -5,12 +5,14 @@ from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
 from cep2p.model.errors import distance_text
+from cep2p.model.life import receivers_for_longer
 from cep2p.model.plan import CloseApproach, Leg, Plan
 from cep2p.model.rules import rules_of
 from cep2p.model.scenario import TRANSFER_MODELS, Scenario
 from cep2p.model.strategies import STRATEGIES
 from cep2p.physics.left_out import left_out_m_s
 
+TOO_FEW_DONORS = "A longer life would have more receivers than the donors may serve."
 NOTHING_TO_DO = "Nothing needs doing: every satellite already has its minimum fuel."
 
 
@@ -148,17 +150,13 @@ def life_text(plan: Plan) -> str | None:
     )
 
 
-def too_few_donors(plan: Plan) -> str | None:
-    """Said when that, and not the fuel, is what ends the longest life."""
-    scenario = plan.scenario
-    if scenario.life_years != "longest" or plan.life_years is None or STRATEGIES[plan.strategy].tankers_give:
+def receivers_advised(plan: Plan) -> int | None:
+    """For each donor, when `TOO_FEW_DONORS` and not the fuel is what ends the longest life."""
+    scenario, years, fuel_kg = plan.scenario, plan.life_years, plan.fuel_used_kg
+    if scenario.life_years != "longest" or years is None or fuel_kg is None:
         return None
-    fleet = scenario.at_life(plan.life_years + 1e-4).constellation
-    needs = [each.min_fuel_kg - each.fuel_kg for each in fleet if not each.is_donor]
-    spares = [each.fuel_kg - each.min_fuel_kg for each in fleet if not each.keeps_fuel]
-    able = [each for each in spares if each >= max(needs, default=0)]
-    short = plan.found and sum(able) > sum(needs) and len(able) * scenario.receivers_per_donor < len(needs)
-    return "A longer life would have more receivers than the fullest donors may serve." if short else None
+    trip_kg = fuel_kg / max(len(plan.maneuvers), 1)
+    return None if STRATEGIES[plan.strategy].tankers_give else receivers_for_longer(scenario, years, trip_kg)
 
 
 def rules_text(plan: Plan) -> str | None:

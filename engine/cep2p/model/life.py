@@ -22,6 +22,28 @@ def fleet_life(scenario: Scenario, fuels_kg: Sequence[float] | None = None) -> f
     return min(map(years_left, scenario.satellites, fuels_kg))
 
 
+def receivers_for_longer(scenario: Scenario, years: float, trip_kg: float) -> int | None:
+    """How many a donor should serve for more years than these, if that is more than it may.
+
+    An estimate: the largest needs go first, each to the fullest donor that is free, and take `trip_kg` more.
+    """
+    fleet = scenario.at_life(years + 1e-4).constellation
+    needs = sorted((trip_kg - each.spare_kg for each in fleet if not each.is_donor), reverse=True)
+
+    def fits(most: int) -> bool:
+        donors = [(each.spare_kg, most) for each in fleet if each.is_donor and not each.keeps_fuel]
+        for need_kg in needs:
+            donors.sort()
+            if not donors or donors[-1][0] < need_kg:
+                return False
+            spare_kg, free = donors.pop()
+            donors += [(spare_kg - need_kg, free - 1)] * (free > 1)
+        return True
+
+    now = scenario.receivers_per_donor
+    return None if fits(now) else next(filter(fits, range(now + 1, min(len(needs), now + 8) + 1)), None)
+
+
 def most_years(scenario: Scenario) -> float:
     """That any plan could give: every tank full, and all the fuel shared out with none burned."""
     fleet = scenario.satellites

@@ -86,7 +86,7 @@ def test_a_life_that_ends_for_want_of_donors_says_so(nearly_empty):
     ]
     scenario = cep2p.Scenario(35786, 90, fleet, life_years="longest")
     pairs, group = (cep2p.solve(replace(scenario, receivers_per_donor=most)) for most in (1, 5))
-    assert (pairs.life_years_after, "Try --receivers-per-donor 2" in cep2p.describe(pairs)) == (2, True)
+    assert (pairs.life_years_after, "Try --receivers-per-donor 3" in cep2p.describe(pairs)) == (2, True)
     shared_evenly = sum(fuels.values()) / len(fuels) - 10
     assert 0.97 * shared_evenly < group.life_years_after < shared_evenly
     assert "Try" not in cep2p.describe(group)
