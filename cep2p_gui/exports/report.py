@@ -25,16 +25,6 @@ from cep2p_gui.ring.scene import Scene, notice_for
 from cep2p_gui.style.theme import LIGHT, appearance
 
 _OTHER_PLANS_LIMIT_S = 30
-_BURN_HEADINGS = (
-    "Satellite",
-    "Maneuver",
-    "Event",
-    "Time (s)",
-    "",  # radial or cross-track, whichever the transfer model uses
-    "Along (m/s)",
-    "Before (kg)",
-    "After (kg)",
-)
 
 
 def save_report(path: Path, film: Film, title: str) -> Steps:
@@ -90,18 +80,14 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
         rows = ([plan.fleet[number].name, amount(before), amount(after)] for number, before, after in years)
         yield from pages.table([("Satellite", "Before", "After"), *rows])
     pages.heading("Burns and exchanges")
-    sideways = "Cross (m/s)" if scenario.is_oblate else "Radial (m/s)"
-    yield from pages.table([[each or sideways for each in _BURN_HEADINGS], *_burn_rows(film)])
+    yield from pages.table(list(_burn_rows(film)))
     pages.heading("Close approaches")
-    approaches = [words.approach_text(scenario, each) for each in words.approaches_to_list(plan)]
-    for line in approaches or [
-        "Not screened."
-        if plan.close_approaches is None
-        else "No others."
-        if plan.close_approaches
-        else "None."
-    ]:
-        pages.text(line)
+    if plan.close_approaches is None:
+        pages.text("Not screened.")
+    else:
+        approaches = [words.approach_text(scenario, each) for each in words.approaches_to_list(plan)]
+        for line in approaches or ["No others." if plan.close_approaches else "None."]:
+            pages.text(line)
     pages.heading("Assumptions")
     for line in _assumptions(plan):
         pages.text(line)
@@ -131,6 +117,9 @@ def _maneuvers(pages: Pages, film: Film) -> Iterator[None]:
 
 
 def _burn_rows(film: Film) -> Iterator[list[str]]:
+    """The headings first. A transfer model's burns have a radial part or a cross-track one, never both."""
+    sideways = "Cross (m/s)" if film.scenario.is_oblate else "Radial (m/s)"
+    yield ["Satellite", "Maneuver", "Event", "Time (s)", sideways, "Along (m/s)", "Before (kg)", "After (kg)"]
     for entry in film.entries:
         burn = entry.burn
         parts = (burn.radial_m_s + burn.cross_track_m_s, burn.along_track_m_s) if burn else (None, None)

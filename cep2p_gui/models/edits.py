@@ -207,17 +207,12 @@ def widest_gap(scenario: Scenario) -> float:
     )
 
 
-def nearest_slot(scenario: Scenario, phase_deg: float, within_deg: float) -> float | None:
+def _existing(scenario: Scenario, phase_deg: float) -> float:
     slots = scenario.slots_deg
     after = bisect(slots, phase_deg % 360)
     neighbours = (slots[after - 1], slots[after % len(slots)]) if slots else ()
-    nearest = min(neighbours, key=lambda slot: separation_deg(slot, phase_deg), default=None)
-    return nearest if nearest is not None and separation_deg(nearest, phase_deg) <= within_deg else None
-
-
-def _existing(scenario: Scenario, phase_deg: float) -> float:
-    slot = nearest_slot(scenario, phase_deg, _SAME_PLACE_DEG)
-    return round(phase_deg, 9) % 360 if slot is None else slot
+    near = (slot for slot in neighbours if separation_deg(slot, phase_deg) <= _SAME_PLACE_DEG)
+    return min(near, key=lambda slot: separation_deg(slot, phase_deg), default=round(phase_deg, 9) % 360)
 
 
 def _standard(name: str, phase_deg: float) -> Satellite:

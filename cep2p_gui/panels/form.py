@@ -86,11 +86,10 @@ class Form(QWidget):
         for each in self._rows[widget]:
             each.setVisible(visible)
 
-    def add_heading(self, text: str) -> QWidget:
+    def add_heading(self, text: str) -> None:
         heading = label(text, "heading")
         heading.setContentsMargins(0, 8, 0, 0)
         self.add_wide(heading)
-        return heading
 
     def _complain(self, text: str) -> None:
         say(self.complaint, text)

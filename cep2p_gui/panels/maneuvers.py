@@ -70,8 +70,9 @@ class ManeuverTable(QTreeWidget):
     def _fit_rows(self) -> None:
         """Where long names leave no room for the first line, the donor moves to the second."""
         film, metrics = self._film, self.fontMetrics()
-        for number, item in self._items.items() if film and not appearance.paper_notation else ():
-            assert film is not None
+        if film is None or appearance.paper_notation:
+            return
+        for number, item in self._items.items():
             each, box = film.plan.maneuvers[number], self._detail_box(item)
             gift, detail = (
                 film.notation.gift(number, self._named),
@@ -125,7 +126,7 @@ class ManeuverTable(QTreeWidget):
             item = self._items[number] = _item(
                 film, text, each.exchange_start_s, each.delta_v_m_s, each.fuel_kg
             )
-            item.setToolTip(0, tooltip(notation.sentence(number).replace(". They", ".\nThey")))
+            item.setToolTip(0, tooltip(notation.sentence(number, "\n")))
             item.setData(0, _MANEUVER, number)
             item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
             parent.addChild(item)

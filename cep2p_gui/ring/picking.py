@@ -55,9 +55,7 @@ def pick(figure: Figure, moment: Moment, point: complex) -> Hit | None:
 def _told(film: Film, number: int, *, briefly: bool = False) -> str:
     if appearance.paper_notation:
         return film.notation.of(number)
-    return (
-        film.notation.gift(number) if briefly else film.notation.sentence(number).replace(". They", ".\nThey")
-    )
+    return film.notation.gift(number) if briefly else film.notation.sentence(number, "\n")
 
 
 def _where(figure: Figure, slot_deg: float) -> str:

@@ -35,7 +35,7 @@ class Scene:
     def fleet(self) -> tuple[Satellite, ...]:
         return fleet_for(self.scenario, self.film)
 
-    @property
+    @cached_property
     def is_even(self) -> bool:
         if self.held:
             return self.held.is_even

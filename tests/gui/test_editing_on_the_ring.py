@@ -9,7 +9,7 @@ from support.fleets import OPTIMA, fleet, with_satellite
 from support.user import CTRL, LEFT, SHIFT
 
 
-def test_it_opens_on_c1_solved(user):
+def test_an_example_opens_solved(user):
     assert user.live.current.fuel_used_kg == pytest.approx(OPTIMA["c1"]["phasing"]["ce"], rel=1e-4)
     assert (user.page.summary.headline.text(), user.page.summary.standing.text()) == (
         "18.39 kg",

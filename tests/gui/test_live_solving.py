@@ -1,5 +1,4 @@
 import random
-from dataclasses import replace
 
 import pytest
 from PySide6.QtTest import QTest
@@ -46,8 +45,7 @@ def test_a_killed_solver_is_reported_and_replaced(user):
 
 
 def test_hundreds_of_random_edits_end_with_plan_and_document_in_agreement(user):
-    user.open(fleet("c1"))
-    draw = random.Random(7)
+    draw = random.Random(8)
 
     def somewhere():
         return user.at(draw.choice([*user.scenario.slots_deg, draw.uniform(0, 360)]))
@@ -97,7 +95,7 @@ def test_hundreds_of_random_edits_end_with_plan_and_document_in_agreement(user):
     assert user.document.history.count() > 20
     user.choose("midway")
     user.press("Ins")
-    assert replace(user.settle(), remedies=()) == cep2p.solve(user.scenario, user.live.strategy)
+    assert user.settle() == cep2p.solve(user.scenario, user.live.strategy)
     assert user.ring.scene.scenario == user.document.committed
     assert user.page.table.model().rowCount() == len(user.scenario.satellites)
     while user.document.history.canUndo():

@@ -9,7 +9,6 @@ from cep2p.model.request import Request
 from cep2p.model.rules import Rule, rule_flags, rules_of, with_rules
 from cep2p.model.scenario import (
     BODY_RANGES,
-    FLAGS,
     MAX_SATELLITES,
     MISSION_RANGES,
     PAIR_RULES,
@@ -39,7 +38,6 @@ from cep2p.model.tankers import with_tanker
 __all__ = [
     "BODY_RANGES",
     "EARTH_RADIUS_KM",
-    "FLAGS",
     "MAX_SATELLITES",
     "MAX_SWEEP_VALUES",
     "MISSION_RANGES",

@@ -56,9 +56,9 @@ class Notation:
             return f"They meet {met}, and both {ends[0].replace('goes', 'go')}."
         return f"They meet {met}. {named(pair[0])} {ends[0]}, and {named(pair[1])} {ends[1]}."
 
-    def sentence(self, number: int) -> str:
+    def sentence(self, number: int, between: str = " ") -> str:
         when = duration(self._plan.maneuvers[number].exchange_start_s)
-        return f"{self.gift(number)} after {when}. {self.whereabouts(number)}"
+        return f"{self.gift(number)} after {when}.{between}{self.whereabouts(number)}"
 
     def _place(self, slot_deg: float, named: Callable[[str], str]) -> str:
         owner = self._owner.get(slot_deg)

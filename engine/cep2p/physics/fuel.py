@@ -1,10 +1,13 @@
 """Fuel burned in a maneuver and the best amount to exchange: the paper's Eq. 5-11, with tank capacity."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from cep2p.model.earth import G0_M_S2
+from cep2p.model.scenario import Satellite
 from cep2p.physics.conics import Floats
 
 FUEL_SLACK_KG = 1e-10
@@ -18,6 +21,12 @@ class Bodies(NamedTuple):
     least_kg: Floats
     full_kg: Floats
     exhaust: Floats
+
+    @classmethod
+    def of(cls, satellites: Sequence[Satellite], unit_m_s: float) -> "Bodies":
+        rows = [(x.dry_mass_kg, x.fuel_kg, x.min_fuel_kg, x.capacity_kg, x.isp_s) for x in satellites]
+        dry, fuel, least, capacity, isp = np.array(rows).reshape(-1, 5).T
+        return cls(dry + fuel, dry, dry + least, dry + capacity, isp * G0_M_S2 / unit_m_s)
 
     def take(self, index: NDArray[np.intp]) -> "Bodies":
         return Bodies(*(field[index] for field in self))

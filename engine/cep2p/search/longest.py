@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.model.earth import G0_M_S2
 from cep2p.model.life import most_years, years_left
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
@@ -72,24 +71,16 @@ def _stretched(scenario: Scenario, plan: Plan, low: int, high: int) -> int:
     if scenario.allows_groups or scenario.tankers or plan.method != "exact":
         return low
     fleet, number = scenario.satellites, {each.name: index for index, each in enumerate(scenario.satellites)}
-    dry, fuel, least, capacity, isp, usage = np.array(
-        [
-            (x.dry_mass_kg, x.fuel_kg, x.min_fuel_kg, x.capacity_kg, x.isp_s, x.usage_kg_per_year)
-            for x in fleet
-        ]
-    ).T
+    bodies, usage = Bodies.of(fleet, 1), np.array([each.usage_kg_per_year for each in fleet])
     keeps = {trip: dict.fromkeys(range(len(fleet)), 1.0) for trip in ("forward", "return")}
     for leg in (leg for each in plan.maneuvers for leg in each.legs):
-        keeps[leg.trip][number[leg.satellite]] = math.exp(
-            -leg.delta_v_m_s / (G0_M_S2 * isp[number[leg.satellite]])
-        )
+        who = number[leg.satellite]
+        keeps[leg.trip][who] = math.exp(-leg.delta_v_m_s / bodies.exhaust[who])
     pairs = ((number[each.donor], number[each.receiver]) for each in plan.maneuvers)
     handovers = [Handover(*pair, *map(keeps["forward"].__getitem__, pair)) for pair in pairs]
     while high - low > 1:
         middle = (low + high) // 2
-        needed = np.minimum(least + usage * middle / STEPS_A_YEAR + 1e-8, capacity)
-        bodies = Bodies(dry + fuel, dry, dry + needed, dry + capacity, isp)
-        low, high = (
-            (low, middle) if best_amounts(bodies, handovers, keeps["return"]) is None else (middle, high)
-        )
+        least_kg = np.minimum(bodies.least_kg + usage * middle / STEPS_A_YEAR + 1e-8, bodies.full_kg)
+        amounts = best_amounts(bodies._replace(least_kg=least_kg), handovers, keeps["return"])
+        low, high = (low, middle) if amounts is None else (middle, high)
     return low

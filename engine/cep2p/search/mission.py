@@ -4,6 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 from cep2p.model.plan import Plan
@@ -55,6 +56,7 @@ class Mission:
         scenario, rules = self._request.scenario, STRATEGIES[self._request.strategy]
         self._doubt = True
 
+        @cache
         def hopeless(years: float) -> bool:
             aimed = scenario.at_life(years)
             failure = diagnosis.of_tankers(aimed, rules) or contradictions.of_rules(aimed, rules)

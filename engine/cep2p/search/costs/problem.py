@@ -8,7 +8,6 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.model.earth import G0_M_S2
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Bodies, Docked, burned_share, exchange, forward_fuel
@@ -87,16 +86,9 @@ class Problem:
         homes = [each.phase_deg for each in self.fleet]
         self.slot_deg = np.array(homes[: self.size] + sorted(scenario.empty_slots_deg) + homes[self.size :])
         self.home: Ints = np.r_[: self.size, self.slots : len(self.slot_deg)]
-        dry, fuel, least, capacity, isp = (
-            np.array([(s.dry_mass_kg, s.fuel_kg, s.min_fuel_kg, s.capacity_kg, s.isp_s) for s in self.fleet])
-            .reshape(-1, 5)
-            .T
-        )
-        self.fleet_bodies = Bodies(
-            dry + fuel, dry, dry + least, dry + capacity, isp * G0_M_S2 / scenario.speed_m_s
-        )
+        self.fleet_bodies = Bodies.of(self.fleet, scenario.speed_m_s)
         self.bodies = self.fleet_bodies.take(np.arange(self.size))
-        self.spare_kg: Floats = (fuel - least)[: self.size]
+        self.spare_kg: Floats = np.array([each.spare_kg for each in self.satellites], float)
         richest = np.sort(self.spare_kg[: self.donors])[::-1][: self.receivers]
         self.most_fuel_kg = float(richest.sum() + self.spare_kg[self.donors :].sum())  # that a plan can burn
         self.transfers = model_for(scenario, self.slot_deg.tolist())
