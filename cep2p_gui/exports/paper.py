@@ -54,6 +54,8 @@ class Pages:
         self.painter.fillRect(box if header else box.adjusted(0, box.height() - 0.5, 0, 0), LIGHT.faint)
         metrics, first = self._use(10, False, LIGHT.ink), first_share * TEXT_WIDTH
         width = (TEXT_WIDTH - first) / (len(cells) - 1)
+        if header and max(map(metrics.horizontalAdvance, cells[1:])) > width - 3:
+            metrics = self._use(8, False, LIGHT.ink)
         for place, text in enumerate(cells):
             cell = QRectF(
                 box.left() + (first + (place - 1) * width if place else 3),

@@ -2,7 +2,6 @@ import math
 from dataclasses import replace
 
 import pytest
-from pypdf import PdfReader
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QContextMenuEvent
 from PySide6.QtWidgets import QApplication
@@ -127,12 +126,15 @@ def test_more_receivers_for_each_donor_are_offered_when_that_would_add_years(use
 
 def test_the_report_tells_of_life_and_rules(user, tmp_path):
     user.open(replace(FOUR_YEARS, forbidden_pairs=[("s2", "s3")]))
-    user.will(path := tmp_path / "report.pdf")
-    user.choose("export_report")
-    user.wait(path.exists)
-    words = " ".join("".join(page.extract_text() for page in PdfReader(path).pages).split())
+    words = user.report_words(tmp_path / "report.pdf")
     for expected in ("0.9 → 4.0 years", "Rule: s2 must not serve s3.", "Years of life", " kg to s10 after "):
         assert expected in words
+
+
+def test_the_reports_widest_table_keeps_its_headings_whole(user, tmp_path):
+    user.open(fleet(FIRST_EXAMPLE, transfer_model="drift"))
+    words = user.report_words(tmp_path / "report.pdf")
+    assert all(each in words for each in ("Min (kg)", "Usage (kg/yr)", "Incl. (°)"))
 
 
 def test_a_bunched_ring_is_spaced_evenly_and_everyone_can_be_picked_and_dragged(user):

@@ -1,16 +1,8 @@
 import numpy as np
-from pypdf import PdfReader
 from PySide6.QtWidgets import QApplication
 
 import cep2p
 from support.fleets import fleet
-
-
-def report_words(user, path):
-    user.will(path)
-    user.choose("export_report")
-    user.wait(path.exists)
-    return " ".join("".join(page.extract_text() for page in PdfReader(path).pages).split())
 
 
 def test_an_ideal_plan_owns_up_and_one_click_makes_it_real(user, tmp_path):
@@ -19,14 +11,14 @@ def test_an_ideal_plan_owns_up_and_one_click_makes_it_real(user, tmp_path):
     left_out = cep2p.to_dict(user.open(fleet("iridium-like")))["left_out_m_s"]
     user.wait(summary.left_out.button.isVisible)
     assert f"leave out {left_out:.2f} m/s" in summary.left_out.remark.text()
-    assert f"leave out {left_out:.2f} m/s" in report_words(user, tmp_path / "ideal.pdf")
+    assert f"leave out {left_out:.2f} m/s" in user.report_words(tmp_path / "ideal.pdf")
     user.selection.select([0])
     assert not inspector.fields["raan_deg"].isVisible()
     user.click(summary.left_out.button)
     assert user.settle().scenario.transfer_model == "drift"
     user.wait(lambda: not summary.left_out.button.isVisible())
     assert inspector.fields["raan_deg"].isVisible()
-    words = report_words(user, tmp_path / "real.pdf")
+    words = user.report_words(tmp_path / "real.pdf")
     assert ("Cross (m/s)" in words, "under J2" in words, "leave out" in words) == (True, True, False)
 
 

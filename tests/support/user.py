@@ -1,6 +1,7 @@
 """A user at the window, who has only the mouse and the keyboard."""
 
 import numpy as np
+from pypdf import PdfReader
 from PySide6.QtCore import QPointF, Qt, QTimer
 from PySide6.QtGui import QKeySequence, QWheelEvent
 from PySide6.QtTest import QTest
@@ -109,6 +110,12 @@ class User:
         assert action.isEnabled()
         menu.popup(self.window.pos())
         self.click(menu, menu.actionGeometry(action).center())
+
+    def report_words(self, path):
+        self.will(path)
+        self.choose("export_report")
+        self.wait(path.exists)
+        return " ".join("".join(page.extract_text() for page in PdfReader(path).pages).split())
 
     def will(self, *answers):
         """How to meet the next dialogs: a path for a file chooser, a button's text, or a function."""
