@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+Singles = NDArray[np.float32]
 
 
 class Arc(NamedTuple):
@@ -45,12 +46,12 @@ def best_offset(axis: Floats, flight_time: Floats) -> Floats:
 
 
 def solve_arc(lead: Floats, revolutions: Floats, offset: Floats) -> Arc:
-    """Newton's method on the log of Kepler's equation, from the circle outward. NaN where no ellipse fits."""
+    """Newton's method on the log of Kepler's equation, from near the circle. NaN where no ellipse fits."""
     flight_time = revolutions + offset / np.pi - lead
     cosine, half_tangent = np.cos(offset), np.tan(offset / 2)
     solved = np.full(lead.shape, np.nan)
     left = np.flatnonzero(flight_time > 0)
-    e = np.zeros(len(left))
+    e = _nearly_circular(lead[left], revolutions[left], offset[left])
     for _ in range(40):
         if not len(left):
             break
@@ -65,13 +66,23 @@ def solve_arc(lead: Floats, revolutions: Floats, offset: Floats) -> Arc:
         slope -= sine * (1 + squeeze - e * (2 / secant2 - 1)) / (squeeze * np.maximum(mean, 1e-300))
         step = error / np.maximum(slope, 1e-12)
         e = np.clip(e - step, (e - 1) / 2, (e + 1) / 2)
-        done = np.abs(step) < 1e-9  # convergence is quadratic, so this step ends at rounding error
+        done = np.abs(step) < 1e-8  # convergence is quadratic, so this step ends at rounding error
         solved[left[done]] = e[done]
         going = ~done & (slope > 0) & (np.abs(e) < 0.999)
         left, e = left[going], e[going]
     rectum = 1 + solved * cosine
     speed = np.sqrt(rectum)
     return Arc(-solved * np.sin(offset) / speed, speed - 1, flight_time, rectum / (1 + np.abs(solved)))
+
+
+def _nearly_circular(lead: Floats, revolutions: Floats, offset: Floats) -> Floats:
+    """The eccentricity from Kepler's equation to second order, where that is close; otherwise 0."""
+    sweep, cosine = np.maximum(revolutions + offset / np.pi, 0.9), np.cos(offset)
+    bend = np.sin(offset) / (np.pi * sweep)
+    first = np.maximum(1.5 * cosine - 2 * bend, 0.5)
+    second = 1.5 + cosine * (1.5 * bend - 0.75 * cosine) - 2 * bend * bend
+    e = np.log(np.maximum(1 - lead / sweep, 0.5)) / first
+    return np.where((sweep > 0.9) & (first > 0.5) & (np.abs(e) < 0.06), e - second / first * e * e, 0)
 
 
 def grazing_offset(lead: Floats, floor: float) -> Floats:

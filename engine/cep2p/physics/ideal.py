@@ -6,8 +6,8 @@ import numpy as np
 
 from cep2p.model.plan import Burn
 from cep2p.model.scenario import Scenario
-from cep2p.physics.conics import Floats, solve_arc
-from cep2p.physics.legs import Flown, Ints, Least, Legs, TransferModel
+from cep2p.physics.conics import Floats, Singles, solve_arc
+from cep2p.physics.legs import Floor, Flown, Ints, Least, Legs, TransferModel
 from cep2p.physics.transfers import TIME_SLACK, Transfers
 
 _SLANTS = np.geomspace(0.002, 1.2, 36)  # radians off the apse; ΔV grows by about twice the square
@@ -38,6 +38,42 @@ class IdealModel(TransferModel):
         costs = self._transfers.delta_v(distinct, times[:, None])
         cells = zip(row.reshape(allowed.shape), where.reshape(angles.shape), strict=True)
         return [costs[rows].take(each, axis=1) for rows, each in cells]
+
+    def effort(self, ahead: Floats) -> Floats:
+        return 2 / 3 * np.minimum(ahead, 1 - ahead)
+
+    def pace(self, ahead: Floats, time: Floats) -> Floats:
+        """What is left after the last whole revolution is lost, unless one more can be hurried into it."""
+        flight = np.floor(time + ahead + 10 * TIME_SLACK) - ahead
+        if self.stepwise:
+            return (1 - 1e-9) / np.maximum(flight, 1e-9)
+        hurried = np.square(np.pi * (flight + 1 - time)) * (flight - 1) < 2.25
+        usable = np.maximum(np.where(hurried, time, flight), 1e-9)
+        return self.sureness(usable) / usable
+
+    def sureness(self, time: Floats) -> Floats:
+        """Lambert's slanted and shortened orbits gain on phasing by under 3%/t², and never by 5%."""
+        return 1 - 1e-9 - self._transfers.lambert * 0.03 / np.maximum(time, 0.6**0.5) ** 2
+
+    def floors(self, origin: Ints, target: Ints) -> Floor:
+        """The short way forward may dip too low. Then the leg lets the slot come round, or hops."""
+        ahead, lambert = self.ahead(origin, target), self._transfers.lambert
+        effort, round_about = (each.astype(np.float32) for each in (self.effort(ahead), 2 / 3 * (1 - ahead)))
+        most_lead = (1 - self.lowest_period) * (1.02 if lambert else 1 + 1e-9)  # that one revolution can gain
+
+        def floor(pace: float, shortest: float, longest: float) -> tuple[Singles, Singles]:
+            sure = float(self.sureness(np.array(shortest)))
+            paces = np.array([pace * sure, sure / longest], np.float32)[:, None, None]
+            least = effort * paces
+            if most_lead * (longest - 1) < 0.5 and not (lambert and shortest < 1):
+                low = (ahead < 0.5) & (ahead > most_lead * (np.floor(longest + ahead + 1e-9) + lambert))
+                hop = np.where(lambert & (ahead[low] < 0.25), 4 * ahead[low], np.inf)
+                least[:, low] = np.minimum(round_about[low] * paces[:, 0], hop)
+            if longest < self.quickest - 1e-9:
+                least[:, ahead > 0] = 1e15
+            return least[0], least[1]
+
+        return floor
 
     def roughly(self, legs: Legs) -> Floats:
         if self.stepwise:

@@ -1,7 +1,7 @@
 """What the search asks of a transfer model. Times are in periods and speeds in units of the ring's speed."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -11,10 +11,13 @@ from numpy.typing import NDArray
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.plan import Burn
 from cep2p.model.scenario import Scenario
-from cep2p.physics.conics import Floats
+from cep2p.physics.conics import Floats, Singles
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
+# From a pace, and the shortest and the longest time: two lower bounds on the ΔV of legs whose time is between
+# those. The first is concave in the pace, and holds if that is 1 ÷ the time. The second holds at any of them.
+Floor = Callable[[float, float, float], tuple[Singles, Singles]]
 
 
 class Legs(NamedTuple):
@@ -91,7 +94,7 @@ class TransferModel(ABC):
     def ahead(self, origin: Ints, target: Ints) -> Floats:
         """Turns from one slot forward to another."""
         turns = (self.slots_deg[target] - self.slots_deg[origin]) / 360
-        return np.where(turns < 0, turns + 1, turns)
+        return turns + (turns < 0)
 
     @abstractmethod
     def delta_v(self, legs: Legs) -> Floats:
@@ -100,6 +103,23 @@ class TransferModel(ABC):
     def tables(self, *grids: Legs) -> list[Floats]:
         """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest."""
         return [self.delta_v(each) for each in grids]
+
+    def effort(self, ahead: Floats) -> Floats:
+        """This and the next three are for a model with `whole_laps`. A leg's ΔV is at least its effort times
+        its `pace`."""
+        raise NotImplementedError
+
+    def pace(self, ahead: Floats, time: Floats) -> Floats:
+        """About 1 ÷ the part of its time that a leg can use."""
+        raise NotImplementedError
+
+    def sureness(self, time: Floats) -> Floats:
+        """ΔV × time is at least the effort times this, which never falls as the time grows."""
+        raise NotImplementedError
+
+    def floors(self, origin: Ints, target: Ints) -> Floor:
+        """Lower bounds on the ΔV of these legs."""
+        raise NotImplementedError
 
     def roughly(self, legs: Legs) -> Floats:
         """Near enough to `delta_v` for choosing between times, and quick on legs that repeat."""

@@ -50,15 +50,24 @@ class Transfers:
         return Arc(*(np.reshape(field, (-1, len(ahead)))[cheapest] for field in zip(*found, strict=True)))
 
     def _least(self, ahead: Floats, time: Floats) -> Floats:
-        lead = np.stack([ahead, ahead - 1])  # gain on the ring, or let it come round
+        count, near = len(ahead), ahead - (ahead > 0.5)
+        # The long way round can win only if it is hardly longer, or the short way is hurried or dips too low.
+        most_lead = 1 - ((1 + self.floor) / 2) ** 1.5
+        laps = 0.9 * (time - 1.5)
+        both = np.flatnonzero((np.abs(near) * (time + laps) >= laps) | (near >= most_lead * laps))
+        leg = np.concatenate([np.arange(count), both])
+        lead = np.concatenate([near, ahead[both] - (ahead[both] <= 0.5)])
+        time = time[leg]
         fitting = np.floor(time + lead + TIME_SLACK)
         revolutions = np.maximum(fitting, 1)
         axis = phasing_axis(lead, revolutions)
         squared_speed = np.maximum(2 - 1 / axis, 1e-9)
         clearance = np.minimum(1, 2 * axis - 1) - self.floor
         cost = np.where((fitting >= 1) & (clearance >= 0), 2 * np.abs(np.sqrt(squared_speed) - 1), np.inf)
+        least: Floats = np.full(count, np.inf)
         if not self.lambert:
-            return np.minimum(cost[0], cost[1])
+            np.minimum.at(least, leg, cost)
+            return least
 
         # Leaving slightly off the apse saves 0.14%/k². From three revolutions on a series gives that
         # saving, shaded so that the transfer solved for the final plan never costs more than its price.
@@ -66,16 +75,17 @@ class Transfers:
         saving = -best_offset(axis, flight) / (6 * np.pi * squared_speed * axis * flight)
         by_series = (fitting > 2) & (clearance > 0.004 * np.abs(squared_speed - 1) / flight**2)
         cost *= 1 - np.where(by_series, saving * (1 - 0.02 / revolutions), 0)
-        least: Floats = np.minimum(cost[0], cost[1])
-        unsolved = ~by_series & (cost < np.inf) & (cost < 1.05 * least)
+        np.minimum.at(least, leg, cost)
+        unsolved = ~by_series & (cost < np.inf) & (cost < 1.05 * least[leg])
 
         # One more revolution, cut short to fit, can only win if little is cut or nothing else fits.
         cut = np.pi * (time + lead - fitting - 1)
         hurried = (cut * cut * fitting < 2.25) | ((cost == np.inf) & (cut > -1.8))
-        hurried &= (time + lead > 0) & (0.35 * np.abs(lead) < least * (time + 1))
-        extra, side, index = np.nonzero([unsolved, hurried])
-        arc = _slanted(lead[side, index], fitting[side, index] + extra, time[index])
-        np.minimum.at(least, index, self._costs([arc])[0])
+        hurried &= (time + lead > 0) & (0.35 * np.abs(lead) < least[leg] * (time + 1))
+        extra, index = np.nonzero([unsolved, hurried])
+        if len(index):
+            arc = _slanted(lead[index], fitting[index] + extra, time[index])
+            np.minimum.at(least, leg[index], self._costs([arc])[0])
 
         index = np.flatnonzero(self._may_hop(ahead, least))
         if len(index):
