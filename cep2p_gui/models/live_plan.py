@@ -1,9 +1,21 @@
 """The plan that follows the document."""
 
+import math
+
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand
 
-from cep2p.facade.model import STRATEGIES, Plan, Remedy, Satellite, Strategy, default_strategy, strategies_for
+from cep2p.facade.model import (
+    MORE_EFFORT,
+    STRATEGIES,
+    USUAL_EFFORT,
+    Plan,
+    Remedy,
+    Satellite,
+    Strategy,
+    default_strategy,
+    strategies_for,
+)
 from cep2p.facade.solving import solve
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.film import Film, fleet_for
@@ -43,11 +55,12 @@ class LivePlan(QObject):
         self.failure: str | None = None
         self.runner = Runner(self)
         self.runner.reported.connect(self._receive)
-        self.runner.done.connect(self._receive)
+        self.runner.done.connect(self._finish)
         self.runner.failed.connect(self._fail)
         self._overrun = QTimer(self, singleShot=True, interval=_OVERRUN_MS)
         self._overrun.timeout.connect(self.runner.hurry)
         self._has_tanker = False
+        self._effort = USUAL_EFFORT
         document.changed.connect(self._follow_document)
         document.replaced.connect(self._forget)
 
@@ -96,12 +109,27 @@ class LivePlan(QObject):
             self.strategy = default_strategy(scenario)
         self.solve()
 
-    def solve(self) -> None:
+    @property
+    def can_go_on(self) -> bool:
+        return bool(self.current and self.current.out_of_effort)
+
+    def solve_again(self) -> None:
+        """With more effort, if that is what the plan ran out of."""
+        self.solve(self._effort * (MORE_EFFORT if self.can_go_on and not self.runner.cancelled else 1))
+
+    def solve(self, effort: float = USUAL_EFFORT) -> None:
         scenario, strategy = self._document.scenario, self.strategy
-        self.failure = None
+        start = self.charted.plan if self.charted else None
+        self.failure, self._effort = None, effort
         self.runner.submit(
             lambda report, cancel: solve(
-                scenario, strategy, on_progress=report, cancel=cancel, remedies=True
+                scenario,
+                strategy,
+                on_progress=report,
+                cancel=cancel,
+                remedies=True,
+                effort=effort,
+                start=start,
             ),
             interrupt=False,
         )
@@ -110,6 +138,15 @@ class LivePlan(QObject):
         self._show(self.film)
 
     def _receive(self, plan: Plan) -> None:
+        """A search that goes on starts afresh, and is not shown until it has caught up."""
+        held = self.current
+        if not (held and held.out_of_effort and held.found and _gap(plan) >= _gap(held)):
+            self._adopt(plan)
+
+    def _finish(self, plan: Plan) -> None:
+        (self._receive if self.runner.cancelled else self._adopt)(plan)
+
+    def _adopt(self, plan: Plan) -> None:
         if self._answers(plan) or (plan.found and self.film and self.stale):
             self._show(self.film.revised(plan) if self.film else Film(plan))
 
@@ -126,7 +163,12 @@ class LivePlan(QObject):
 
     def _forget(self) -> None:
         self.baseline = None
-        if not self.runner.busy:
+        started_from_old = self.stale
+        self._show(None if self.stale else self.film)
+        if started_from_old or not self.runner.busy:
             self.solve()
         self.runner.hurry()
-        self._show(None if self.stale else self.film)
+
+
+def _gap(plan: Plan) -> float:
+    return math.inf if plan.gap_percent is None else plan.gap_percent

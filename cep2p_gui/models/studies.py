@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from cep2p.facade.files import PAPER_EXAMPLES, example
 from cep2p.facade.model import (
     STRATEGIES,
+    USUAL_EFFORT,
     InputError,
     Parameter,
     Plan,
@@ -63,7 +64,12 @@ class Batch(QObject):
                         report((requests, index, plan, False))
 
                     plan = solve(
-                        each.scenario, each.strategy, each.method, on_progress=progress, cancel=cancel
+                        each.scenario,
+                        each.strategy,
+                        each.method,
+                        on_progress=progress,
+                        cancel=cancel,
+                        effort=USUAL_EFFORT,
                     )
                     report((requests, index, plan, not cancel.is_set()))
 
@@ -126,7 +132,7 @@ class TradeStudy(QObject):
         self._base, self.span = scenario, (min(values), max(values))
         self.runner.submit(
             lambda report, cancel: sweep(
-                scenario, parameter, values, strategies, on_point=report, cancel=cancel
+                scenario, parameter, values, strategies, on_point=report, cancel=cancel, effort=USUAL_EFFORT
             )
         )
         self.changed.emit()

@@ -92,7 +92,7 @@ class MainWindow(QMainWindow):
         commands: dict[str, Callable[[], object]] = {
             "quit": self.close,
             "help": lambda: Help(self).show(),
-            "solve": live.solve,
+            "solve": live.solve_again,
             "play": playback.toggle,
             "rewind": playback.rewind,
             "previous": lambda: playback.step(-1),

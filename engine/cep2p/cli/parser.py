@@ -44,6 +44,13 @@ def _make_parser() -> ArgumentParser:
             "--time-limit", type=float, metavar="S", help="seconds for each plan; the best so far is kept"
         )
         each.add_argument(
+            "--effort",
+            type=float,
+            metavar="N",
+            help="work for each plan, the same on every run; 1 is about half a minute "
+            "(default: 1, or no limit with --time-limit)",
+        )
+        each.add_argument(
             "--transfer-model", choices=get_args(TransferModel), help="in place of the scenario's"
         )
         each.add_argument("--time-split", choices=get_args(TimeSplit), help="in place of the scenario's")

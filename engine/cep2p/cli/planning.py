@@ -10,6 +10,7 @@ from cep2p.formats.plan_json import to_dict
 from cep2p.formats.spreadsheet import write_csv
 from cep2p.model.errors import InputError
 from cep2p.model.plan import Plan
+from cep2p.model.request import MORE_EFFORT, USUAL_EFFORT
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import strategies_for
 from cep2p.model.sweep import SweepPoint, spaced_values, usual_range
@@ -30,6 +31,7 @@ def solve(options: Namespace) -> int:
             on_progress=progress.of_plan,
             cancel=progress.cancel,
             remedies=True,
+            effort=_effort(options),
         )
     try:
         if options.json:
@@ -39,6 +41,7 @@ def solve(options: Namespace) -> int:
     finally:  # even if whoever reads the output has stopped
         if plan.found:
             _export(plan, options)
+    _offer_more([plan], options)
     return 0 if plan.found else 1
 
 
@@ -63,6 +66,7 @@ def compare(options: Namespace) -> int:
             gap_percent=options.gap,
             on_progress=progress.of_plan,
             cancel=progress.cancel,
+            effort=_effort(options),
         )
     plans = list(by_strategy.values())
     if options.json:
@@ -71,6 +75,7 @@ def compare(options: Namespace) -> int:
         show(plan_text.describe_comparison(plans))
     if options.csv:
         write_csv(tables.comparison_table(plans), options.csv)
+    _offer_more(plans, options)
     return 0 if any(plan.found for plan in plans) else 1
 
 
@@ -96,6 +101,7 @@ def sweep(options: Namespace) -> int:
             workers=options.workers,
             on_point=count,
             cancel=progress.cancel,
+            effort=_effort(options),
         )
     table = tables.sweep_table(points)
     if options.json:
@@ -104,6 +110,7 @@ def sweep(options: Namespace) -> int:
         show(plan_text.describe_sweep(points))
     if options.csv and points:
         write_csv(table, options.csv)
+    _offer_more([each.plan for each in points], options)
     return 0 if any(point.plan.found for point in points) else 1
 
 
@@ -119,6 +126,19 @@ def examples(options: Namespace) -> int:
     else:
         raise InputError(f"there is no example {options.name!r}; the examples are {', '.join(names)}")
     return 0
+
+
+def _effort(options: Namespace) -> float | None:
+    return USUAL_EFFORT if options.effort is None and options.time_limit is None else options.effort
+
+
+def _offer_more(plans: list[Plan], options: Namespace) -> None:
+    if (stopped := [each for each in plans if each.out_of_effort]) and (effort := _effort(options)):
+        gaps = [each.gap_percent for each in stopped if each.gap_percent is not None]
+        which = "The search" if len(plans) == 1 else f"{len(stopped)} of {len(plans)} searches"
+        left = f", within {max(gaps):.2f}% of the bound" if len(gaps) == len(stopped) else ""
+        more = f"To go on, add --effort {effort * MORE_EFFORT:g}."
+        warn(f"{which} stopped at an effort of {effort:g}{left}. {more}")
 
 
 def _scenario(options: Namespace) -> Scenario:

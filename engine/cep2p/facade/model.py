@@ -5,7 +5,7 @@ from cep2p.model.errors import InputError, SolverError, distance_text, quoted
 from cep2p.model.life import years_left
 from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
 from cep2p.model.planes import PLANE_FIELDS, Plane
-from cep2p.model.request import Request
+from cep2p.model.request import MORE_EFFORT, USUAL_EFFORT, Request
 from cep2p.model.rules import Rule, rule_flags, rules_of, with_rules
 from cep2p.model.scenario import (
     BODY_RANGES,
@@ -41,6 +41,7 @@ __all__ = [
     "MAX_SATELLITES",
     "MAX_SWEEP_VALUES",
     "MISSION_RANGES",
+    "MORE_EFFORT",
     "PAIR_RULES",
     "PARAMETER_NAMES",
     "PARTNER_LIMITS",
@@ -48,6 +49,7 @@ __all__ = [
     "RULE_FLAGS",
     "STRATEGIES",
     "TRANSFER_MODELS",
+    "USUAL_EFFORT",
     "InputError",
     "Leg",
     "Maneuver",

@@ -28,6 +28,7 @@ def to_dict(plan: Plan) -> dict[str, Any]:
             "eta_percent": plan.eta_percent,
             "keep_out_cost_kg": plan.keep_out_cost_kg,
             "rules_cost_kg": plan.rules_cost_kg,
+            "out_of_effort": plan.out_of_effort,
             "life_years_before": plan.life_years_before,
             "life_years_after": plan.life_years_after,
             "maneuvers": [asdict(each) for each in plan.maneuvers],

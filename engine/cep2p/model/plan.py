@@ -98,7 +98,7 @@ class Plan:
     `close_approaches` is None until the plan has been screened. `keep_out_cost_kg` is the fuel added
     to keep satellites apart. `at_fault` names the satellites that `reason` is about. `remedies` are there
     only if they were asked for. `life_years` is what it was planned for, and `rules_cost_kg` the fuel that
-    the operator's rules add.
+    the operator's rules add. `out_of_effort` says that more effort may do better.
     """
 
     scenario: Scenario
@@ -115,6 +115,7 @@ class Plan:
     remedies: tuple[Remedy, ...] = ()
     life_years: float | None = None
     rules_cost_kg: float | None = None
+    out_of_effort: bool = False
 
     @cached_property
     def fleet(self) -> tuple[Satellite, ...]:

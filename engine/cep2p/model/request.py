@@ -8,6 +8,9 @@ from cep2p.model.plan import METHODS, Method, Plan
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy
 
+USUAL_EFFORT = 1.0  # at which the window and the command line stop
+MORE_EFFORT = 4  # times as much, when asked to go on
+
 _STOPPED = "The search was stopped before it found a plan. Give it more time."
 
 
@@ -18,6 +21,8 @@ class Request:
     method: Method = "exact"
     gap_percent: float = 0.0
     remedies: bool = False
+    effort: float | None = None
+    start: Plan | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.scenario, Scenario):
@@ -25,6 +30,10 @@ class Request:
         checks.choice("strategy", self.strategy, list(STRATEGIES))
         checks.choice("method", self.method, METHODS)
         checks.number("gap_percent", self.gap_percent, 0, 1000)
+        if self.effort is not None:
+            checks.number("effort", self.effort, 1e-6, 1e6)
+        if self.start is not None and not isinstance(self.start, Plan):
+            raise InputError(f"start must be a Plan, such as solve() returns, not {quoted(self.start)}")
 
     def unanswered(self, reason: str = _STOPPED) -> Plan:
         return Plan(

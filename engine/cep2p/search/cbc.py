@@ -1,9 +1,145 @@
 """The one place where CBC is opened."""
 
+from itertools import pairwise
+from typing import NamedTuple
+
 import mip
+import numpy as np
+from mip.cbc import cbclib, ffi
+from numpy.typing import NDArray
+
+from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Ints
+
+# Two counts that python-mip does not declare.
+ffi.cdef(
+    "int Cbc_getIterationCount(Cbc_Model *model); int Cbc_getNodeCount(Cbc_Model *model);", override=True
+)
 
 
 def new_model() -> mip.Model:
     model = mip.Model(solver_name=mip.CBC)
     model.verbose = 0
     return model
+
+
+class Entries(NamedTuple):
+    """A sparse matrix by lines, which are rows or columns. `line` is sorted."""
+
+    line: Ints
+    place: Ints
+    factor: Floats
+
+    @classmethod
+    def of(cls, dense: NDArray[np.int8], places: Ints) -> "Entries":
+        line, at = np.nonzero(dense)
+        return cls(line, places[at], dense[line, at].astype(float))
+
+    @classmethod
+    def ones(cls, places: Ints) -> "Entries":
+        """From [line, entry]."""
+        return cls(np.arange(len(places)).repeat(places.shape[1]), places.ravel(), np.ones(places.size))
+
+    def plus(self, other: "Entries") -> "Entries":
+        order = np.argsort(np.concatenate([self.line, other.line]), kind="stable")
+        return Entries._make(np.concatenate(each)[order] for each in zip(self, other, strict=True))
+
+
+class Program:
+    """A model of least cost, written and read in arrays.
+
+    python-mip's objects for variables and rows take longer to make than CBC takes to solve these models, so
+    this calls its bindings to CBC directly.
+    """
+
+    def __init__(self) -> None:
+        self._model = new_model()
+        self._cbc = self._model.solver._model
+        cbclib.Cbc_storeNameIndexes(self._cbc, b"\0")
+        cbclib.Cbc_setLPmethod(self._cbc, cbclib.LPM_Dual)
+        self.height, self.width = 0, 1
+        # CBC aborts on a row that is empty or comes before any column, so each has a zero in this one.
+        cbclib.Cbc_addCol(self._cbc, b"", 0, 0, 0, b"\0", 0, ffi.NULL, ffi.NULL)
+
+    def add_rows(self, sense: bytes, limits: Floats, entries: Entries | None = None) -> Ints:
+        """`sense` is b"=", b"<" or b">". Returns the rows' numbers."""
+        count = len(limits)
+        if entries is None:
+            entries = Entries(np.arange(count), np.zeros(count, np.intp), np.zeros(count))
+        places, factors, spans = _pointers(entries, count)
+        for limit, (start, stop) in zip(limits.tolist(), spans, strict=True):
+            cbclib.Cbc_addRow(self._cbc, b"", stop - start, places + start, factors + start, sense, limit)
+        self.height += count
+        return np.arange(self.height - count, self.height)
+
+    def add_columns(self, costs: Floats, entries: Entries, *, whole: bool = False) -> Ints:
+        """Returns the columns' numbers. They are at least 0 and, if `whole`, 0 or 1."""
+        places, factors, spans = _pointers(entries, len(costs))
+        add, cbc, most, kind = cbclib.Cbc_addCol, self._cbc, 1.0 if whole else mip.INF, bytes([whole])
+        for cost, (start, stop) in zip(costs.tolist(), spans, strict=True):
+            add(cbc, b"", 0.0, most, cost, kind, stop - start, places + start, factors + start)
+        self.width += len(costs)
+        return np.arange(self.width - len(costs), self.width)
+
+    def drop_rows(self, rows: Ints) -> None:
+        cbclib.Cbc_deleteRows(self._cbc, len(rows), rows.tolist())
+        self.height -= len(rows)
+
+    def drop_columns(self, columns: Ints) -> None:
+        cbclib.Cbc_deleteCols(self._cbc, len(columns), columns.tolist())
+        self.width -= len(columns)
+
+    def set_costs(self, columns: Ints, costs: Floats) -> None:
+        for column, cost in zip(columns.tolist(), costs.tolist(), strict=True):
+            cbclib.Cbc_setObjCoeff(self._cbc, column, cost)
+
+    def set_least(self, columns: Ints, least: float) -> None:
+        for column in columns.tolist():
+            cbclib.Cbc_setColLower(self._cbc, column, least)
+
+    def relax(self, *, dual: bool) -> bool:
+        """Solve the linear relaxation from the last basis, and say whether it has an optimum."""
+        self._model.solver.set_lp_reopt_parameter("reoptMethod", "dual" if dual else "primal")
+        return cbclib.Cbc_resolve(self._cbc) == 0
+
+    def solve_whole(self, below: float, most_nodes: int, gap: float) -> tuple[bool, float]:
+        """Whether it found a solution that costs less than `below`, and a lower bound on all solutions."""
+        model, status = self._model, mip.OptimizationStatus
+        model.max_mip_gap, model.cutoff = gap, below
+        outcome = model.optimize(max_nodes=most_nodes)
+        proven = below - 2e-5  # CBC looks only for solutions a step under the cutoff
+        if outcome in (status.INFEASIBLE, status.INT_INFEASIBLE):
+            return False, proven
+        if outcome not in (status.OPTIMAL, status.FEASIBLE):
+            return False, 0.0
+        return True, min(model.objective_bound, model.objective_value * (1 - gap), proven)
+
+    @property
+    def cost(self) -> float:
+        return float(cbclib.Cbc_getObjValue(self._cbc))
+
+    @property
+    def pivots(self) -> int:
+        """In the last solve of the relaxation."""
+        return int(cbclib.Cbc_getIterationCount(self._cbc))
+
+    @property
+    def nodes(self) -> int:
+        """In the last integer solve."""
+        return int(cbclib.Cbc_getNodeCount(self._cbc))
+
+    def values(self) -> Floats:
+        return _copied(cbclib.Cbc_getColSolution(self._cbc), self.width)
+
+    def duals(self) -> Floats:
+        return _copied(cbclib.Cbc_getRowPrice(self._cbc), self.height)
+
+
+def _pointers(entries: Entries, lines: int) -> tuple["ffi.CData", "ffi.CData", "pairwise[tuple[int, int]]"]:
+    places = ffi.from_buffer("int[]", entries.place.astype(np.intc))
+    factors = ffi.from_buffer("double[]", entries.factor.astype(float))
+    return places, factors, pairwise(np.searchsorted(entries.line, np.arange(lines + 1)).tolist())
+
+
+def _copied(pointer: "ffi.CData", count: int) -> Floats:
+    return np.frombuffer(ffi.buffer(pointer, 8 * count)).copy()

@@ -13,7 +13,8 @@ from cep2p.physics.amounts import Handover, best_amounts
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import burned_share
 from cep2p.physics.legs import Flown, Legs
-from cep2p.search.costs.problem import Columns, Problem
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.problem import Problem
 
 
 class Meeting(NamedTuple):

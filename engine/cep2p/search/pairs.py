@@ -1,6 +1,7 @@
 """The search over one-for-one pairs, by either method."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,14 +11,20 @@ from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES
 from cep2p.search.costs.assignment import Matching, cheapest_matching
+from cep2p.search.costs.columns import Columns
 from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Columns, Problem
+from cep2p.search.costs.problem import Problem
 from cep2p.search.exact.method import least_fuel
-from cep2p.search.exact.quick import rehomed, visits
 from cep2p.search.failure import diagnosis
 from cep2p.search.flow.network import OutOfReach, least_delta_v
 from cep2p.search.itinerary import Itinerary
+from cep2p.search.primal.carrying import carried_over
+from cep2p.search.primal.visits import visits
 from cep2p.search.record import Record, Watch
+from cep2p.search.work import Budget
+
+_SLOW_TABLES = 50_000  # satellites × slots, from which a plan is shown before the tables are built
+_WORTH_A_PREVIEW = 24  # satellites, under which the proof comes as soon as a first plan could be shown
 
 
 @dataclass
@@ -35,16 +42,16 @@ class Workbench:
 
 
 class PairSearch:
-    def __init__(self, request: Request, bench: Workbench, watch: Watch) -> None:
+    def __init__(self, request: Request, bench: Workbench, watch: Watch, budget: Budget) -> None:
         self._request, self._bench, self._watch = request, bench, watch
         self._problem = bench.problem_for(request.scenario)
-        self.record = self._new_record()
+        self.record = self._new_record(budget)
         self.assignment_bound_kg: float | None = None
         self._last: Columns | None = None  # the plan that `detour` starts from, if not the best
 
     def itinerary(self) -> Itinerary:
-        assert self.record.best is not None
-        return Itinerary.of_pairs(self._problem, self.record.best)
+        assert self.record.leader is not None
+        return Itinerary.of_pairs(self._problem, self.record.leader)
 
     def run(self) -> diagnosis.Diagnosis | None:
         """Fill the record, and say why there is no plan if that is proven. Raises OutOfReach."""
@@ -52,17 +59,19 @@ class PairSearch:
         if failure := diagnosis.by_counting(problem.scenario.in_pairs(), STRATEGIES[strategy]):
             return failure
         exact = self._request.method == "exact"
+        start = self._request.start if exact else None
         if exact:
             record.offer(visits(problem))
-            if problem.size * problem.slots > 20_000:  # the tables take a while, so show this first
+            if problem.size * problem.slots > _SLOW_TABLES and not start:
                 self._watch.show()
         pricer = Pricer(problem, strategy, self._watch.pulse)
-        if self._bench.bound is None:
-            anywhere = pricer if strategy == "ce" else Pricer(problem, "ce", self._watch.pulse)
-            self._bench.bound = cheapest_matching(anywhere)
-        bound = self._bench.bound
-        if not len(bound.unserved):
-            self.assignment_bound_kg = bound.fuel_kg
+        if start:
+            record.stand_in = carried_over(pricer, start)
+            self._watch.show()
+        if record.best is not None:
+            least_fuel(pricer, record, record.best, partial(self._interlude, pricer))
+            return None
+        bound = self._paper_bound(pricer)
         matching = bound if strategy == "ce" else cheapest_matching(pricer)
         if len(matching.unserved):
             return diagnosis.of_matching(pricer, matching, strategy)
@@ -73,12 +82,28 @@ class PairSearch:
             return diagnosis.of_slots(problem.scenario, strategy)
         return None
 
+    def _interlude(self, pricer: Pricer) -> None:
+        if self._problem.size >= _WORTH_A_PREVIEW:
+            self._watch.show()
+        self._paper_bound(pricer)
+
+    def _paper_bound(self, pricer: Pricer) -> Matching:
+        if self._bench.bound is None:
+            anywhere = (
+                pricer if self._request.strategy == "ce" else Pricer(self._problem, "ce", self._watch.pulse)
+            )
+            self._bench.bound = cheapest_matching(anywhere)
+        if not len(self._bench.bound.unserved):
+            self.assignment_bound_kg = self._bench.bound.fuel_kg
+            self.record.prove(self.assignment_bound_kg)
+        return self._bench.bound
+
     def detour(self, blamed: NDArray[np.bool_], below_kg: float) -> Itinerary | None:
         """The best plan without these maneuvers of the last one, nor any that were blamed before."""
-        last = self._last or self.record.best
+        last = self._last or self.record.leader
         assert last is not None
         problem = self._problem = self._problem.without(last.take(np.argsort(last.donor)).take(blamed))
-        record = replace(self._new_record(), before_cbc=self._watch.check_stop)
+        record = replace(self._new_record(self.record.budget.aside()), before_cbc=self._watch.check_stop)
         pricer = Pricer(problem, self._request.strategy, self._watch.check_stop)
         matching = cheapest_matching(pricer)
         if not len(matching.unserved):
@@ -94,10 +119,10 @@ class PairSearch:
         if self._request.method == "flow":
             record.offer(least_delta_v(pricer.problem, STRATEGIES[self._request.strategy], record.before_cbc))
             return
-        if not pricer.estimator.goes_home:
-            record.offer(rehomed(pricer.problem, matching.columns))
         least_fuel(pricer, record, matching.columns)
 
-    def _new_record(self) -> Record[Columns]:
+    def _new_record(self, budget: Budget) -> Record[Columns]:
         ceiling_kg = self._problem.most_fuel_kg * (1 + 10 * OPTIMALITY_GAP)
-        return Record(ceiling_kg, self._request.gap_percent / 100, before_cbc=self._watch.before_cbc)
+        return Record(
+            ceiling_kg, self._request.gap_percent / 100, before_cbc=self._watch.before_cbc, budget=budget
+        )

@@ -18,6 +18,7 @@ from cep2p.search.pairs import Workbench
 from cep2p.search.record import Record, Stop, Watch
 from cep2p.search.tours.search import TourSearch, narrower, search_for
 from cep2p.search.verdict import checked, judged, screened
+from cep2p.search.work import ASIDE, Budget
 
 _PUBLISH_EVERY_S = 0.08
 _OTHER_PLANS_TRIED = 6
@@ -39,12 +40,17 @@ class Planner:
         self._problem = bench.problem_for(request.scenario)
         self._plan = request.unanswered()
         watch = Watch(self._check_stop, self._pulse, self._show, self._before_cbc)
-        self._search = search_for(request, bench, watch)
+        self._search = search_for(request, bench, watch, Budget.of(request.effort))
         self._shown: object = None
         self._is_trial = False
         self._published, self._published_at = self._plan, time.monotonic()
 
     def run(self) -> Plan:
+        plan = self._answer()
+        unfinished = self._search.record.budget.ran_out and plan.status in ("feasible", "unknown")
+        return replace(plan, out_of_effort=True) if unfinished and not self._search.record.proven else plan
+
+    def _answer(self) -> Plan:
         scenario, rules = self._request.scenario, STRATEGIES[self._request.strategy]
         if failure := diagnosis.of_tankers(scenario, rules) or contradictions.of_rules(scenario, rules):
             return self._without_plan(failure)
@@ -93,15 +99,21 @@ class Planner:
         if self._problem.transfers.prices_keep_out and not self._is_trial:
             self._send()
             free_kg = self._without_keep_out().fuel_used_kg or np.inf
-            self._plan = self._costed(self._plan, min(free_kg, self._search.record.fuel_kg))
+            self._plan = self._costed(self._plan, min(free_kg, self._plain_kg))
         else:
             self._plan = self._costed(self._plan)
+
+    @property
+    def _plain_kg(self) -> float:
+        """Of the search's plan, before it is cleared."""
+        leader = self._search.record.leader
+        return np.inf if leader is None else float(leader.fuel.sum())
 
     def _costed(self, plan: Plan, free_kg: float | None = None) -> Plan:
         """Where the keep-out is in the prices, its cost is not known until the search has run without it."""
         if free_kg is None and self._problem.transfers.prices_keep_out:
             return plan
-        cost_kg = (plan.fuel_used_kg or 0.0) - (free_kg or self._search.record.fuel_kg)
+        cost_kg = (plan.fuel_used_kg or 0.0) - (free_kg or self._plain_kg)
         return replace(plan, keep_out_cost_kg=cost_kg if cost_kg > 1e-9 * (plan.fuel_used_kg or 0.0) else 0.0)
 
     def _without_keep_out(self) -> Plan:
@@ -173,8 +185,8 @@ class Planner:
     def _update(self) -> None:
         record = self._search.record
         plan = replace(self._plan, assignment_bound_kg=self._search.assignment_bound_kg)
-        if record.best is not None and record.best is not self._shown:
-            self._shown = record.best
+        if record.leader is not None and record.leader is not self._shown:
+            self._shown = record.leader
             maneuvers = self._search.itinerary().maneuvers()
             plan = checked(replace(plan, status="feasible", maneuvers=maneuvers, close_approaches=None))
         if record.bound_kg or plan.found:
@@ -189,6 +201,7 @@ class Planner:
 
 def trial(request: Request, should_stop: Callable[[], bool], enough: Callable[[Record[Any]], bool]) -> Plan:
     """Solve in silence, until it has done `enough`. Only a keep-out is screened for. Raises Stop."""
+    request = replace(request, start=None, effort=request.effort and request.effort * ASIDE)
     planner: Planner = Planner(
         request, Workbench(), lambda _: None, lambda: should_stop() or enough(planner._search.record)
     )

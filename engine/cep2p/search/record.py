@@ -6,6 +6,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from cep2p.model.plan import OPTIMALITY_GAP
 from cep2p.physics.conics import Floats
+from cep2p.search.work import Budget
 
 
 class Stop(Exception):
@@ -33,7 +34,8 @@ Best = TypeVar("Best", bound=Priced)
 class Record(Generic[Best]):
     """The best plan and the best bound. `fuel_kg` starts at more than any plan can burn.
 
-    `before_cbc` is called ahead of a step that may be long and cannot be interrupted.
+    `before_cbc` is called ahead of a step that may be long and cannot be interrupted. A `stand_in` is a
+    plan from elsewhere. It is shown until the search has one as good, but never steers it.
     """
 
     fuel_kg: float
@@ -41,6 +43,8 @@ class Record(Generic[Best]):
     bound_kg: float = 0.0
     best: Best | None = None
     before_cbc: Callable[[], None] = field(default=lambda: None)
+    budget: Budget = field(default_factory=Budget)
+    stand_in: Best | None = None
 
     def offer(self, plan: Best | None) -> None:
         if plan is not None and plan.fuel.sum() < self.fuel_kg * (1 - 1e-12):
@@ -50,9 +54,16 @@ class Record(Generic[Best]):
         self.bound_kg = max(self.bound_kg, min(bound_kg, self.fuel_kg))
 
     @property
+    def leader(self) -> Best | None:
+        """The plan to show."""
+        if self.stand_in is not None and not self.proven and self.stand_in.fuel.sum() < self.fuel_kg:
+            return self.stand_in
+        return self.best
+
+    @property
     def settled(self) -> bool:
-        """Nothing is left to gain, or no more than the `gap` asked for."""
-        return self._within(1e-6 if self.best is None else max(self.gap, 1e-6))
+        """Nothing is left to gain, or no more than the `gap` asked for, or nothing is left to spend."""
+        return self.budget.left <= 0 or self._within(1e-6 if self.best is None else max(self.gap, 1e-6))
 
     @property
     def proven(self) -> bool:

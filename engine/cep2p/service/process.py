@@ -16,6 +16,8 @@ from cep2p.service.launching import GREETING, command
 
 _MOST_IDLE = 3
 _LAST_LINES = 3
+# Otherwise glibc gives NumPy's temporaries back to the system, and a sixth of the time goes on page faults.
+_ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": "16000000", "MALLOC_TRIM_THRESHOLD_": "64000000"}
 
 
 class SolverProcess:
@@ -33,7 +35,7 @@ class SolverProcess:
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.PIPE,
-                env={**os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
+                env={**_ALLOCATOR, **os.environ, "OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"},
                 start_new_session=True,  # Ctrl-C is the parent's to handle
                 creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
             )

@@ -29,6 +29,8 @@ def solve(
     on_progress: Callable[[Plan], None] | None = None,
     cancel: Event | None = None,
     remedies: bool = False,
+    effort: float | None = None,
+    start: Plan | None = None,
 ) -> Plan:
     """Find the plan of least fuel, or the reason why there is none.
 
@@ -40,9 +42,15 @@ def solve(
     counts from when a solver process is ready, which on the first call takes a moment.
     `on_progress` is called, in the caller's thread, with each better plan or bound on the way.
 
+    `effort` limits the work by a count, so that the plan is the same on every run: 1 is about half a minute.
+    `start` is a plan for a scenario like this one. It gives a good plan of pairs sooner, and never changes
+    a plan that is proven.
+
     Raises InputError for a bad argument and SolverError if the solver process fails.
     """
-    request = Request(scenario, "ce" if strategy is None else strategy, method, gap_percent, bool(remedies))
+    request = Request(
+        scenario, "ce" if strategy is None else strategy, method, gap_percent, bool(remedies), effort, start
+    )
     if strategy is None:
         request = replace(request, strategy=default_strategy(scenario, method))
     limit_s = float("inf") if time_limit_s is None else checks.number("time_limit_s", time_limit_s, 0, 1e9)
@@ -105,6 +113,7 @@ def compare(
     gap_percent: float = 0.0,
     on_progress: Callable[[Plan], None] | None = None,
     cancel: Event | None = None,
+    effort: float | None = None,
 ) -> dict[Strategy, Plan]:
     """Solve under each strategy in turn: by default the four and, with a tanker, `tanker` and `mixed`.
 
@@ -119,6 +128,7 @@ def compare(
             gap_percent=gap_percent,
             on_progress=on_progress,
             cancel=cancel,
+            effort=effort,
         )
         for strategy in (strategies_for(Request(scenario).scenario) if strategies is None else strategies)
     }

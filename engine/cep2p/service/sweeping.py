@@ -21,17 +21,18 @@ def sweep(
     workers: int | None = None,
     on_point: Callable[[SweepPoint], None] | None = None,
     cancel: Event | None = None,
+    effort: float | None = None,
 ) -> list[SweepPoint]:
     """Points in the order of `values`, then of `strategies`; after `cancel`, those that were finished.
 
-    `on_point` is called in the caller's thread as each is solved. `time_limit_s` applies to each point.
+    `on_point` is called in the caller's thread as each is solved. The limits apply to each point.
     """
     scenarios = [varied(scenario, parameter, value) for value in values]
     strategies = strategies_for(scenario) if strategies is None else strategies
     stop = _EitherEvent(cancel)
 
     def solve_point(value: float, changed: Scenario, strategy: Strategy) -> SweepPoint | None:
-        plan = solve(changed, strategy, time_limit_s=time_limit_s, cancel=stop)
+        plan = solve(changed, strategy, time_limit_s=time_limit_s, cancel=stop, effort=effort)
         return None if stop.is_set() else SweepPoint(parameter, float(value), plan)
 
     with ThreadPoolExecutor(workers or min(os.cpu_count() or 1, 8)) as executor:

@@ -5,9 +5,10 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from cep2p.search.costs.estimates import Prices
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.prices import Prices
 from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Columns, Problem
+from cep2p.search.costs.problem import Problem
 from support.fleets import random_fleet, with_satellite
 
 

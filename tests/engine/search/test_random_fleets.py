@@ -60,7 +60,7 @@ def test_fractional_relaxations_are_closed_with_cuts_and_without(seed, monkeypat
     expected = oracle.least_fuel_by_milp(scenario)
     assert oracle.least_fuel_by_milp(scenario, whole=False) < expected * (1 - 2e-4)
     with_cuts = cep2p.solve(scenario)
-    monkeypatch.setattr(method, "_CUT_BATCHES", 0)
+    monkeypatch.setattr(method, "_CUT_ROUNDS", 0)
     without = Planner(Request(scenario), Workbench(), lambda _: None, lambda: False).run()
     for plan in (with_cuts, without):
         assert plan.status == "optimal"

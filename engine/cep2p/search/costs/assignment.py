@@ -6,9 +6,13 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.estimates import Prices
+from cep2p.physics.legs import Ints
+from cep2p.search.costs.columns import Columns, cheapest_of_each
+from cep2p.search.costs.prices import Prices
 from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Columns, Ints, cheapest_of_each
+
+_MARGIN = 0.03  # in hops between neighbours: how far past a gain to look, which often saves a second pass
+_MOST_AT_ONCE = 200_000
 
 
 @dataclass(frozen=True)
@@ -28,33 +32,45 @@ def cheapest_matching(pricer: Pricer) -> Matching:
     """Guess each pair's cost, match, then price only what could improve on the matching's duals."""
     problem = pricer.problem
     prices = Prices.zero(problem)
-    table = pricer.pair_table(prices, pricer.focus(prices, Columns.none()))
-    known = pricer.guess(prices, table, np.ones(table.lowest.shape, bool))
-    impossible = 2 * (problem.most_fuel_kg + problem.receivers * float(problem.spare_kg.max()))
+    table = pricer.pair_table(prices.tariff, pricer.focus(prices.tariff))
+    pairs = np.ones(table.lowest.shape, bool)
+    known = problem.in_window(pricer.guess(prices.tariff, table, pairs, prices.reduced))
+    known = known.take(np.isfinite(known.fuel))
+    cost = np.full(pairs.shape, 2 * (problem.most_fuel_kg + problem.receivers * problem.spare_kg.max()))
+    cost[known.donor, known.receiver - problem.donors] = known.fuel
+    margin_kg = _MARGIN * problem.hop_kg(360 / problem.size)
     while True:
-        cost = np.full(table.lowest.shape, impossible)
-        cost[known.donor, known.receiver - problem.donors] = known.fuel
-        receiver, donor = linear_sum_assignment(cost.T)
-        prices = prices._replace(satellite=_duals(cost, donor))
-        better, found = known, 0
-        for part in pricer.all_below(prices, -1e-9 * float(cost[donor, receiver].min())):
-            part = part.take(part.fuel < cost[part.donor, part.receiver - problem.donors] * (1 - 1e-12))
-            better, found = _best_per_pair(Columns.join([better, part])), found + part.size
-            if found > 200_000:
+        donor_of, _ = _matched(cost)
+        prices = prices._replace(satellite=matching_prices(cost, donor_of))
+        better, count = [known], 0
+        for part in pricer.all_below(prices, margin_kg, cost):
+            better.append(_best_per_pair(part, problem.size))
+            cost[better[-1].donor, better[-1].receiver - problem.donors] = better[-1].fuel
+            if (count := count + better[-1].size) > _MOST_AT_ONCE:
                 break
-        if not found:
+        known = _best_per_pair(Columns.join(better), problem.size)
+        unlisted = prices.satellite[: problem.donors, None] + prices.satellite[problem.donors :] + margin_kg
+        donor_of, fuel_kg = _matched(cost)
+        if not count or (
+            count <= _MOST_AT_ONCE and fuel_kg <= _matched(np.minimum(cost, unlisted))[1] * (1 + 1e-12)
+        ):
             break
-        known = better
-    matched = known.take(donor[known.receiver - problem.donors] == known.donor)
+    matched = known.take(donor_of[known.receiver - problem.donors] == known.donor)
     everyone = np.arange(problem.donors, problem.size)
     return Matching(matched, np.setdiff1d(everyone, matched.receiver), np.unique(known.receiver))
 
 
-def _best_per_pair(columns: Columns) -> Columns:
-    return columns.take(cheapest_of_each(columns.donor << 12 | columns.receiver, columns.fuel))
+def _matched(cost: Floats) -> tuple[Ints, float]:
+    """Each receiver's donor, and the total."""
+    receiver, donor = linear_sum_assignment(cost.T)
+    return donor, float(cost[donor, receiver].sum())
 
 
-def _duals(cost: Floats, donor_of: Ints) -> Floats:
+def _best_per_pair(columns: Columns, size: int) -> Columns:
+    return columns.take(cheapest_of_each(columns.donor * size + columns.receiver, columns.fuel))
+
+
+def matching_prices(cost: Floats, donor_of: Ints) -> Floats:
     """Prices under which every matched pair breaks even and no other gains (Bellman-Ford)."""
     matched = cost[donor_of, np.arange(len(donor_of))]
     donors = np.zeros(len(cost))

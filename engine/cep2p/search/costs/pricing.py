@@ -4,114 +4,157 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cep2p.model.strategies import Strategy
-from cep2p.search.costs.completion import Completions
-from cep2p.search.costs.estimates import NEVER, Estimator, Prices, Singles
-from cep2p.search.costs.problem import Columns, Ints, Problem, cheapest_of_each
+from cep2p.physics.conics import Floats, Singles
+from cep2p.physics.legs import Flags, Ints
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.estimates import Estimator
+from cep2p.search.costs.floors import NEVER
+from cep2p.search.costs.listing import Listing
+from cep2p.search.costs.prices import Prices, Tariff
+from cep2p.search.costs.problem import Problem
+from cep2p.search.costs.splitting import cheapest_under
 
 _CELLS = 100_000  # elements in the largest temporary array
-_GUESSED_ENDS = 3
+_BANDS = 7  # stages that stand for all in a guess
+_ANCHORS = 6  # venues away from home at which each satellite is tried with every partner
 
 
 class PairTable(NamedTuple):
-    """[donor, receiver]: the lowest estimate over an estimator's venues, and the row that gives it."""
+    """[donor, receiver]: the lowest estimate among some venues, and the venue that gives it."""
 
     lowest: Singles
-    row: Ints
-    rounding: float
-    estimator: Estimator
+    venue: Ints
 
 
 class Pricer:
     """Prices one strategy's maneuvers. `pulse` is called often, and raises when it is time to stop."""
 
     def __init__(self, problem: Problem, strategy: Strategy, pulse: Callable[[], None]) -> None:
-        self.problem = problem
-        self.estimator = Estimator(problem, strategy)
-        self.pulse = pulse
-        spare = problem.spare_kg
-        self._poor_pair = spare[: problem.donors, None] + spare[problem.donors :] <= 0
-        self._poor_pair |= ~problem.permissions.alone[: problem.donors, problem.donors : problem.size]
-        # No pair can leave a venue for less fuel than this.
-        nearest = np.partition(self.estimator.stretch, 1, axis=1)[:, :2]
-        self._least_return = self.estimator.lightest * nearest.sum(axis=1)
+        self.problem, self.estimator, self.pulse = problem, Estimator(problem, strategy), pulse
+        splits = self.estimator.splits
+        turned = np.pi / 2 * (np.arange(_BANDS) + 0.5) / _BANDS
+        bands = np.unique(np.abs(splits - problem.travel_time * np.sin(turned)[:, None] ** 2).argmin(axis=1))
+        self._at_home = (bands[:, None] * problem.slots + np.arange(problem.size)).ravel()
 
-    def focus(self, prices: Prices, in_use: Columns) -> Estimator:
-        """The venues worth guessing at: all of them, or with many windows the best few for each slot."""
-        problem, estimator = self.problem, self.estimator
-        windows = len(problem.opens)
-        if windows == 1:
-            return estimator
-        estimates = estimator.at(prices)
-        per_slot = estimates.lowest(problem.donors).reshape(windows, -1)
-        chosen = np.zeros(per_slot.shape, bool)
-        chosen[per_slot.argmin(axis=0), np.arange(per_slot.shape[1])] = True
-        chosen[np.searchsorted(problem.opens, in_use.split, side="right") - 1, in_use.slot] = True
-        chosen.flat[estimates.with_best_partner(problem.donors, slice(None)).argmin(axis=0)] = True
-        return estimator.only(np.flatnonzero(chosen))
+    def focus(self, tariff: Tariff) -> Ints:
+        """The venues worth guessing at: a few stages in each home slot, and the best stage in every slot."""
+        estimator, stages = self.estimator, len(self.estimator.splits)
+        if stages == 1:
+            return estimator.venues
+        parts = (estimator.at(tariff, each) for each in estimator.batches(estimator.venues))
+        lowest = np.concatenate([each.lowest(self.problem.donors) for each in parts]).reshape(stages, -1)
+        best = lowest.argmin(axis=0) * self.problem.slots + np.arange(lowest.shape[1])
+        return np.concatenate([self._at_home, np.setdiff1d(best, self._at_home)])
 
-    def pair_table(self, prices: Prices, estimator: Estimator) -> PairTable:
-        donors = self.problem.donors
-        estimates = estimator.at(prices)
-        free, other = estimates.free.T.copy(), estimates.other.T.copy()
-        lowest = np.empty(self._poor_pair.shape, np.float32)
-        row = np.empty(self._poor_pair.shape, np.intp)
-        step = max(1, _CELLS // free[donors:].size)
-        for start in range(0, donors, step):
+    def pair_table(self, tariff: Tariff, focus: Ints) -> PairTable:
+        """Over each pair's two home slots, and the few venues that suit either partner best."""
+        problem, estimates = self.problem, self.estimator.at(tariff, focus)
+        donors, size = problem.donors, problem.size
+        rows = np.arange(len(self._at_home)).reshape(-1, size)
+        suits = estimates.with_best_partner(donors, estimates.partners(donors))
+        shares = range(min(_ANCHORS, len(focus)))
+        rows = np.vstack([rows, *(suits[each::_ANCHORS].argmin(axis=0) * _ANCHORS + each for each in shares)])
+        values = []
+        for own, theirs in ((slice(donors), slice(donors, None)), (slice(donors, None), slice(donors))):
+            at = rows[:, own]
+            free, other = (each[at, np.arange(size)[own]][..., None] for each in estimates[:2])
+            value = estimates.other[:, theirs][at]
+            value += free
+            values.append(np.minimum(value, estimates.free[:, theirs][at] + other, out=value))
+        value = np.concatenate([values[0], values[1].transpose(0, 2, 1)])
+        best = value.argmin(axis=0)
+        owner = np.where(best < len(rows), np.arange(donors)[:, None], np.arange(donors, size))
+        lowest = np.where(problem.may_pair[:donors, donors:], value.min(axis=0), np.float32(NEVER))
+        return PairTable(lowest, focus[rows[best % len(rows), owner]])
+
+    def lowest_for_pairs(self, tariff: Tariff, at_most: float = NEVER) -> Singles:
+        """[donor, receiver]: the lowest estimate at any venue, or `at_most` if that is lower."""
+        problem, donors = self.problem, self.problem.donors
+        lowest = np.full((donors, problem.receivers), at_most, np.float32)
+        for venues in self.estimator.batches(self.estimator.venues):
             self.pulse()
-            some = slice(start, min(start + step, donors))
-            value = free[some, None] + other[donors:]
-            np.minimum(value, other[some, None] + free[donors:], out=value)
-            row[some] = value.argmin(axis=2)
-            lowest[some] = np.take_along_axis(value, row[some, :, None], axis=2)[..., 0]
-        lowest[self._poor_pair] = NEVER
-        return PairTable(lowest, row, estimates.rounding, estimator)
-
-    def guess(self, prices: Prices, table: PairTable, pairs: NDArray[np.bool_]) -> Columns:
-        """For each marked pair, the best of a few ways to finish its most promising meeting."""
-        donor, receiver = np.nonzero(pairs & (table.lowest < NEVER / 10))
-        meetings = donor, receiver + self.problem.donors, table.row[donor, receiver]
-        found = Completions(table.estimator, prices, self.pulse).of(meetings, np.inf, _GUESSED_ENDS)
-        columns = Columns.join([part.take(self.problem.permits(part)) for part in found])
-        pair = columns.donor * self.problem.size + columns.receiver
-        return columns.take(cheapest_of_each(pair, prices.reduced(columns)))
-
-    def all_below(self, prices: Prices, below: float) -> Iterator[Columns]:
-        """Every maneuver whose reduced cost is under `below`, in batches, the more promising first."""
-        problem, estimator = self.problem, self.estimator
-        estimates = estimator.at(prices)
-        cut = below + estimates.rounding + 2e-6 * abs(below)
-        lowest = estimates.lowest(problem.donors)
-        rows = np.flatnonzero(lowest < cut)
-        rows = rows[np.argsort(lowest[rows], kind="stable")]
-        donors_in, receivers_in = np.hsplit(
-            estimates.with_best_partner(problem.donors, rows) < cut, [problem.donors]
-        )
-        completions = Completions(estimator, prices, self.pulse)
-        for batch in _batches(donors_in.sum(axis=1) * receivers_in.sum(axis=1)):
-            self.pulse()
-            which, donor = np.nonzero(donors_in[batch])
-            pair, receiver = np.nonzero(receivers_in[batch][which])
-            row, donor, receiver = rows[batch][which[pair]], donor[pair], receiver + problem.donors
-            estimate = np.minimum(
-                estimates.free[row, donor] + estimates.other[row, receiver],
-                estimates.other[row, donor] + estimates.free[row, receiver],
+            estimates = self.estimator.at(tariff, venues)
+            free, other = (each[estimates.lowest(donors) < at_most] for each in estimates[:2])
+            own, theirs = (
+                np.vstack([free, other])[:, :donors, None],
+                np.vstack([other, free])[:, None, donors:],
             )
-            hopeful = (estimate < cut) & problem.permissions.alone[donor, receiver]
-            row, donor, receiver = row[hopeful], donor[hopeful], receiver[hopeful]
-            fuel = estimator.forward[row, donor] + estimator.forward[row, receiver] + self._least_return[row]
-            affordable = fuel * (1 - 1e-6) <= problem.spare_kg[donor] + problem.spare_kg[receiver]
-            meetings = donor[affordable], receiver[affordable], row[affordable]
-            for part in completions.of(meetings, below, problem.size):
-                yield part.take(self.problem.permits(part))
+            for start in range(0, len(own), step := max(1, _CELLS // lowest.size)):
+                value = own[start : start + step] + theirs[start : start + step]
+                np.minimum(lowest, value.min(axis=0) if step > 1 else value[0], out=lowest)
+        return np.where(problem.may_pair[:donors, donors:], lowest, np.float32(NEVER))
+
+    def guess(
+        self, tariff: Tariff, table: PairTable, pairs: Flags, reduced: Callable[[Columns], Floats]
+    ) -> Columns:
+        """For each marked pair, the best of a few ways to finish its most promising meeting, with about
+        its fuel."""
+        donor, receiver = np.nonzero(pairs & (table.lowest < NEVER / 10))
+        meetings = donor, receiver + self.problem.donors, table.venue[donor, receiver]
+        step = max(1, _CELLS // self.problem.size)
+        return Columns.join(
+            [
+                self._finished(tariff, reduced, *(each[start : start + step] for each in meetings))
+                for start in range(0, len(donor), step)
+            ]
+        )
+
+    def all_below(self, prices: Prices, below: float, to_beat: Floats | None = None) -> Iterator[Columns]:
+        """Every maneuver whose reduced cost is under `below`, in batches, some at several splits. With
+        `to_beat` [donor, receiver], only those that burn less than that."""
+        for part in Listing(self.estimator, prices.tariff, below, self.pulse):
+            limit_kg = below + part.fuel - prices.reduced(part)
+            if to_beat is not None:
+                limit_kg = np.minimum(
+                    limit_kg, to_beat[part.donor, part.receiver - self.problem.donors] * (1 - 1e-12)
+                )
+            hopeful = part.fuel < limit_kg
+            yield cheapest_under(self.problem, part.take(hopeful), limit_kg[hopeful])
+
+    def _finished(
+        self, tariff: Tariff, reduced: Callable[[Columns], Floats], donor: Ints, receiver: Ints, venue: Ints
+    ) -> Columns:
+        problem, estimator, count = self.problem, self.estimator, len(donor)
+        self.pulse()
+        slot, ends = venue % problem.slots, np.stack([donor, receiver])[:, None]
+        if not estimator.goes_home:
+            value = estimator.ways_back(tariff, np.tile(venue, 2), ends.ravel())
+            first = value.argmin(axis=1)
+            value[np.arange(2 * count), first] = 2 * NEVER
+            choices = np.concatenate([first, value.argmin(axis=1), donor, receiver]).reshape(6, count)
+            ends = choices[[[0, 0, 2, 4, 5], [1, 3, 1, 5, 4]]]
+        tried = estimator.floored(donor, receiver, venue, (ends[0], ends[1]))
+        allowed = (ends[0] != ends[1]) & self.allows(tried)
+        value = np.where(allowed, reduced(tried), np.inf)
+        best = value.argmin(axis=0), np.arange(count)
+        chosen = Columns(donor, receiver, slot, ends[0][best], ends[1][best], tried.split, tried.fuel[best])
+        if not problem.equal_split:
+            other = estimator.timed(*chosen[:3], chosen[3:5], estimator.sketch(*chosen[:3], chosen[3:5])[1])
+            split = np.where(other.fuel <= chosen.fuel, other.split, chosen.split)
+            chosen = chosen._replace(split=split, fuel=np.minimum(other.fuel, chosen.fuel))
+        return chosen.take(value[best] < np.inf)
+
+    def allows(self, columns: Columns) -> Flags:
+        """Whether the strategy and the rules do."""
+        donor, receiver, slot, donor_end, receiver_end = columns[:5]
+        allowed = self.problem.permits(columns)
+        if self.estimator.goes_home:
+            allowed &= (donor_end == donor) & (receiver_end == receiver)
+        if self.estimator.one_stays:
+            allowed &= ((slot == donor) & (donor_end == slot)) | ((slot == receiver) & (receiver_end == slot))
+        return allowed
 
 
-def _batches(sizes: Ints) -> Iterator[slice]:
-    """Consecutive runs whose sizes add up to about `_CELLS`, starting smaller."""
-    total, start, room = np.cumsum(sizes), 0, _CELLS // 8
-    while start < len(sizes):
-        stop = max(start + 1, int(np.searchsorted(total, total[start] - sizes[start] + room)))
-        yield slice(start, stop)
-        start, room = stop, min(_CELLS, 2 * room)
+def promising(lowest: Singles, count: int) -> Flags:
+    """[donor, receiver]: each one's best few partners. They are ranked net of the partner's best offer, so
+    that not all pick one partner."""
+    pairs = np.zeros(lowest.shape, bool)
+    for axis in (0, 1):
+        net, few = (
+            lowest - np.minimum(lowest.min(axis=1 - axis, keepdims=True), 0),
+            min(count, lowest.shape[axis]),
+        )
+        np.put_along_axis(pairs, np.argpartition(net, few - 1, axis).take(range(few), axis), True, axis)
+    return pairs

@@ -3,7 +3,6 @@
 import copy
 from functools import cached_property
 from math import ceil
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,59 +10,15 @@ from numpy.typing import NDArray
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Bodies, Docked, burned_share, exchange, forward_fuel
-from cep2p.physics.legs import Legs
+from cep2p.physics.legs import Ints, Legs
 from cep2p.physics.models import model_for
+from cep2p.search.costs.columns import Columns, cheapest_of_each
+from cep2p.search.costs.floors import Floors
 from cep2p.search.costs.permissions import Permissions
 
-Ints = NDArray[np.intp]
-
-MOST_WINDOWS = 64
-FEWEST_WINDOWS = 8
-TABLE_CELLS = 8_000_000  # windows × slots × satellites; this is what bounds the memory
+_MOST_WINDOWS, _FEWEST_WINDOWS = 64, 8
 _MOST_SPLITS, _FEWEST_SPLITS = 31, 7
 _SPLIT_CELLS = 40_000  # splits × slots × satellites, where each cell is priced by itself
-
-
-class Columns(NamedTuple):
-    """Candidate maneuvers, one per element. `split` is the time allowed for the forward trips."""
-
-    donor: Ints
-    receiver: Ints
-    slot: Ints
-    donor_end: Ints
-    receiver_end: Ints
-    split: Floats
-    fuel: Floats
-
-    @classmethod
-    def none(cls) -> "Columns":
-        whole, real = np.zeros(0, np.intp), np.zeros(0)
-        return cls(whole, whole, whole, whole, whole, real, real)
-
-    @classmethod
-    def join(cls, parts: "list[Columns]") -> "Columns":
-        return cls(*(np.concatenate(field) for field in zip(cls.none(), *parts, strict=True)))
-
-    @property
-    def size(self) -> int:
-        return len(self.fuel)
-
-    @property
-    def key(self) -> NDArray[np.int64]:
-        """One number for the five indices, each of which fits in twelve bits."""
-        key = np.zeros(self.size, np.int64)
-        for field in self[:5]:
-            key = key << 12 | field
-        return key
-
-    def take(self, index: Ints | NDArray[np.bool_] | slice) -> "Columns":
-        return Columns._make(field[index] for field in self)
-
-    def distinct(self) -> "Columns":
-        """Each maneuver once, with its cheapest split."""
-        key = self.key
-        order = np.lexsort((self.fuel, key))
-        return self.take(order[np.diff(key[order], prepend=-1) != 0])
 
 
 class Problem:
@@ -71,8 +26,7 @@ class Problem:
     Tankers come after the constellation in `fleet`, and their slots after the empty ones.
 
     Times are in periods and speeds in units of the ring's speed. A *window* is a range of allowed
-    splits. A *venue* is a slot in a window, numbered window × slots + slot. Where the splits are `listed`,
-    each window holds just one.
+    splits. Where the splits are `listed`, each window holds just one.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -93,6 +47,9 @@ class Problem:
         self.most_fuel_kg = float(richest.sum() + self.spare_kg[self.donors :].sum())  # that a plan can burn
         self.transfers = model_for(scenario, self.slot_deg.tolist())
         self.permissions = Permissions(scenario, self.fleet)
+        self.may_pair = self.permissions.alone[: self.size, : self.size] & (
+            self.spare_kg[:, None] + self.spare_kg > 0
+        )
         self.travel_time = scenario.duration_periods - scenario.exchange_periods
         self.equal_split = scenario.time_split == "equal"
         self.listed = self.equal_split or not self.transfers.whole_laps
@@ -107,7 +64,7 @@ class Problem:
         return narrower
 
     def permits(self, columns: Columns) -> NDArray[np.bool_]:
-        permitted, rules = np.ones(columns.size, bool), self.permissions
+        permitted, rules = np.ones(columns.fuel.shape, bool), self.permissions
         if rules.any:
             permitted &= rules.alone[columns.donor, columns.receiver]
             permitted &= rules.may_end(columns.donor, columns.donor_end)
@@ -131,10 +88,26 @@ class Problem:
             count = np.clip(_SPLIT_CELLS // max(1, self.slots * self.size), _FEWEST_SPLITS, _MOST_SPLITS)
             turned = np.pi / 2 * np.arange(-(count // 2), count // 2 + 1) / (count // 2 + 1)
             return self.travel_time / 2 * (1 + np.sin(turned)), self.travel_time / 2 * (1 + np.sin(turned))
-        affordable = TABLE_CELLS // max(1, self.slots * self.size) // 2 * 2
-        count = max(FEWEST_WINDOWS, min(2 * ceil(self.travel_time / 2), MOST_WINDOWS, affordable))
+        count = int(np.clip(2 * ceil(self.travel_time / 2), _FEWEST_WINDOWS, _MOST_WINDOWS))
         edges = self.travel_time * (np.arange(count + 1) / count)
         return edges[:-1], np.minimum(edges[1:], edges[:-1] + 1)
+
+    @cached_property
+    def nearest(self) -> Ints:
+        """[(donor, receiver, either), slot]: the satellite whose home is nearest."""
+        apart = np.abs((self.slot_deg[: self.slots, None] - self.slot_deg[: self.size] + 180) % 360 - 180)
+        donors = self.donors
+        return np.stack(
+            [
+                apart[:, :donors].argmin(axis=1),
+                donors + apart[:, donors:].argmin(axis=1),
+                apart.argmin(axis=1),
+            ]
+        )
+
+    def hop_kg(self, degrees: float) -> float:
+        """About what a typical satellite burns to move so far in half of the time."""
+        return float(np.mean(self.bodies.least_kg / self.bodies.exhaust)) * degrees / 270 / self.travel_time
 
     def outward(self, satellite: Ints, slot: Ints, split: Floats | float) -> Legs:
         return Legs.of(satellite, slot, 0.0, split)
@@ -152,17 +125,25 @@ class Problem:
         forward, returning = self.transfers.tables(out, back)
         return [each.reshape(-1, self.size) for each in (self.unless_fixed(home, slot, forward), returning)]
 
-    def _venue(self, slot: Ints, split: Floats) -> Ints:
+    @cached_property
+    def floors(self) -> Floors:
+        if self.listed:
+            return Floors.of_listed(self.opens, self.forward_fuel, self.return_delta_v, self.bodies)
+        fixed = self.permissions.fixed[: self.size]
+        return Floors.at_corners(self.transfers, self.bodies, fixed, self.slots, self.travel_time)
+
+    def _row(self, slot: Ints, split: Floats) -> Ints:
+        """In the tables below."""
         return slot if self.equal_split else np.searchsorted(self.opens, split) * self.slots + slot
 
     @property
     def forward_delta_v(self) -> Floats:
-        """[venue, satellite]: the trip from home to the venue, given all the time its window allows."""
+        """[window × slots + slot, satellite]: the trip from home, given all the time the window allows."""
         return self._tables[0]
 
     @property
     def return_delta_v(self) -> Floats:
-        """[venue, home slot]: the trip back, given all the time its window allows."""
+        """[window × slots + slot, home slot]: the trip back, given all the time the window allows."""
         return self._tables[1]
 
     @cached_property
@@ -172,65 +153,72 @@ class Problem:
     def fuel_to(self, satellite: Ints, slot: Ints, split: Floats) -> Floats:
         """Fuel for a forward trip; inf if it cannot be flown."""
         if self.listed:
-            return self.forward_fuel[self._venue(slot, split), satellite]
+            return self.forward_fuel[self._row(slot, split), satellite]
         delta_v = self.transfers.delta_v(self.outward(satellite, slot, split))
         return forward_fuel(self.bodies.take(satellite), self.unless_fixed(satellite, slot, delta_v))
 
     def delta_v_from(self, slot: Ints, end: Ints, split: Floats) -> Floats:
         """ΔV for a return trip."""
         if self.listed:
-            return self.return_delta_v[self._venue(slot, split), end]
+            return self.return_delta_v[self._row(slot, split), end]
         return self.transfers.delta_v(self.homeward(slot, end, split))
 
     def docked(self, satellite: Ints, forward_kg: Floats, return_delta_v: Floats) -> Docked:
         share = burned_share(return_delta_v, self.bodies.exhaust[satellite])
         return Docked(self.bodies.start_kg[satellite] - forward_kg, self.bodies.least_kg[satellite], share)
 
-    def splits(self, donor: Ints, receiver: Ints, venue: Ints) -> tuple[Ints, Floats]:
-        """The splits worth trying for each meeting, as (index of the meeting, split).
+    def splits(self, ahead: Floats, window: Ints) -> tuple[Ints, Floats]:
+        """The splits worth trying for each meeting, as (index of the meeting, split). `ahead` [partner,
+        meeting] is the turns from each one's home to the rendezvous.
 
         A phasing cost only steps where one more revolution fits, so time left over after the later
         forward trip is wasted: the best split is the start of the window or the end of a forward trip.
         """
-        window, slot = np.divmod(venue, self.slots)
         opens = self.opens[window]
         if self.listed:
-            return np.arange(len(venue)), opens
-        ends = [opens + (-self.transfers.ahead(each, slot) - opens) % 1 for each in (donor, receiver)]
-        closes = self.closes[window]
-        useful = [
-            (end > opens) & (end <= closes) & (each != slot)
-            for end, each in zip(ends, (donor, receiver), strict=True)
-        ]
-        kind, meeting = np.nonzero([np.ones(len(venue), bool), *useful])
-        return meeting, np.stack([opens, *ends])[kind, meeting]
+            return np.arange(len(window)), opens
+        left = -ahead - opens
+        ends = opens + (left - np.floor(left))
+        useful = (ends > opens) & (ends <= self.closes[window]) & (ahead != 0)
+        chosen = np.flatnonzero(np.concatenate([np.ones(len(window), bool), useful.ravel()]))
+        return chosen % max(len(window), 1), np.concatenate([opens, ends.ravel()])[chosen]
 
     def priced(
         self, donor: Ints, receiver: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
     ) -> Columns:
         """These maneuvers at these splits; fuel is inf where one cannot be flown."""
-        forward = [self.fuel_to(each, slot, split) for each in (donor, receiver)]
-        giver, taker = (
-            self.docked(each, kg, self.delta_v_from(slot, end, split))
-            for each, kg, end in zip((donor, receiver), forward, ends, strict=True)
-        )
+        pair, homes = np.array([donor, receiver]), np.array(ends)
+        if self.listed:
+            forward, returning = self.fuel_to(pair, slot, split), self.delta_v_from(slot, homes, split)
+        else:
+            time = np.array([split, self.travel_time - split]).repeat(2, axis=0)
+            legs = Legs.of(np.array([donor, receiver, slot, slot]), np.array([slot, slot, *ends]), 0.0, time)
+            out, returning = self.transfers.delta_v(legs).reshape(2, *pair.shape)
+            forward = forward_fuel(self.bodies.take(pair), self.unless_fixed(pair, slot, out))
+        giver, taker = map(Docked._make, zip(*self.docked(pair, forward, returning), strict=True))
         _, back = exchange(giver, taker, self.bodies.full_kg[receiver])
         return Columns(donor, receiver, slot, *ends, split, forward[0] + forward[1] + back)
+
+    def in_window(self, columns: Columns) -> Columns:
+        """These maneuvers, each at the cheapest split in the window nearest to its own."""
+        if self.listed:
+            return self.priced(*columns[:3], columns[3:5], columns.split)
+        window = np.searchsorted((self.closes[:-1] + self.opens[1:]) / 2, columns.split, "right")
+        which, split = self.splits(self.transfers.ahead(np.array(columns[:2]), columns.slot), window)
+        tried = columns.take(which)
+        tried = self.priced(*tried[:3], tried[3:5], split)
+        return tried.take(cheapest_of_each(which, tried.fuel))
 
     def at_best_split(self, donor: Ints, receiver: Ints, slot: Ints, ends: tuple[Ints, Ints]) -> Columns:
         """These maneuvers, each at the cheapest of all its allowed splits."""
         windows = len(self.opens)
         which = np.repeat(np.arange(len(slot)), windows)
-        venue = np.tile(np.arange(windows), len(slot)) * self.slots + slot[which]
-        meeting, split = self.splits(donor[which], receiver[which], venue)
+        window = np.tile(np.arange(windows), len(slot))
+        meeting, split = self.splits(
+            self.transfers.ahead(np.array([donor, receiver]), slot)[:, which], window
+        )
         which = which[meeting]
         tried = self.priced(
             donor[which], receiver[which], slot[which], (ends[0][which], ends[1][which]), split
         )
         return tried.take(cheapest_of_each(which, tried.fuel))
-
-
-def cheapest_of_each(group: Ints, cost: Floats) -> Ints:
-    """The index of each group's cheapest member, in order of group."""
-    order = np.lexsort((cost, group))
-    return order[np.diff(group[order], prepend=-1) != 0]

@@ -1,229 +1,224 @@
 """Column generation: solves the linear relaxation over all maneuvers while holding only a few."""
 
-import contextlib
-
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.estimates import Prices
+from cep2p.search import work
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.prices import Prices
 from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Columns, cheapest_of_each
-from cep2p.search.exact.master import NoSolution, Relaxation
-from cep2p.search.exact.quick import rehomed
-from cep2p.search.exact.rows import Duals
+from cep2p.search.exact.cuts import broken_cuts
+from cep2p.search.exact.diving import dived
+from cep2p.search.exact.guessing import Guess, guessed, levelled, matching_bound_kg
+from cep2p.search.exact.master import ZERO, Relaxation
+from cep2p.search.exact.reserve import Reserve
+from cep2p.search.exact.rows import Duals, Rows
+from cep2p.search.primal.polish import Polisher
+from cep2p.search.primal.rounding import rounded
 from cep2p.search.record import Record
 
-_BOX = 0.05  # half-width of the dual box, as a share of a typical maneuver's fuel
-_RESERVE = 0.02  # reduced cost, in the same unit, up to which a complete search keeps maneuvers in hand
-_DEEP_RESERVE = 0.2
-_MOST_IN_RESERVE = 200_000
-_MOST_EXAMINED = 20_000_000
-_WORTH_A_DIVE = 1.1
+# In units of a typical maneuver's fuel: the dual box at first and around a complete search, and the reduced
+# cost under which a guess is taken.
+_BOX, _NARROW_BOX, _NEAR = 0.15, 0.05, 0.1
+_CLOSE = 0.01  # the reduced cost up to which a close bound lists, in the same unit
+_SMOOTHING = 0.4  # how far toward the centre of the box the duals are moved for a guess
+_LITTLE = 0.01  # a share of the fuel: guessing ends when a round could gain no more
 _KEPT = 5  # columns per satellite that survive thinning
-_PARTNERS = 2  # promising partners priced for each satellite in each round
+_LARGE = 200  # satellites, from which plans and bounds are worth making on the way
 
 
 class Generation:
-    """After `converge`, no maneuver has a negative reduced cost to speak of under `duals`, and no plan
-    burns less than `bound_kg` plus the reduced cost of any one of its maneuvers."""
+    """The steps that `method.py` takes. Each leaves the relaxation solved, and is charged for its work."""
 
-    def __init__(self, pricer: Pricer, record: Record[Columns], matching: Columns) -> None:
-        self.pricer, self.record, self.problem = pricer, record, pricer.problem
-        self.unit_kg = float(matching.fuel.mean())
-        self.relaxation = Relaxation(self.problem, self.unit_kg)
-        self.bound_kg = 0.0
-        self._width_kg = _BOX * self.unit_kg
-        self._reserve, self._reserve_kg = Columns.none(), _RESERVE * self.unit_kg
-        self._centre, self._centre_value = Prices.zero(self.problem), -np.inf
-        self._focus = pricer.focus(self._centre, matching)
-        self._rounds = 0
-        self.relaxation.set_box(self._centre, self._width_kg)
-        self.relaxation.add(
-            Columns.join([matching, self._guess(self._centre), record.best or Columns.none()])
+    def __init__(self, pricer: Pricer, record: Record[Columns], known: Columns) -> None:
+        """`known` serves every receiver, though its slots may clash."""
+        self._pricer, self._record, problem = pricer, record, pricer.problem
+        self._problem, self.is_large = problem, problem.size >= _LARGE
+        self._centre = Duals(Prices.zero(problem), Rows.uncut(problem), np.zeros(0))
+        self._focus, self._rounds = pricer.focus(self._centre.tariff), 0
+        columns, matched, self._centre_kg = self._guess(self._centre)
+        columns = problem.in_window(columns)
+        first = columns.take(matched & (columns.fuel < np.inf))
+        self.unit_kg = float((first if first.size else known).fuel.mean())
+        self.relaxation, self.reserve = (
+            Relaxation(problem, self.unit_kg),
+            Reserve(pricer, record.budget.spend),
         )
-        self.duals: Duals = self.relaxation.solve()
+        # Where trips pass many slots, many plans nearly tie and the duals need a closer hold.
+        self._width_kg = _BOX * min(self.unit_kg, 3 * problem.hop_kg(360 / problem.size))
+        self._gaining_kg = -1e-6 * self.unit_kg
+        self.has_ties = False  # many columns are a sign of them; they make searches dear and cuts weak
+        self._set_box()
+        self.relaxation.add(Columns.join([known, columns.take(columns.fuel < np.inf)]))
+        if self.is_large:
+            self._offer(first, np.ones(first.size))
+        self._solve()
 
     def approach(self) -> None:
-        """Add guessed maneuvers for as long as guessing finds any."""
-        while not self.record.settled:
+        """Add guessed maneuvers for as long as they promise much."""
+        relaxation = self.relaxation
+        while not self._record.settled:
             self._rounds += 1
             if self._rounds % 6 == 0:
-                self._refocus(self._centre)
-                self._offer_solution()
-            smoothed = self.duals.prices.blend(self._centre, 0.5)
-            if not (self._improve(self._guess(smoothed)) or self._improve(self._guess(self.duals.prices))):
-                if not self.relaxation.leans_on_box or self._width_kg > self.unit_kg:
-                    break
-                self._move_box(2)
+                self._refocus()
+            if self.is_large and self._rounds % 18 == 6:
+                self.estimate_bound(closely=self._rounds > 6)
+            if self.is_large and self._rounds % 18 == 0:
+                self.round()
+            self.has_ties |= relaxation.columns.size > (_KEPT + 1) * self._problem.size
+            little = _LITTLE / (10 if self.has_ties else 1)
+            enough = self._add_guesses() <= little * abs(relaxation.fuel_kg)
             self._thin_out()
-            self.duals = self.relaxation.solve()
+            self._solve()
+            if enough:
+                if not relaxation.leans_on_box or self._width_kg > self.unit_kg:
+                    return
+                self._widen_box()
 
-    def converge(self) -> None:
-        """Add maneuvers from complete searches until the relaxation is solved."""
-        while not self.record.settled:
-            self.pricer.pulse()
-            if not self._draw_on_reserve():
-                self._offer_solution()
-                self._search()
-                leaning = self.relaxation.leans_on_box
-                solved = self.relaxation.fuel_kg <= self.bound_kg * (1 + 5e-7)
-                if solved or not self._draw_on_reserve():
-                    if not leaning:
-                        break
-                    self._move_box(4)
-                elif leaning:
-                    self._move_box(1)
-            self.duals = self.relaxation.solve()
+    def estimate_bound(self, *, closely: bool = False) -> None:
+        """Prove what the estimates can. Or, `closely`, list the few maneuvers that they rate best, which the
+        true prices mostly put well above them."""
+        duals = levelled(self._pricer, self._centre, self._focus)
+        if closely and not self._problem.listed:
+            self.reserve.refill(duals, _CLOSE * self.unit_kg, 300 * self._problem.receivers, -np.inf)
+            self._record.prove(self.reserve.proven_kg)
+        else:
+            self._record.prove(matching_bound_kg(self._pricer, duals))
+            self._record.budget.spend(work.PAIR * self._pricer.estimator.forward.size * self._problem.size)
 
-    def tighten(self, rounds: int) -> None:
-        """Cut off fractional solutions, pricing from a deeper reserve alone, and then converge again."""
-        self._reserve = self.within(_DEEP_RESERVE * self.unit_kg, 150 * self.problem.receivers)[0]
-        if self.record.fuel_kg > _WORTH_A_DIVE * self.record.bound_kg:
-            self._dive()
-        for _ in range(0 if self.record.settled else rounds):
-            self.pricer.pulse()
-            if not self.relaxation.tighten(10 + self.problem.receivers // 2):
+    def search(self, below_kg: float, most: int) -> float:
+        """Refill the reserve, which proves a bound. Returns the reduced cost up to which it is whole."""
+        reach_kg = self.reserve.refill(self.duals, below_kg, most, 1000 * self._gaining_kg)
+        bound_kg = self.reserve.proven_kg
+        if bound_kg >= self._record.bound_kg:
+            self._centre = self.duals
+        self._record.prove(bound_kg)
+        self._width_kg = min(self._width_kg, _NARROW_BOX * self.unit_kg)
+        self._set_box()
+        return reach_kg
+
+    def draw(self) -> None:
+        """Solve the relaxation over the reserve. The box gives way only if the reserve can be trusted."""
+        relaxation, before = self.relaxation, self.duals
+        while not self._record.settled:
+            if self._add_from_reserve():
+                self._thin_out()
+                self._solve()
+            elif not relaxation.leans_on_box or relaxation.fuel_kg > 1.001 * self._record.fuel_kg:
                 break
-            self._solve_with_reserve()
-            if self.relaxation.leans_on_box:
-                self._move_box(1.5)
-                self.duals = self.relaxation.solve()
-        self.converge()
+            elif self.reserve.is_deep or self.duals is before:
+                self._widen_box()
+            else:
+                break
+        self._record.prove(self.reserve.bound_kg(self.duals))
 
-    def within(self, reduced_kg: float, most: int) -> tuple[Columns, float]:
-        """The maneuvers of reduced cost under a limit, and the limit: lowered to keep to `most` of them."""
-        columns, count, asked_kg = Columns.none(), 0, reduced_kg
-        for part in self.pricer.all_below(self.duals.prices, asked_kg):
-            count += part.size
-            if count > _MOST_EXAMINED or reduced_kg < asked_kg / 4:  # start again, looking at fewer
-                narrower = asked_kg > 1e-7 * self.unit_kg
-                return self.within(min(reduced_kg, asked_kg / 3), most) if narrower else (columns, 0.0)
-            columns = Columns.join([columns, part.take(self.duals.reduced(part) < reduced_kg)])
-            if columns.size > 4 * most:
-                columns, reduced_kg = self._best(columns, reduced_kg, most)
-        return self._best(columns, reduced_kg, most)
+    def cut(self) -> bool:
+        """Cut off a fractional solution, if that can be done."""
+        if self._record.settled or not self.relaxation.is_fractional:
+            return False
+        cuts = broken_cuts(self.relaxation, self.duals, self.reserve.columns)
+        self._record.budget.spend(work.CUT * self._problem.size**1.5)
+        if len(cuts):
+            self.relaxation.add_cuts(cuts)
+            self._solve()
+        return bool(len(cuts))
 
-    def _best(self, columns: Columns, reduced_kg: float, most: int) -> tuple[Columns, float]:
-        columns = columns.distinct()
-        if columns.size <= most:
-            return columns, reduced_kg
-        reduced = self.duals.reduced(columns)
-        reduced_kg = float(np.partition(reduced, most)[most])
-        return columns.take(reduced < reduced_kg), reduced_kg
+    def drop_cuts(self, *, priced_too: bool) -> None:
+        """Those with no price, now or at the centre, slow every solve; the rest blunt the estimates."""
+        centre = self.duals.blend(self._centre, 1).cut_prices
+        unwanted = (self.duals.cut_prices + centre == 0) | priced_too
+        if unwanted.any():
+            self.relaxation.drop_cuts(unwanted)
+            self._centre = Duals(self._centre.prices, self.relaxation.rows, centre[~unwanted])
+            self._solve()
 
-    def _solve_with_reserve(self) -> None:
-        self.duals = self.relaxation.solve()
-        while self._draw_on_reserve():
-            self.duals = self.relaxation.solve()
+    def round(self) -> None:
+        """Make a plan from the present solution, and improve it by local search."""
+        values = self.relaxation.values()
+        self._offer(self.relaxation.columns.take(values > ZERO), values[values > ZERO])
 
-    def _dive(self) -> None:
-        """Look for a plan by forcing in the most used fractional maneuver, again and again."""
-        held: list[int] = []
-        box = self._centre, self._width_kg
-        with contextlib.suppress(NoSolution):  # the forced maneuvers may leave a donor with nothing it can do
-            for _ in range(self.problem.receivers):
-                self.pricer.pulse()
-                values = self.relaxation.values()
-                values[values > 1 - 1e-6] = 0
-                if values.max() < 1e-6:
-                    break
-                held.append(int(values.argmax()))
-                self.relaxation.hold(held[-1:], 1)
-                self._solve_with_reserve()
-                while self.relaxation.leans_on_box and self._width_kg < self.unit_kg:
-                    self._move_box(2)
-                    self._solve_with_reserve()
-            self._offer_solution()
-        self._centre, self._width_kg = box
-        self.relaxation.set_box(*box)
-        self.relaxation.hold(held, 0)
-        self.duals = self.relaxation.solve()
+    def dive(self) -> None:
+        def more(duals: Duals) -> Columns:
+            guesses = self._guess(duals).columns if self.has_ties else Columns.none()
+            guesses = self._problem.in_window(guesses.take(duals.reduced(guesses) < 0))
+            return Columns.join([guesses, self.reserve.gaining(duals, self._gaining_kg)])
 
-    def _guess(self, prices: Prices) -> Columns:
-        """Match on estimates under these prices. Their value ranks the prices, and may bound the fuel."""
-        problem = self.problem
-        table = self.pricer.pair_table(prices, self._focus)
-        idle = -(prices.satellite + prices.end + prices.slot[: problem.size])[: problem.donors]
-        cost = table.lowest - idle[:, None]
-        matched = linear_sum_assignment(cost)
-        value = float(sum(each.sum() for each in prices) + idle.sum() + cost[matched].sum())
-        if self._focus is self.pricer.estimator:
-            self.record.prove(value * (1 - 2e-6) - problem.receivers * table.rounding)
-        if value > self._centre_value:
-            self._centre, self._centre_value = prices, value
-            self.relaxation.set_box(prices, self._width_kg)
-        pairs = np.zeros(cost.shape, bool)
-        pairs[matched] = True
-        count = min(_PARTNERS, problem.receivers - 1)
-        for axis in (0, 1):  # ranked net of the partner's best offer, so that not all pick one partner
-            net = table.lowest - np.minimum(table.lowest.min(axis=1 - axis, keepdims=True), 0)
-            np.put_along_axis(pairs, np.argpartition(net, count, axis).take(range(count), axis), True, axis)
-        return self.pricer.guess(prices, table, pairs)
+        if not self._record.settled and (
+            ending := dived(self.relaxation, self.duals, self._record.fuel_kg, more, self._solved)
+        ):
+            if self.relaxation.rows.is_plan(ending[0]):
+                self._record.offer(ending[0])
+                self.relaxation.add(ending[0])
+            else:
+                self._offer(*ending)
+
+    def _add_guesses(self) -> float:
+        smoothed = self.duals.blend(self._centre, _SMOOTHING)
+        columns, _, value_kg = self._guess(smoothed)
+        if value_kg > self._centre_kg:
+            self._centre, self._centre_kg = smoothed, value_kg
+            self._set_box()
+        return self._add_near(columns)
+
+    def _guess(self, duals: Duals) -> Guess:
+        size = self._problem.size
+        self._record.budget.spend(work.GUESS * (len(self._focus) + 20 * size) * size)
+        return guessed(self._pricer, duals, self._focus)
+
+    def _add_near(self, columns: Columns) -> float:
+        """Returns the most that they could gain."""
+        near_kg = _NEAR * self.unit_kg
+        columns = columns.take(self.duals.reduced(columns) < near_kg)
+        columns = self._problem.in_window(columns.take(self.relaxation.lacks(columns)))
+        reduced, least = self.duals.reduced(columns), np.zeros(self._problem.size)
+        self.relaxation.add(columns.take(reduced < near_kg))
+        np.minimum.at(least, columns.receiver, reduced)
+        return -float(least.sum())
+
+    def _refocus(self) -> None:
+        if len(self._pricer.estimator.splits) > 1:
+            self._focus = self._pricer.focus(self._centre.tariff)
+            self._record.budget.spend(work.ESTIMATE * self._pricer.estimator.forward.size)
+            if self.has_ties:  # it was rated without the venues that suit it least
+                self._centre_kg = self._guess(self._centre).value_kg
+
+    def _add_from_reserve(self) -> int:
+        return self.relaxation.add(self.reserve.gaining(self.duals, self._gaining_kg))
+
+    def _offer(self, hints: Columns, weight: Floats) -> None:
+        draft = Polisher(self._pricer).polished(rounded(self._pricer, hints, weight))
+        self._record.budget.spend(work.POLISH * self._problem.size**2)
+        self._record.offer(draft)
+        self.relaxation.add(draft.take(draft.fuel < np.inf))
+
+    def _solve(self) -> None:
+        relaxation = self.relaxation
+        self.duals: Duals = self._solved(relaxation)
+        whole = relaxation.columns.take(relaxation.values() > 0.5)
+        if whole.size == self._problem.receivers and relaxation.rows.is_plan(whole):
+            self._record.offer(whole)
+
+    def _solved(self, relaxation: Relaxation) -> Duals:
+        self._pricer.pulse()
+        duals = relaxation.solve()
+        self._record.budget.spend(relaxation.last_work)
+        return duals
 
     def _thin_out(self) -> None:
         """A pivot takes time in proportion to the columns, so the least promising go once there are many."""
-        columns, keep = self.relaxation.columns, _KEPT * self.problem.size
+        columns, keep, best = self.relaxation.columns, _KEPT * self._problem.size, self._record.best
         if columns.size > 2 * keep + 500:
-            reduced = self.duals.reduced(columns)
+            reduced = np.minimum(self.duals.reduced(columns), self._centre.reduced(columns))
             unwanted = reduced > max(np.partition(reduced, keep)[keep], 1e-4 * self.unit_kg)
-            unwanted[: self.problem.receivers] = False  # the first matching
+            unwanted[: self._problem.receivers] = False  # those known at the start
+            unwanted &= ~np.isin(columns.key, (best or Columns.none()).key)
+            self.reserve.keep(columns.take(unwanted))
             self.relaxation.drop(unwanted)
 
-    def _refocus(self, prices: Prices) -> None:
-        if self._focus is not self.pricer.estimator:
-            self._focus = self.pricer.focus(
-                prices, self.relaxation.columns.take(self.relaxation.values() > 0)
-            )
-            self._centre_value = -np.inf
+    def _widen_box(self) -> None:
+        self._centre, self._width_kg = self.duals, (4 if self.has_ties else 2) * self._width_kg
+        self._set_box()
+        self._solve()
 
-    def _improve(self, columns: Columns) -> int:
-        return self.relaxation.add(columns.take(self.duals.reduced(columns) < -1e-6 * self.unit_kg))
-
-    def _move_box(self, growth: float) -> None:
-        self._centre, self._width_kg = self.duals.prices, self._width_kg * growth
-        self.relaxation.set_box(self._centre, self._width_kg)
-
-    def _draw_on_reserve(self) -> int:
-        """Add the best maneuver in hand for each satellite and each slot."""
-        reduced = self.duals.reduced(self._reserve)
-        gaining, reduced = self._reserve.take(reduced < 0), reduced[reduced < 0]
-        best = np.unique(np.concatenate([cheapest_of_each(group, reduced) for group in gaining[:5]]))
-        return self._improve(gaining.take(best))
-
-    def _search(self) -> None:
-        """Refill the reserve. If the search runs to its end, it proves a bound."""
-        parts, count = [], 0
-        shortfall: Floats = np.zeros(self.problem.size)
-        for part in self.pricer.all_below(self.duals.prices, self._reserve_kg):
-            reduced = self.duals.reduced(part)
-            np.minimum.at(shortfall, part.receiver, reduced)
-            parts.append(part.take(reduced < self._reserve_kg))
-            count += parts[-1].size
-            if count > _MOST_IN_RESERVE:
-                self._reserve_kg /= 4
-                if shortfall.min() < -1e-3 * self.unit_kg:
-                    self.bound_kg = 0.0
-                    break
-                kept = Columns.join(parts)
-                parts, count = [kept.take(np.argsort(self.duals.reduced(kept))[: _MOST_IN_RESERVE // 2])], 0
-        else:
-            self.bound_kg = self.duals.total + float(shortfall.sum())
-            self.record.prove(self.bound_kg)
-        self._reserve = Columns.join(parts)
-
-    def _offer_solution(self) -> None:
-        """Offer the relaxation's solution if it is whole, and otherwise a plan that keeps its pairs."""
-        problem, values = self.problem, self.relaxation.values()
-        whole = self.relaxation.columns.take(values > 0.5)
-        if self.relaxation.rows.is_plan(whole):
-            self.record.offer(whole)
-        elif not self.pricer.estimator.goes_home:
-            known = self.relaxation.columns  # holds the first matching, so every receiver has a partner
-            weight = np.full((problem.donors, problem.size), -float(problem.size))
-            weight[known.donor, known.receiver] = 0
-            np.add.at(weight, (known.donor, known.receiver), values)
-            donor_of = linear_sum_assignment(weight[:, problem.donors :].T, maximize=True)[1]
-            matched = np.flatnonzero(donor_of[known.receiver - problem.donors] == known.donor)
-            pairs = known.take(matched[cheapest_of_each(known.receiver[matched], -values[matched])])
-            self.record.offer(rehomed(problem, pairs))
+    def _set_box(self) -> None:
+        self.relaxation.set_box(self._centre.prices, self._width_kg)

@@ -1,19 +1,18 @@
 """The model over a set of maneuvers, on CBC."""
 
-from itertools import compress
-
-import mip
 import numpy as np
 
 from cep2p.model.errors import SolverError
 from cep2p.physics.conics import Floats
-from cep2p.search.cbc import new_model
-from cep2p.search.costs.estimates import Prices
-from cep2p.search.costs.problem import Columns, Ints, Problem
-from cep2p.search.exact.cuts import Flags, odd_row_sets
+from cep2p.physics.legs import Flags, Ints
+from cep2p.search import work
+from cep2p.search.cbc import Entries, Program
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.prices import Prices
+from cep2p.search.costs.problem import Problem
 from cep2p.search.exact.rows import Duals, Rows
 
-_ZERO = 1e-6
+ZERO = 1e-6
 
 
 class NoSolution(SolverError):
@@ -23,70 +22,82 @@ class NoSolution(SolverError):
 class Model:
     """Rows and columns on CBC, with costs in units of `unit_kg` so that its tolerances are relative."""
 
-    def __init__(self, rows: Rows, unit_kg: float, kind: str) -> None:
-        self.rows, self.unit_kg, self.columns = Rows.uncut(rows.problem), unit_kg, Columns.none()
-        self._model, self._kind = new_model(), kind
-        self._model.add_var(ub=0)  # CBC aborts on rows that are added before any variable
-        equalities = 2 * rows.problem.size
-        self._constraints = [
-            self._model.add_constr(mip.LinExpr(const=-1, sense="=" if row < equalities else "<"))
-            for row in range(rows.cuts.shape[1])
-        ]
-        self._variables: list[mip.Var] = []
-        self._idle = self._add_variables(rows.of_idle_donors, np.zeros(rows.problem.donors))
-        self._add_cuts(rows.cuts)
+    _whole = False
 
-    def _add_variables(self, covered: Ints, fuel: Floats) -> list[mip.Var]:
-        entries = [([self._constraints[row] for row in rows], [1.0] * len(rows)) for rows in covered.tolist()]
-        in_cuts = self.rows.in_cuts(covered)
-        for column, cut in np.argwhere(in_cuts).tolist():
-            entries[column][0].append(self._constraints[self.rows.cuts.shape[1] + cut])
-            entries[column][1].append(float(in_cuts[column, cut]))
-        return [
-            self._model.add_var(obj=cost, var_type=self._kind, column=mip.Column(*entry))
-            for cost, entry in zip((fuel / self.unit_kg).tolist(), entries, strict=True)
-        ]
+    def __init__(self, problem: Problem, unit_kg: float) -> None:
+        self.rows, self.unit_kg, self.columns = Rows.uncut(problem), unit_kg, Columns.none()
+        self._program, self._solution = Program(), np.zeros(0)
+        self._program.add_rows(b"=", np.ones(2 * problem.size))
+        self._program.add_rows(b"<", np.ones(problem.slots))
+        self._places: Ints = np.zeros(0, np.intp)  # of `columns` in the program
+        self._idle = self._add_variables(self.rows.of_idle_donors, np.zeros(problem.donors))
+
+    def _add_variables(self, covered: Ints, fuel: Floats) -> Ints:
+        entries, (cuts, first) = Entries.ones(covered), self.rows.cuts.shape
+        if cuts:
+            entries = entries.plus(Entries.of(self.rows.in_cuts(covered), first + np.arange(cuts)))
+        return self._program.add_columns(fuel / self.unit_kg, entries, whole=self._whole)
 
     def _add_columns(self, columns: Columns) -> None:
-        self._variables += self._add_variables(self.rows.of(columns), columns.fuel)
+        self._places = np.concatenate(
+            [self._places, self._add_variables(self.rows.of(columns), columns.fuel)]
+        )
         self.columns = Columns.join([self.columns, columns])
 
-    def _add_cuts(self, cuts: Flags) -> None:
-        new, variables = Rows(self.rows.problem, cuts), self._idle + self._variables
-        in_cuts = np.vstack([new.in_cuts(new.of_idle_donors), new.in_cuts(new.of(self.columns))])
-        for factors, limit in zip(in_cuts.T, new.cut_limits.tolist(), strict=True):
-            used = np.flatnonzero(factors)
-            total = mip.LinExpr([variables[i] for i in used], factors[used].tolist(), -limit, "<")
-            self._constraints.append(self._model.add_constr(total))
+    def _add_cuts(self, cuts: Flags, spare: int = 0) -> None:
+        """The column `spare` counts toward each."""
+        new = Rows(self.rows.problem, cuts)
+        factors = [
+            new.in_cuts(new.of_idle_donors),
+            new.in_cuts(new.of(self.columns)),
+            np.ones((1, len(cuts)), np.int8),
+        ]
+        places = np.concatenate([self._idle, self._places, [spare]])
+        self._program.add_rows(b">", new.cut_limits, Entries.of(np.vstack(factors).T, places))
         self.rows = Rows(new.problem, np.vstack([self.rows.cuts, cuts]))
 
     def values(self) -> Floats:
-        return np.array([variable.x for variable in self._variables])
+        """Of `columns`, in the last solution."""
+        return self._solution[self._places]
+
+    def idling(self) -> Floats:
+        return self._solution[self._idle]
 
 
 class Relaxation(Model):
     """The linear relaxation, with its duals held in a box.
 
     Slack variables let a row be broken at a price. They make the model feasible from the start, and
-    they keep the duals near a centre, without which column generation wanders for many more rounds.
+    they keep the duals near a centre, without which column generation wanders for many more rounds. A bunch
+    of slots may move its prices far, but neighbours must keep in step, the more so the closer they are.
     """
 
     def __init__(self, problem: Problem, unit_kg: float) -> None:
-        super().__init__(Rows.uncut(problem), unit_kg, mip.CONTINUOUS)
-        self._model.lp_method = mip.LP_Method.DUAL
+        super().__init__(problem, unit_kg)
         self._cheapest: dict[int, float] = {}
-        receivers, ends = self._constraints[problem.donors : problem.size], self._constraints[problem.size :]
-        self._slacks = [
-            self._model.add_var(column=mip.Column([row], [sign]))
-            for sign, rows in ((1, receivers), (1, ends[: problem.size]), (-1, ends[: problem.size]))
-            for row in rows
-        ]
+        self._dual = True  # which simplex method the last change suits
+        size, order = problem.size, np.argsort(problem.slot_deg[: problem.size])
+        rows = np.concatenate([np.arange(problem.donors, size), np.tile(np.arange(size, 2 * size), 2)])
+        alone = Entries(np.arange(len(rows)), rows, np.r_[np.ones(len(rows) - size), -np.ones(size)])
+        self._neighbours = np.column_stack([order, np.roll(order, -1)])
+        gap = np.diff(problem.slot_deg[self._neighbours])[:, 0] % 360
+        self._hops = 4 * problem.hop_kg(1) * (gap + np.median(gap) / 2) / unit_kg
+        between = Entries.ones(size + np.vstack([self._neighbours, self._neighbours[:, ::-1]]))
+        between = between._replace(factor=np.tile([1.0, -1.0], 2 * size))
+        self._slacks = np.concatenate(  # the last is for the cuts
+            [
+                self._program.add_columns(np.zeros(len(rows)), alone),
+                self._program.add_columns(np.zeros(2 * size + 1), between),
+            ]
+        )
 
     def set_box(self, centre: Prices, width_kg: float) -> None:
         receivers = np.maximum(centre.satellite[self.rows.problem.donors :], 0) + 100 * width_kg
-        costs = np.concatenate([receivers, width_kg + centre.end, width_kg - centre.end]) / self.unit_kg
-        for slack, cost in zip(self._slacks, costs.tolist(), strict=True):
-            slack.obj = cost
+        step, room = -np.diff(centre.end[self._neighbours])[:, 0], width_kg * self._hops
+        ends = 4 * width_kg + centre.end, 4 * width_kg - centre.end, room + step, room - step
+        self._program.set_costs(
+            self._slacks, np.concatenate([receivers, *ends, [receivers.sum()]]) / self.unit_kg
+        )
 
     def add(self, columns: Columns) -> int:
         """Add those that are new, or cheaper than before, and count them."""
@@ -96,84 +107,96 @@ class Relaxation(Model):
                 self._cheapest[key] = fuel
                 fresh.append(index)
         self._add_columns(columns.take(np.array(fresh, np.intp)))
-        self._model.lp_reopt_method = mip.LP_Method.PRIMAL
+        self._solution = np.concatenate([self._solution, np.zeros(self._program.width - len(self._solution))])
+        self._dual = False
         return len(fresh)
+
+    def lacks(self, columns: Columns) -> Flags:
+        """Which of these are new, or may be much cheaper than before."""
+        return (
+            np.array([self._cheapest.get(key, np.inf) for key in columns.key.tolist()]) > columns.fuel * 1.02
+        )
 
     def drop(self, unwanted: Flags) -> None:
         """Forget these columns, which must not be in the basis. They can be added again."""
         for key in self.columns.key[unwanted].tolist():
             self._cheapest.pop(key, None)
-        self._model.remove(list(compress(self._variables, unwanted)))
-        self._variables, self.columns = (
-            list(compress(self._variables, ~unwanted)),
-            self.columns.take(~unwanted),
-        )
+        gone, kept = self._places[unwanted], self._places[~unwanted]
+        self._program.drop_columns(gone)
+        self._solution = np.delete(self._solution, gone)
+        self._places, self.columns = kept - np.searchsorted(gone, kept), self.columns.take(~unwanted)
+
+    def add_cuts(self, cuts: Flags) -> None:
+        self._add_cuts(cuts, self._slacks[-1])
+        self._dual = True
+
+    def drop_cuts(self, unwanted: Flags) -> None:
+        self._program.drop_rows(self.rows.cuts.shape[1] + np.flatnonzero(unwanted))
+        self.rows = Rows(self.rows.problem, self.rows.cuts[~unwanted])
+
+    def hold(self, held: Ints) -> None:
+        """Force these columns into the solution."""
+        self._program.set_least(self._places[held], 1)
+        self._dual = True
 
     def solve(self) -> Duals:
-        if self._model.optimize(relax=True) != mip.OptimizationStatus.OPTIMAL:
-            raise NoSolution(f"CBC could not solve a linear relaxation ({self._model.status.name})")
-        duals = np.array([row.pi for row in self._constraints]) * self.unit_kg
-        problem = self.rows.problem
-        duals[2 * problem.size :] = np.minimum(duals[2 * problem.size :], 0)
-        *prices, cuts = np.split(duals, [problem.size, 2 * problem.size, self.rows.cuts.shape[1]])
-        return Duals(Prices(*prices), Rows(problem, self.rows.cuts[cuts < 0]), cuts[cuts < 0])
+        if not self._program.relax(dual=self._dual):
+            raise NoSolution("CBC could not solve a linear relaxation")
+        self._solution, self._row_prices = self._program.values(), self._program.duals() * self.unit_kg
+        duals, size, (cuts, first) = self._row_prices, self.rows.problem.size, self.rows.cuts.shape
+        prices = Prices(duals[:size], duals[size : 2 * size], np.minimum(duals[2 * size : first], 0))
+        cut_prices = duals[first : first + cuts]
+        return Duals(prices, self.rows, np.where(cut_prices > 1e-9 * self.unit_kg, cut_prices, 0))
 
     @property
     def fuel_kg(self) -> float:
-        return float(self._model.objective_value * self.unit_kg)
+        return self._program.cost * self.unit_kg
+
+    @property
+    def last_work(self) -> float:
+        program = self._program
+        return work.PIVOT * (program.pivots + 20) * (program.height + program.width)
+
+    @property
+    def is_fractional(self) -> bool:
+        values = self.values()
+        return bool(((values > ZERO) & (values < 1 - ZERO)).any())
 
     @property
     def leans_on_box(self) -> bool:
-        return any(slack.x > _ZERO for slack in self._slacks)
-
-    def hold(self, held: list[int], at_least: float) -> None:
-        """Set the lower bound of these columns: 1 to force them into the solution, 0 to free them."""
-        for index in held:
-            self._variables[index].lb = at_least
-        self._model.lp_reopt_method = mip.LP_Method.DUAL
-
-    def tighten(self, most: int) -> int:
-        """Add cuts that the present solution breaks, and count them."""
-        rows, values = self.rows, np.concatenate([[idle.x for idle in self._idle], self.values()])
-        donors, count = rows.problem.donors, rows.cuts.shape[1]
-        covered = rows.of(self.columns)
-        used = np.flatnonzero((values > _ZERO) & (values < 1 - _ZERO))
-        covers = np.zeros((count, len(used)), bool)
-        for place, index in enumerate(used):
-            covers[rows.of_idle_donors[index] if index < donors else covered[index - donors], place] = True
-        unused = 1 - covers @ values[used]
-        loose = np.flatnonzero(covers.any(axis=1) & (unused > _ZERO))
-        covers = np.hstack([covers, np.arange(count)[:, None] == loose])
-        cuts = odd_row_sets(covers, np.concatenate([values[used], unused[loose]]), most)
-        self._add_cuts(cuts)
-        self._model.lp_reopt_method = mip.LP_Method.DUAL
-        return len(cuts)
+        return bool(self._solution[self._slacks].max() > ZERO)
 
 
 class WholeModel(Model):
     """The integer model over these maneuvers alone."""
 
-    def __init__(self, rows: Rows, unit_kg: float, columns: Columns) -> None:
-        super().__init__(rows, unit_kg, mip.BINARY)
-        self._add_columns(columns)
+    _whole = True
 
-    def solve(self, below_kg: float, most_nodes: int) -> tuple[Columns | None, float]:
+    def __init__(self, rows: Rows, unit_kg: float, columns: Columns) -> None:
+        super().__init__(rows.problem, unit_kg)
+        self._add_columns(columns)
+        self._add_cuts(rows.cuts)
+
+    def solve(self, below_kg: float, most_nodes: int, budget: work.Budget) -> tuple[Columns | None, float]:
         """The best plan found under `below_kg`, if any, and a lower bound on plans of these maneuvers."""
-        found, bound_kg = self.optimise(below_kg, most_nodes)
+        found, bound_kg = self.optimise(below_kg, most_nodes, budget)
         if not found:
             return None, bound_kg
         chosen = self.columns.take(self.values() > 0.5)
         return (chosen, bound_kg) if self.rows.is_plan(chosen) else (None, 0.0)
 
-    def optimise(self, below_kg: float, most_nodes: int, gap: float = 2e-5) -> tuple[bool, float]:
-        model, status = self._model, mip.OptimizationStatus
-        model.max_mip_gap = gap
-        model.cutoff = below_kg / self.unit_kg
-        outcome = model.optimize(max_nodes=most_nodes)
-        proven = below_kg - 2e-5 * self.unit_kg  # CBC looks only for plans a step under the cutoff
-        if outcome in (status.INFEASIBLE, status.INT_INFEASIBLE):
-            return False, proven
-        if outcome not in (status.OPTIMAL, status.FEASIBLE):
+    def optimise(
+        self, below_kg: float, most_nodes: int, budget: work.Budget, gap: float = 2e-5
+    ) -> tuple[bool, float]:
+        """CBC cannot be interrupted, so it is given no more nodes than the budget can pay for."""
+        program = self._program
+        each = work.NODE * program.height * program.width
+        affordable = budget.left / each - work.ROOT
+        if affordable < 1:
+            budget.spend(budget.allowance)
             return False, 0.0
-        bound = min(model.objective_bound, model.objective_value * (1 - gap))
-        return True, min(bound * self.unit_kg, proven)
+        found, bound = program.solve_whole(below_kg / self.unit_kg, int(min(most_nodes, affordable + 1)), gap)
+        budget.spend(each * (work.ROOT + program.nodes))
+        if found:
+            self._solution = program.values()
+        return found, bound * self.unit_kg

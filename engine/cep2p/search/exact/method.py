@@ -1,44 +1,98 @@
 """The `exact` method: least fuel, with proof."""
 
+from collections.abc import Callable
+
+from cep2p.search.costs.columns import Columns
 from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Columns
 from cep2p.search.exact.generation import Generation
 from cep2p.search.exact.master import WholeModel
 from cep2p.search.record import Record
 
-# Effort is capped by counts and never by the clock, so that one input always gives one plan.
+_MOST_SEARCHES = 200
 _MOST_COLUMNS = 40_000
 _MOST_NODES = 5_000
 _CUT_ROUNDS = 12
-_CUT_BATCHES = 3
+_RESERVE = 0.03  # the reduced cost up to which a search keeps maneuvers, as a share of a typical one's fuel
+_MANY = 100_000  # maneuvers examined in a search, from which the last 0.01% is not worth another
 
 
-def least_fuel(pricer: Pricer, record: Record[Columns], matching: Columns) -> None:
+def least_fuel(
+    pricer: Pricer, record: Record[Columns], known: Columns, interlude: Callable[[], None] = lambda: None
+) -> None:
     """Improve `record` until it is settled or proven, or the proof is out of reach.
 
-    A better plan uses only maneuvers whose reduced cost is within the gap. Solving the integer model
-    over all of those ends the matter. Cuts, and solving over fewer first, narrow the gap beforehand.
+    `known` serves every receiver. `interlude` is called once, when there is a plan worth showing.
     """
-    generation = Generation(pricer, record, matching)
-    generation.approach()
-    generation.converge()
-    most, reach_kg, batches = 100 + 6 * pricer.problem.receivers, 0.0, _CUT_BATCHES
-    while not (record.settled or record.proven) and most <= _MOST_COLUMNS:
-        if batches:
-            batches -= 1
-            generation.tighten(_CUT_ROUNDS)
-            if record.settled or record.proven:
-                return
-        gap_kg = record.fuel_kg - generation.bound_kg
+    generation = Generation(pricer, record, known)
+    _guess(generation, record)
+    interlude()
+    most, reach_kg = 100 + 6 * pricer.problem.receivers, 0.0
+    while _converge(generation, record, 300 * pricer.problem.receivers) and most <= _MOST_COLUMNS:
+        # A better plan uses only maneuvers whose reduced cost is within the gap. Solving the integer model
+        # over all of those ends the matter. Solving over fewer first narrows the gap.
+        gap_kg = record.fuel_kg - generation.duals.total
         wanted_kg = min(gap_kg, max(4 * reach_kg, 0.2 * generation.unit_kg))
-        columns, reach_kg = generation.within(wanted_kg, most)
+        reach_kg = generation.search(wanted_kg, most)
+        columns = generation.reserve.under(generation.duals, reach_kg)
         if columns.size:
             record.before_cbc()
             model = WholeModel(generation.duals.rows, generation.unit_kg, columns)
-            plan, bound_kg = model.solve(record.fuel_kg, _MOST_NODES)
+            plan, bound_kg = model.solve(record.fuel_kg, _MOST_NODES, record.budget)
             record.offer(plan)
-            record.prove(min(bound_kg, generation.bound_kg + reach_kg))
+            record.prove(min(bound_kg, generation.reserve.beyond_kg))
         if reach_kg >= gap_kg:
             return
         if reach_kg < wanted_kg:
             most *= 3
+
+
+def _guess(generation: Generation, record: Record[Columns]) -> None:
+    """Get near the optimum with no complete search."""
+    relaxation = generation.relaxation
+    generation.approach()
+    uncut_kg = relaxation.fuel_kg
+    if not generation.has_ties:
+        _tighten(generation, generation.approach, 1e-3)
+        if relaxation.fuel_kg < uncut_kg * 1.001 and relaxation.is_fractional:
+            generation.drop_cuts(priced_too=True)
+    elif generation.is_large:
+        generation.round()
+        generation.estimate_bound(closely=True)
+    if record.fuel_kg > relaxation.fuel_kg * 1.005 and (record.budget.left <= 0 or not record.settled):
+        generation.round()
+
+
+def _converge(generation: Generation, record: Record[Columns], most: int) -> bool:
+    """Search, cut and dive until that leads no further, and say whether there is more to do."""
+    relaxation, stalled = generation.relaxation, False
+    for _ in range(_MOST_SEARCHES):
+        if record.settled or (record.proven and (stalled or generation.reserve.examined > _MANY)):
+            return False
+        if stalled:
+            return True
+        generation.drop_cuts(priced_too=False)
+        searched, before_kg = generation.duals, relaxation.fuel_kg
+        generation.search(_RESERVE * generation.unit_kg / (15 if generation.has_ties else 1), most)
+        generation.draw()
+        solved = generation.duals is searched
+        if generation.reserve.is_deep and (solved or not generation.has_ties):
+            _tighten(generation, generation.draw, 2e-5)
+        stalled = (
+            solved and relaxation.fuel_kg < before_kg * (1 + 5e-5) and not generation.reserve.is_cut_short
+        )
+        if relaxation.is_fractional and not record.proven and relaxation.fuel_kg < record.bound_kg * 1.001:
+            generation.dive()
+        elif record.fuel_kg > relaxation.fuel_kg * 1.01 and not record.settled:
+            generation.round()
+    return False
+
+
+def _tighten(generation: Generation, reprice: Callable[[], None], least_gain: float) -> None:
+    """Rounds of cuts, for as long as each raises the relaxation by this share."""
+    for _ in range(_CUT_ROUNDS):
+        before_kg = generation.relaxation.fuel_kg
+        if not generation.cut():
+            return
+        reprice()
+        if generation.relaxation.fuel_kg < before_kg * (1 + least_gain):
+            return

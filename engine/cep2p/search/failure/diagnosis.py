@@ -10,7 +10,8 @@ from cep2p.model.rules import Rule
 from cep2p.model.scenario import Satellite, Scenario
 from cep2p.model.strategies import STRATEGIES, Rules, Strategy
 from cep2p.search.costs.assignment import Matching
-from cep2p.search.costs.estimates import NEVER, Prices
+from cep2p.search.costs.floors import NEVER
+from cep2p.search.costs.prices import Prices
 from cep2p.search.costs.pricing import Pricer
 
 
@@ -119,8 +120,7 @@ def of_matching(pricer: Pricer, matching: Matching, strategy: Strategy) -> Diagn
             f"{_listed(left_out)} cannot be reached in {periods}{under}: every donor that could afford the "
             f"trips is needed by another receiver. {remedy}",
         )
-    table = pricer.pair_table(Prices.zero(problem), pricer.estimator)
-    trips = table.lowest[:, stranded[0] - problem.donors]
+    trips = pricer.lowest_for_pairs(Prices.zero(problem).tariff)[:, stranded[0] - problem.donors]
     short = trips - problem.spare_kg[: problem.donors] - problem.spare_kg[stranded[0]]
     first = problem.satellites[stranded[0]]
     if short.min() > NEVER / 100:

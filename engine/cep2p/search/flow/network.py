@@ -8,8 +8,10 @@ import numpy as np
 from cep2p.model.errors import SolverError
 from cep2p.model.strategies import Rules
 from cep2p.physics.fuel import forward_fuel
+from cep2p.physics.legs import Ints
 from cep2p.search.cbc import new_model
-from cep2p.search.costs.problem import Columns, Ints, Problem, cheapest_of_each
+from cep2p.search.costs.columns import Columns, cheapest_of_each
+from cep2p.search.costs.problem import Problem
 
 MOST_ARCS = 70_000  # beyond this CBC needs gigabytes
 _MOST_ROUNDS = 300

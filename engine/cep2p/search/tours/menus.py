@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from cep2p.model.strategies import STRATEGIES, Strategy
-from cep2p.physics.legs import Legs
+from cep2p.physics.legs import Ints, Legs
 from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Ints
 from cep2p.search.tours.groups.labelling import Family
 from cep2p.search.tours.groups.master import Supply
 from cep2p.search.tours.groups.pricing import Menu

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Least, Legs
-from cep2p.search.costs.problem import Ints, Problem
+from cep2p.physics.legs import Ints, Least, Legs
+from cep2p.search.costs.problem import Problem
 
 TURNAROUND = 0.01  # periods from one guest's leaving a host to the next one's arrival
 UNFLYABLE = 3.0  # stands for ΔV ÷ exhaust speed on a leg that no transfer fits

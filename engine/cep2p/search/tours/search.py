@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from cep2p.model.plan import OPTIMALITY_GAP
 from cep2p.model.request import Request
 from cep2p.model.strategies import STRATEGIES
-from cep2p.search.costs.problem import Columns
+from cep2p.search.costs.columns import Columns
 from cep2p.search.failure import diagnosis
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.pairs import PairSearch, Workbench
@@ -22,15 +22,16 @@ from cep2p.search.tours.supplying import with_tankers
 from cep2p.search.tours.tankers.bounds import any_plan_kg
 from cep2p.search.tours.tankers.routes import Estimator
 from cep2p.search.tours.tankers.timetable import scheduled
+from cep2p.search.work import Budget
 
 _ROUGH_GAP_PERCENT = 2.0  # to which pairs alone are solved before groups are tried
 _QUICKLY_DONE = 32  # satellites
 _WIDE_TURNAROUNDS = (0.1, 0.3, 0.6)
 
 
-def search_for(request: Request, bench: Workbench, watch: Watch) -> "PairSearch | TourSearch":
+def search_for(request: Request, bench: Workbench, watch: Watch, budget: Budget) -> "PairSearch | TourSearch":
     tours = request.scenario.allows_groups or STRATEGIES[request.strategy].tankers_give
-    return (TourSearch if tours else PairSearch)(request, bench, watch)
+    return (TourSearch if tours else PairSearch)(request, bench, watch, budget)
 
 
 def narrower(request: Request) -> list[Request]:
@@ -49,11 +50,13 @@ class TourSearch:
     assignment_bound_kg = None  # the paper's bound holds for pairs only
     _standing: Standing
 
-    def __init__(self, request: Request, bench: Workbench, watch: Watch) -> None:
+    def __init__(self, request: Request, bench: Workbench, watch: Watch, budget: Budget) -> None:
         self._request, self._bench, self._watch = request, bench, watch
         self._rules, self._problem = STRATEGIES[request.strategy], bench.problem_for(request.scenario)
         spare_kg = sum(each.spare_kg for each in diagnosis.taking_part(request.scenario, self._rules))
-        self.record = Record[Itinerary](spare_kg * (1 + 10 * OPTIMALITY_GAP), request.gap_percent / 100)
+        self.record = Record[Itinerary](
+            spare_kg * (1 + 10 * OPTIMALITY_GAP), request.gap_percent / 100, budget=budget
+        )
         self._turnarounds = iter(_WIDE_TURNAROUNDS)
 
     def itinerary(self) -> Itinerary:
@@ -120,7 +123,7 @@ class TourSearch:
             self._adopt(search_for, request)
 
     def _adopt(
-        self, kind: Callable[[Request, Workbench, Watch], "PairSearch | TourSearch"], request: Request
+        self, kind: Callable[[Request, Workbench, Watch, Budget], "PairSearch | TourSearch"], request: Request
     ) -> None:
         """Run a narrower search for as long as it could do better, and take its plans."""
         seen: object = None
@@ -134,7 +137,8 @@ class TourSearch:
             if other.record.bound_kg >= self.record.fuel_kg:
                 raise Done(other.record)
 
-        other = kind(request, self._bench, Watch(*(partial(look, each) for each in self._watch)))
+        watch = Watch(*(partial(look, each) for each in self._watch))
+        other = kind(replace(request, start=None), self._bench, watch, self.record.budget.aside())
         try:
             other.run()
             look(self._watch.check_stop)

@@ -49,7 +49,15 @@ class Standing:
     def partition(
         self, menu: Menu, routes: Routes | None, prove: Callable[[float], None] = lambda _: None
     ) -> Partition:
-        return Partition(self.ring, menu, self.watch, self._ceiling_kg, partial(self.offer, routes), prove)
+        return Partition(
+            self.ring,
+            menu,
+            self.watch,
+            self.record.budget,
+            self._ceiling_kg,
+            partial(self.offer, routes),
+            prove,
+        )
 
     def bound_parked(self, bound_kg: float) -> None:
         self.parked_kg = max(self.parked_kg, bound_kg)

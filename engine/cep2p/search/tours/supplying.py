@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.problem import Columns
+from cep2p.search.costs.columns import Columns
 from cep2p.search.tours.groups.master import Choice, Group
 from cep2p.search.tours.groups.partition import Partition
 from cep2p.search.tours.standing import Standing
@@ -112,4 +112,11 @@ def _bound_touring(standing: Standing, tours_kg: Floats, hosts: list[int]) -> No
     both = saves_kg > 1.5 * costs_kg and standing.record.best is not None
     for toll_kg in (costs_kg, saves_kg) if both else (costs_kg,):
         menu, ceiling_kg = standing.menus.tolled(hosts, toll_kg), plan_kg + toll_kg * visits[-1]
-        Partition(standing.ring, menu, standing.watch, ceiling_kg, prove=partial(prove, toll_kg)).relax()
+        Partition(
+            standing.ring,
+            menu,
+            standing.watch,
+            standing.record.budget,
+            ceiling_kg,
+            prove=partial(prove, toll_kg),
+        ).relax()

@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Flags
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Flags, Ints
 from cep2p.search.tours.groups.labelling import CELLS, Family, Labels, Lister
 
 

@@ -10,9 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Flags
-from cep2p.search.costs.estimates import Prices
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Flags, Ints
+from cep2p.search.costs.prices import Prices
 from cep2p.search.tours.groups.stars import Form, Stars
 from cep2p.search.tours.ring import Ring
 

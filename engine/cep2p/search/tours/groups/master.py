@@ -3,11 +3,13 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-import mip
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.problem import Columns, Problem
+from cep2p.physics.legs import Ints
+from cep2p.search.cbc import Entries
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.problem import Problem
 from cep2p.search.exact.master import Model, Relaxation, WholeModel
 from cep2p.search.exact.rows import Rows
 from cep2p.search.tours.groups.stars import Form
@@ -59,37 +61,40 @@ class Supply(NamedTuple):
 class _WithGroups(Model):
     def open(self, supplies: Mapping[int, Supply]) -> None:
         self.groups: list[Group] = []
-        self._group_variables: list[mip.Var] = []
+        self._group_places: Ints = np.zeros(0, np.intp)
         self._known: set[object] = set()
         self._supply_rows = {
-            tanker: [self._model.add_constr(mip.LinExpr(const=-limit, sense="<")) for limit in supply]
+            tanker: self._program.add_rows(b"<", np.array(supply, float)).tolist()
             for tanker, supply in supplies.items()
         }
 
     def add_groups(self, groups: Iterable[Group]) -> int:
         """Add those that are new, and count them."""
-        count = len(self.groups)
+        new: list[Group] = []
+        entries: list[tuple[int, int, float]] = []
         for each in groups:
             if each[:5] not in self._known:
                 self._known.add(each[:5])
-                rows = [self._constraints[row] for row in each.rows(self.rows.problem.size)]
-                supply = self._supply_rows.get(each.tanker, [])
-                column = mip.Column(rows + supply, [1.0] * len(rows) + [each.drawn, 1.0][: len(supply)])
-                cost = each.fuel / self.unit_kg
-                self._group_variables.append(
-                    self._model.add_var(obj=cost, var_type=self._kind, column=column)
-                )
-                self.groups.append(each)
-        return len(self.groups) - count
+                supply = zip(self._supply_rows.get(each.tanker, []), (each.drawn, 1.0), strict=False)
+                entries += [(len(new), row, 1.0) for row in each.rows(self.rows.problem.size)]
+                entries += [(len(new), row, factor) for row, factor in supply]
+                new.append(each)
+        if new:
+            costs = np.array([each.fuel for each in new]) / self.unit_kg
+            matrix = Entries._make(map(np.array, zip(*entries, strict=True)))
+            places = self._program.add_columns(costs, matrix, whole=self._whole)
+            self._group_places, self.groups = np.concatenate([self._group_places, places]), self.groups + new
+        return len(new)
 
     def whole_choice(self, *, any_ends: bool = False) -> Choice | None:
         """The present solution, if it is a plan; with `any_ends`, if it is one but for the final slots."""
         rows, size = self.rows, self.rows.problem.size
-        if any(_NEAR < each.x < 1 - _NEAR for each in self._group_variables):
+        values = self._solution[self._group_places]
+        if ((values > _NEAR) & (values < 1 - _NEAR)).any():
             return None
         pairs = self.columns.take(self.values() > 1 - _NEAR)
-        groups = tuple(g for g, var in zip(self.groups, self._group_variables, strict=True) if var.x > 0.5)
-        idle = rows.of_idle_donors[np.array([each.x > 1 - _NEAR for each in self._idle], bool)]
+        groups = tuple(self.groups[each] for each in np.flatnonzero(values > 0.5))
+        idle = rows.of_idle_donors[self.idling() > 1 - _NEAR]
         covered = [*rows.of(pairs).ravel(), *idle.ravel(), *(row for g in groups for row in g.rows(size))]
         return Choice(pairs, groups) if rows.are_met(np.array(covered, np.intp), any_ends=any_ends) else None
 
@@ -98,20 +103,20 @@ class GroupRelaxation(_WithGroups, Relaxation):
     def __init__(self, problem: Problem, unit_kg: float, supplies: Mapping[int, Supply]) -> None:
         super().__init__(problem, unit_kg)
         self.open(supplies)
-        self._held: list[mip.Var] = []
+        self._held: list[int] = []
 
     def supply_prices(self) -> Floats:
         """[satellite or -1, (fuel, call)]: never above zero."""
         prices = np.zeros((len(self.rows.problem.fleet) + 1, 2))
         for tanker, rows in self._supply_rows.items():
-            prices[tanker] = [min(row.pi, 0) * self.unit_kg for row in rows]
+            prices[tanker] = np.minimum(self._row_prices[rows], 0)
         return prices
 
     def hold_likeliest(self) -> list[int]:
         """Force in the columns in full use and the most used of the rest. Returns their satellites, or none
         if no column is in part use."""
-        size, variables = self.rows.problem.size, self._variables + self._group_variables
-        values, taken = np.array([each.x for each in variables]), set[int]()
+        size, places = self.rows.problem.size, np.concatenate([self._places, self._group_places])
+        values, taken = self._solution[places], set[int]()
         partly = int(((values > _NEAR) & (values < 1 - _NEAR)).sum())
         room = int((values >= 1 - _NEAR).sum()) + 1 + partly // 12 if partly else 0
         of_pairs = self.rows.of(self.columns).tolist()
@@ -119,18 +124,20 @@ class GroupRelaxation(_WithGroups, Relaxation):
             rows = of_pairs[index] if index < len(of_pairs) else self.groups[index - len(of_pairs)].rows(size)
             if taken.isdisjoint(rows):
                 taken.update(rows)
-                variables[index].lb = 1
-                self._held.append(variables[index])
-        self._model.lp_reopt_method = mip.LP_Method.DUAL
+                self._held.append(places[index])
+        self._program.set_least(np.array(self._held, np.intp), 1)
+        self._dual = True
         return [each for each in taken if each < size]
 
     def release(self) -> None:
-        while self._held:
-            self._held.pop().lb = 0
+        self._program.set_least(np.array(self._held, np.intp), 0)
+        self._held = []
 
     def unserved(self) -> list[int]:
         problem = self.rows.problem
-        return [problem.donors + i for i in range(problem.receivers) if self._slacks[i].x > 1e-6]
+        return (
+            problem.donors + np.flatnonzero(self._solution[self._slacks[: problem.receivers]] > 1e-6)
+        ).tolist()
 
 
 class WholeGroupModel(_WithGroups, WholeModel):

@@ -6,14 +6,15 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cep2p.model.plan import OPTIMALITY_GAP
-from cep2p.search.costs.estimates import Prices
-from cep2p.search.costs.problem import Columns
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.prices import Prices
 from cep2p.search.exact.master import NoSolution
 from cep2p.search.record import Watch
 from cep2p.search.tours.groups.master import Choice, Group, GroupRelaxation, WholeGroupModel
 from cep2p.search.tours.groups.pricing import Menu, MenuPricer, Priced
 from cep2p.search.tours.groups.rehoming import gone_home, rehomed
 from cep2p.search.tours.ring import Ring
+from cep2p.search.work import Budget
 
 # Effort is capped by counts and never by the clock, so that one input always gives one plan.
 _WIDTH, _WIDEST = 150, 12_000
@@ -36,11 +37,13 @@ class Partition:
         ring: Ring,
         menu: Menu,
         watch: Watch,
+        budget: Budget,
         ceiling_kg: float,
         offer: Callable[[Choice], None] = lambda _: None,
         prove: Callable[[float], None] = lambda _: None,
     ) -> None:
         self._ring, self._menu, self._watch, self._offer, self._prove = ring, menu, watch, offer, prove
+        self._budget = budget
         self.best: Choice | None = None
         self.fuel_kg, self.bound_kg = ceiling_kg, 0.0
         self._ready = {
@@ -58,7 +61,7 @@ class Partition:
 
     @property
     def settled(self) -> bool:
-        return self.fuel_kg <= self.bound_kg * (1 + 0.9 * OPTIMALITY_GAP)
+        return self._budget.left <= 0 or self.fuel_kg <= self.bound_kg * (1 + 0.9 * OPTIMALITY_GAP)
 
     @property
     def unserved(self) -> list[int]:
@@ -165,6 +168,7 @@ class Partition:
 
     def _solve(self) -> None:
         duals = self._master.solve()
+        self._budget.spend(self._master.last_work)
         self._pricer.prices, self._pricer.supply_prices = duals.prices, self._master.supply_prices()
         limits = sum(
             self._pricer.supply_prices[tanker] @ supply for tanker, supply in self._menu.supplies.items()
@@ -180,7 +184,7 @@ class Partition:
             return 0.0
         self._watch.before_cbc()
         model = WholeGroupModel(self._ring.problem, self._unit_kg, self._menu.supplies, pairs, groups)
-        found, bound_kg = model.optimise(self.fuel_kg, _MOST_NODES, gap)
+        found, bound_kg = model.optimise(self.fuel_kg, _MOST_NODES, self._budget, gap)
         choice = model.whole_choice() if found else None
         self._consider(choice)
         return 0.0 if found and choice is None else bound_kg

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.estimates import Prices
-from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Columns, cheapest_of_each
+from cep2p.search.costs.columns import Columns, cheapest_of_each
+from cep2p.search.costs.prices import Prices
+from cep2p.search.costs.pricing import Pricer, promising
 from cep2p.search.tours.groups.hosting import hostings
 from cep2p.search.tours.groups.labelling import Family, Lister
 from cep2p.search.tours.groups.master import Group, Supply
@@ -142,14 +142,13 @@ class MenuPricer:
         )
 
     def _some_pairs(self, pricer: Pricer, below: float) -> Columns:
-        table = pricer.pair_table(self.prices, pricer.focus(self.prices, Columns.none()))
-        marked = np.zeros(table.lowest.shape, bool)
+        tariff = self.prices.tariff
+        table = pricer.pair_table(tariff, pricer.focus(tariff))
+        marked = promising(table.lowest, 4)
         marked[linear_sum_assignment(np.minimum(table.lowest, below))] = True
-        for axis in (0, 1):  # ranked net of the partner's best offer, so that not all pick one partner
-            net = table.lowest - np.minimum(table.lowest.min(axis=1 - axis, keepdims=True), 0)
-            best = np.argsort(net, axis=axis).take(range(min(4, marked.shape[axis])), axis)
-            np.put_along_axis(marked, best, True, axis)
-        pairs = pricer.guess(self.prices, table, marked & (table.lowest < below))
+        pairs = pricer.problem.in_window(
+            pricer.guess(tariff, table, marked & (table.lowest < below), self.prices.reduced)
+        )
         return pairs.take(self.prices.reduced(pairs) < below)
 
     def _all_pairs(self, pricer: Pricer, below: float, floor: Floats) -> Columns:

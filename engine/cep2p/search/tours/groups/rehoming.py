@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Ints
 from cep2p.search.tours.groups.master import Choice
 from cep2p.search.tours.groups.stars import Stars
 from cep2p.search.tours.groups.timing import costs_of

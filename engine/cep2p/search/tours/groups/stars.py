@@ -5,8 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Flags, Legs
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Flags, Ints, Legs
 from cep2p.search.tours.ring import UNFLYABLE, Ring
 
 # What the hub does. It tours its partners, but for `hosts`. `gives` is a donor and `collects` a receiver.

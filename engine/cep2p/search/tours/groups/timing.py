@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Ints
 from cep2p.search.tours.groups.stars import Outcome, Stars, hosted, legs_of, toured
 from cep2p.search.tours.ring import Ring
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Ints
 from cep2p.search.tours.groups.labelling import CELLS, Family, Labels, Lister
 
 _TIME_PRICES = np.linspace(0, 1, 13)

@@ -7,7 +7,7 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Ints
 from cep2p.search.tours.ring import Ring
 
 _MOST_COPIES = 4  # partners of one giver that the estimate counts on

@@ -9,8 +9,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Legs
-from cep2p.search.costs.problem import Ints
+from cep2p.physics.legs import Ints, Legs
 from cep2p.search.itinerary import Itinerary, Meeting, meetings_of
 from cep2p.search.tours.groups.master import Choice, Group
 from cep2p.search.tours.groups.stars import Form, Stars

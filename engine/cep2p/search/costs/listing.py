@@ -1,0 +1,135 @@
+"""The complete search: every maneuver whose reduced cost may be under a limit.
+
+A *half* is one partner's way through a venue to a final slot. Halves that no partner could bring under the
+limit are left out, and the rest are joined in sorted order, so that no pair over the limit is ever formed.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cep2p.physics.conics import Singles
+from cep2p.physics.legs import Flags, Ints
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.estimates import Estimator
+from cep2p.search.costs.floors import NEVER
+from cep2p.search.costs.prices import Tariff
+
+_CELLS = 100_000  # elements in the largest temporary array
+_JOINED = 30_000  # maneuvers formed at once
+
+
+class _Halves(NamedTuple):
+    venue: Ints
+    who: Ints
+    end: Ints
+    at_pivot: Flags
+    value: Singles
+
+
+class Listing:
+    """`below` may be lowered while the parts are being read. `pulse` is called often."""
+
+    def __init__(self, estimator: Estimator, tariff: Tariff, below: float, pulse: Callable[[], None]) -> None:
+        self._estimator, self._problem, self._tariff = estimator, estimator.problem, tariff
+        self.below, self._pulse, self.formed = below, pulse, 0
+
+    def __iter__(self) -> Iterator[Columns]:
+        """With lower bounds for fuel. A maneuver comes once for each listed split, or else about once."""
+        problem = self._problem
+        for halves in self._gathered():
+            for donor, receiver in self._joined(halves):
+                self._pulse()
+                self.formed += len(donor)
+                who, ends = (
+                    (halves.who[donor], halves.who[receiver]),
+                    (halves.end[donor], halves.end[receiver]),
+                )
+                found = self._floored(who, halves.venue[donor], ends)
+                spare_kg = problem.spare_kg[who[0]] + problem.spare_kg[who[1]] + 1e-9
+                found = found.take((ends[0] != ends[1]) & (found.fuel <= spare_kg) & problem.permits(found))
+                yield found if problem.listed else found.distinct()
+
+    def _floored(self, who: tuple[Ints, Ints], venue: Ints, ends: tuple[Ints, Ints]) -> Columns:
+        estimator = self._estimator
+        if self._problem.listed:
+            return estimator.floored(*who, venue, ends)
+        row, (stage, slot) = venue * self._problem.size, np.divmod(venue, self._problem.slots)
+        halves = (
+            estimator.forward.take(row + each) + estimator.weight[each] * estimator.stretch.take(row + end)
+            for each, end in zip(who, ends, strict=True)
+        )
+        return Columns(*who, slot, *ends, estimator.splits[stage], np.add(*halves, dtype=float))
+
+    def _gathered(self) -> Iterator[_Halves]:
+        """Several batches of venues at once, where they have few halves."""
+        parts: list[_Halves] = []
+        batches = self._estimator.batches(_scattered(self._estimator.venues, self._problem.slots))
+        for number, venues in enumerate(batches, 1):
+            self._pulse()
+            parts += self._halves(venues)
+            if parts and (number == len(batches) or sum(len(each.who) for each in parts) > _JOINED // 4):
+                yield _Halves._make(map(np.concatenate, zip(*parts, strict=True)))
+                parts = []
+
+    @property
+    def _cut(self) -> float:
+        return min(self.below + self._tariff.rounding + 2e-6 * abs(self.below), NEVER / 100)
+
+    def _halves(self, venues: Ints) -> Iterator[_Halves]:
+        estimator, size, tariff, cut = self._estimator, self._problem.size, self._tariff, self._cut
+        estimates = estimator.at(tariff, venues)
+        partners = estimates.partners(self._problem.donors)
+        hopeful = np.flatnonzero(estimates.with_best_partner(self._problem.donors, partners) < cut)
+        for start in range(0, len(hopeful), _CELLS // size):
+            row, who = np.divmod(hopeful[start : start + _CELLS // size], size)
+            venue, pivot = venues[row], estimates.pivot[row]
+            if estimator.goes_home:
+                value = np.minimum(estimates.free[row, who], estimates.other[row, who])
+                yield _Halves(venue, who, who, who == pivot, value)
+                continue
+            outward = estimator.forward[venue, who] - tariff.satellite[venue % self._problem.slots, who]
+            side, each = (who >= self._problem.donors).astype(np.intp), np.arange(len(who))
+            room, room_at_pivot = (cut - outward - theirs[row, side] for theirs in partners)
+            back = estimator.ways_back(tariff, venue, who)
+            fits = back < room[:, None]
+            fits[each, pivot] = back[each, pivot] < room_at_pivot
+            which, end = np.divmod(np.flatnonzero(fits), size)
+            yield _Halves(
+                venue[which], who[which], end, end == pivot[which], back[which, end] + outward[which]
+            )
+
+    def _joined(self, halves: _Halves) -> Iterator[tuple[Ints, Ints]]:
+        """A donor that takes the pivot is offered only receivers that do not."""
+        if not len(halves.who):
+            return
+        is_donor, at_pivot, value = (
+            halves.who < self._problem.donors,
+            halves.at_pivot,
+            halves.value.astype(float),
+        )
+        offered = [~is_donor & (at_pivot | (not self._estimator.one_stays)), ~is_donor & ~at_pivot]
+        kind, receivers = np.nonzero(offered)
+        # One sorted array of keys holds every venue's two lists.
+        group, low = 2 * np.cumsum(np.diff(halves.venue, prepend=-1) != 0), value.min()
+        span = 2 * (value.max() - low) + abs(low) + 1e-30
+        keys = (group[receivers] + kind) * span + (value[receivers] - low)
+        order = np.argsort(keys, kind="stable")
+        keys, receivers, donors = keys[order], receivers[order], np.flatnonzero(is_donor)
+        base = (group[donors] + at_pivot[donors]) * span
+        first = np.searchsorted(keys, base - span / 4)
+        while len(donors):
+            room = np.clip(self._cut - value[donors] - low, -span / 4, 0.7 * span)
+            counts = np.searchsorted(keys, base + room + 1e-9 * span) - first
+            counts = counts[: 1 + np.searchsorted(totals := counts.cumsum(), _JOINED)]
+            which = np.arange(len(counts)).repeat(counts)
+            partner = np.arange(len(which)) + (first[: len(counts)] + counts - totals[: len(counts)])[which]
+            if len(which):
+                yield donors[which], receivers[partner]
+            donors, base, first = (each[len(counts) :] for each in (donors, base, first))
+
+
+def _scattered(venues: Ints, slots: int) -> Ints:
+    """Slot by slot, in an order of which any first part is a fair sample."""
+    return venues[np.argsort(venues % slots * 0.6180339887 % 1, kind="stable")]

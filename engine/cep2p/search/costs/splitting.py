@@ -1,0 +1,63 @@
+"""Finding a maneuver's best split without pricing it at all of them."""
+
+import numpy as np
+
+from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Ints
+from cep2p.search.costs.columns import Columns, cheapest_of_each
+from cep2p.search.costs.problem import Problem
+
+
+def cheapest_under(problem: Problem, columns: Columns, limit_kg: Floats) -> Columns:
+    """Those of these maneuvers that can burn less than their limits, each at its best split. Where the splits
+    are listed, each is tried only at the one it has."""
+    if problem.listed:
+        priced = problem.in_window(columns)
+        return priced.take(priced.fuel < limit_kg)
+    transfers, time = problem.transfers, problem.travel_time
+    pair, ends = np.array(columns[:2]), np.array(columns[3:5])
+    ahead = np.vstack([transfers.ahead(pair, columns.slot), transfers.ahead(columns.slot, ends)])
+    most_kg = np.maximum(np.minimum(limit_kg, problem.spare_kg[pair].sum(axis=0)), 0) * (1 + 1e-9) + 1e-9
+    rates = _rates(problem, pair, transfers.effort(ahead), most_kg)
+    earliest, latest = _roots(problem, rates, most_kg)
+    first = np.searchsorted(problem.closes, earliest)
+    count = np.maximum(np.searchsorted(problem.opens, latest, "right") - first, 0) * (earliest <= latest)
+    which = np.arange(columns.size).repeat(count)
+    tried, split = problem.splits(
+        ahead[:2].take(which, axis=1), np.arange(len(which)) + (first + count - count.cumsum())[which]
+    )
+    which = which[tried]
+    times = split, split, time - split, time - split
+    least_kg = sum(rates[trip][which] * transfers.pace(ahead[trip][which], times[trip]) for trip in range(4))
+    hopeful = np.flatnonzero(least_kg <= most_kg[which])
+    which, split = which[hopeful], split[hopeful]
+    some = columns.take(which)
+    priced = problem.priced(*some[:3], some[3:5], split)
+    under = np.flatnonzero(priced.fuel < limit_kg[which])
+    return priced.take(under[cheapest_of_each(which[under], priced.fuel[under])])
+
+
+def _rates(problem: Problem, pair: Ints, effort: Floats, most_kg: Floats) -> Floats:
+    """[trip, maneuver]: each burns at least this times its pace, in a maneuver that burns under `most_kg`."""
+    bodies = problem.bodies
+    start_kg, exhaust = bodies.start_kg[pair], bodies.exhaust[pair]
+    share = np.minimum(most_kg / start_kg, 1 - 1e-12)  # fuel is concave in ΔV, so it is above this chord
+    out, back = effort[:2] / exhaust * start_kg * share / -np.log1p(-share), effort[2:] / exhaust
+    return np.vstack([out, bodies.least_kg[pair] * back * (1 + 0.45 * back / problem.travel_time)])
+
+
+def _roots(problem: Problem, rates: Floats, most_kg: Floats) -> tuple[Floats, Floats]:
+    """The splits t between which out ÷ t + back ÷ (T − t) is under the limit; in the wrong order if none."""
+    time, sureness = problem.travel_time, problem.transfers.sureness
+    out, back = (rates[0] + rates[1]) / most_kg, (rates[2] + rates[3]) / most_kg
+    earliest, latest = np.zeros(1), np.full(1, time)
+    for _ in range(1 if problem.transfers.stepwise else 2):  # the first rules out the least sure times
+        there, home = out * sureness(earliest), back * sureness(time - latest)
+        middle = (time + there - home) / 2
+        squared = middle * middle - there * time
+        half, real = (
+            np.sqrt(np.abs(squared)) + 1e-9 * time,
+            (squared > -1e-12) & (middle > 0) & (middle < time),
+        )
+        earliest, latest = np.where(real, middle - half, time), np.where(real, middle + half, 0.0)
+    return earliest, latest
