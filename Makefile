@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+PEER ?= 1caf5c0
+BENCH ?= belts limits earlier solver tours drift catalogue window
 
 .PHONY: run test lint bench screenshots wheel-check bundle bundle-check system clean
 
@@ -17,13 +19,10 @@ lint: $(VENV)/ready-lint system
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: $(VENV)/ready-test system
-	$(BIN)/python tests/benchmarks/solver.py
-	$(BIN)/python tests/benchmarks/limits.py
-	PYTHONPATH=tests $(BIN)/python tests/benchmarks/tours.py
-	PYTHONPATH=tests $(BIN)/python tests/benchmarks/drift.py
-	$(BIN)/python tests/benchmarks/catalogue.py
-	$(BIN)/python tests/benchmarks/window.py
+bench: export PYTHONPATH = tests
+bench: export PEER_FOLDER = $(VENV)/peer-$(PEER)
+bench: $(VENV)/ready-test $(VENV)/peer-$(PEER) system
+	@for each in $(BENCH); do $(BIN)/python tests/benchmarks/$$each.py || exit; done
 
 screenshots: $(VENV)/ready-app system
 	$(BIN)/python docs/screenshots.py
@@ -55,6 +54,9 @@ $(VENV)/ready-app: pyproject.toml | $(BIN)/pip
 	@echo "Installing cep2p and its packages into $(VENV) (about 1.2 GB, once)"
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
+
+$(VENV)/peer-%: | $(BIN)/pip
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target $@ "git+file://$(CURDIR)@$$(git rev-parse $*)"
 
 $(VENV)/ready-%: $(VENV)/ready-app
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'

@@ -4,7 +4,7 @@ import statistics
 import time
 from dataclasses import replace
 
-from tours import table
+from tables import table
 
 import cep2p
 from support import j2
@@ -26,6 +26,7 @@ FLIGHTS = {
     "35,786 km, 2° to 3°, +18° in 6": (35786, (2, 70), 18, 6, (3, 70)),
     "35,786 km, 0°, −100° in 20, tilted 15°": (35786, (0, 0), -100, 20, (15, 10)),
 }
+TILTS = {"one plane": 0, "tilted": 0.05}
 
 
 def flown():
@@ -46,18 +47,27 @@ def seconds(scenario, strategy=None):
     return statistics.median(times), plan
 
 
-def against_phasing():
+def cases():
     names = ("c1", "o3b-like", "mixed64", "block64", "mixed128", "block128")
-    cases = {
-        f"`{name}`, `{x}`": (fleet(name, time_split=x), "ce") for name in names for x in ("equal", "best")
+    groups = drained("block32", receivers_per_donor=3, time_split="best")
+    return {
+        **{
+            f"`{name}`, `{x}`": (fleet(name, time_split=x), "ce") for name in names for x in ("equal", "best")
+        },
+        "`block32`, groups of 3": (groups, "ce"),
+        **{f"`figure1`, `{each}`": (tour_case("figure1"), each) for each in ("tanker", "mixed")},
+        **{f"32 dry tanks, `{each}`": (tanker_ring(32, 128), each) for each in ("tanker", "mixed")},
     }
-    cases["`block32`, groups of 3"] = drained("block32", receivers_per_donor=3, time_split="best"), "ce"
-    cases |= {f"`figure1`, `{each}`": (tour_case("figure1"), each) for each in ("tanker", "mixed")}
-    cases |= {f"32 dry tanks, `{each}`": (tanker_ring(32, 128), each) for each in ("tanker", "mixed")}
-    for name, (scenario, strategy) in cases.items():
+
+
+def drifting(scenario, most_deg):
+    return tilted(scenario, 0, most_deg, 53 * (scenario.altitude_km < 8000))
+
+
+def against_phasing():
+    for name, (scenario, strategy) in cases().items():
         peer_s, _ = seconds(replace(scenario, transfer_model="phasing"), strategy)
-        inclination = 53 * (scenario.altitude_km < 8000)
-        others = (tilted(scenario, 0, most_deg, inclination) for most_deg in (0, 0.05))
+        others = (drifting(scenario, each) for each in TILTS.values())
         yield name, f"{peer_s:.2f}", *(f"{seconds(each, strategy)[0] / peer_s:.1f}" for each in others)
 
 

@@ -1,18 +1,14 @@
-"""The largest scenarios allowed: first plan, gap after half a minute, how promptly it stops, and memory."""
+"""The largest scenarios: first plan, gap on the way and at the time limit, and memory."""
 
 import random
-import threading
-import time
 from dataclasses import replace
 
-from solver import line, load, peak_megabytes
+from tables import table
+from tracing import Version
 
 import cep2p
 from cep2p.model.scenario import slots_between
-from cep2p.service.process import pool
-from cep2p.service.solving import wait_until_warm
-
-LIMIT_S = 30
+from support.fleets import belt, fleet
 
 
 def largest(is_low, **settings):
@@ -30,48 +26,38 @@ def largest(is_low, **settings):
         )
         for index, phase in enumerate(phases)
     ]
-    return replace(load("c2"), satellites=satellites, empty_slots_deg=slots_between(phases, 3), **settings)
+    return replace(fleet("c2"), satellites=satellites, empty_slots_deg=slots_between(phases, 3), **settings)
 
 
-def measure(name, scenario):
-    pool.close()
-    wait_until_warm()
-    started, firsts, peaks, done = time.perf_counter(), [], [], threading.Event()
-
-    def watch():  # a process that is killed takes its peak with it
-        while not done.wait(0.2) and time.perf_counter() - started < LIMIT_S:
-            peaks.append(peak_megabytes())
-
-    watcher = threading.Thread(target=watch)
-    watcher.start()
-    plan = cep2p.solve(
-        scenario, time_limit_s=LIMIT_S, on_progress=lambda _: firsts.append(time.perf_counter())
+def cases():
+    """Each with its time limit."""
+    best = {"time_split": "best", "transfer_model": "lambert"}
+    scattered, block = (lambda _, draw: draw.random() < 0.4), (lambda index, _: index >= 300)
+    for seed in (100, 101, 102):
+        yield f"Belt of 400, seed {seed}", belt(400, seed), 10
+    yield "600, scattered", largest(scattered), 30
+    yield (
+        "600, scattered, `best`, `lambert`, 10,000 periods",
+        largest(scattered, duration_periods=10_000, **best),
+        30,
     )
-    seconds = time.perf_counter() - started
-    done.set()
-    watcher.join()
-    print(
-        line(
-            name,
-            f"{firsts[0] - started:.1f}",
-            f"{seconds:.2f}",
-            f"{plan.gap_percent:.2f}",
-            f"{max(peaks):.0f}",
-        )
-    )
+    yield "600, one block", largest(block), 30
+    yield "600, one block, `best`, `lambert`", largest(block, **best), 30
+
+
+def rows():
+    for name, scenario, limit_s in cases():
+        runs = []
+        for start in (Version, Version.peer):  # a new process for each, so that the peak is its own
+            version = start()
+            runs.append(version.run(scenario, "ce", limit_s))
+            version.close()
+        run, peer = runs
+        times = (f"{each:.1f}" if each else "–" for each in (run.reaches(1e99), run.proves(3), run.seconds))
+        ends = (text for each in runs for text in (f"{each.gap_percent:.2f}", f"{each.megabytes:.0f}"))
+        yield name, *times, *ends, f"{peer.fuel_kg / run.fuel_kg:.2f}"
 
 
 if __name__ == "__main__":
-    print(
-        line("Receivers and settings", "First plan (s)", "Returns at (s)", "Gap (%)", "Peak (MB)"),
-        line("---", *["---:"] * 4),
-        sep="\n",
-    )
-    best = {"time_split": "best", "transfer_model": "lambert"}
-    scattered, block = (lambda _, draw: draw.random() < 0.4), (lambda index, _: index >= 300)
-    measure("Scattered", largest(scattered))
-    measure(
-        "Scattered, `best`, `lambert`, 10,000 periods", largest(scattered, duration_periods=10_000, **best)
-    )
-    measure("One block", largest(block))
-    measure("One block, `best`, `lambert`", largest(block, **best))
+    own = "First plan (s)", "Gap under 3% (s)", "Ends at (s)", "Gap (%)", "MB"
+    table(("Fleet", *own, "Peer's gap (%)", "Peer's MB", "Peer's fuel ÷ ours"), rows())

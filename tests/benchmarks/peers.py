@@ -1,9 +1,11 @@
 """The paper's plain flow model (Eq. 12-24), solved by HiGHS and by CBC. Only the solver's call is timed."""
 
+import multiprocessing
 import os
 import resource
 import statistics
 import time
+from concurrent.futures import ProcessPoolExecutor
 
 import mip
 import numpy as np
@@ -77,8 +79,15 @@ def fuel_of(problem, x):
     ).sum()
 
 
-def measure(solver, scenario, repeats):
-    """Median seconds, peak megabytes and fuel (None if it ran out of time). Needs a process of its own."""
+def apart(solver, scenario):
+    """Median seconds, peak megabytes and fuel (None if it ran out of time), in a process of its own."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
+        return executor.submit(
+            _measure, solver, scenario, 3 if len(scenario.satellites) <= 32 else 1
+        ).result()
+
+
+def _measure(solver, scenario, repeats):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
     problem = Problem(scenario)
     runs = [solver(*flow_model(problem)) for _ in range(repeats)]

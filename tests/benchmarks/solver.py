@@ -3,17 +3,15 @@
 Names on the command line limit it to those fleets.
 """
 
-import multiprocessing
-import re
 import statistics
 import sys
 import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from pathlib import Path
 
 import peers
-import psutil
+from tables import line
+from tracing import peak_megabytes
 
 import cep2p
 from cep2p.service.process import pool
@@ -34,22 +32,6 @@ def timed(call, scenario, **options):
         result = call(renamed, **options)
         seconds.append(time.perf_counter() - started)
     return statistics.median(seconds), result
-
-
-def peak_megabytes():
-    (solver,) = (each for each in psutil.Process().children() if "serve()" in " ".join(each.cmdline()))
-    return int(re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{solver.pid}/status").read_text())[1]) / 1024
-
-
-def peer(solver, scenario):
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as executor:
-        return executor.submit(
-            peers.measure, solver, scenario, 3 if len(scenario.satellites) <= 32 else 1
-        ).result()
-
-
-def line(*cells):
-    return "| " + " | ".join(cells) + " |"
 
 
 def main(names):
@@ -97,7 +79,7 @@ def main(names):
         all_four, _ = timed(cep2p.compare, scenario)
         lambert, _ = timed(cep2p.solve, replace(scenario, transfer_model="lambert"))
         best, split = timed(cep2p.solve, replace(scenario, time_split="best"))
-        highs, cbc = peer(peers.with_highs, scenario), peer(peers.with_cbc, scenario)
+        highs, cbc = peers.apart(peers.with_highs, scenario), peers.apart(peers.with_cbc, scenario)
         over = ["" if fuel is not None else ">" for _, _, fuel in (highs, cbc)]
         fuels = [
             "out of time" if fuel is None else "cannot fly" if fuel == float("inf") else f"{fuel:.3f}"

@@ -2,7 +2,8 @@
 
 import time
 
-from solver import line, peak_megabytes
+from tables import table
+from tracing import peak_megabytes
 
 import cep2p
 from support.fleets import PLAIN_TOURS, drained, fleet, tanker_ring, tour_case
@@ -23,39 +24,38 @@ def timed(scenario, strategy):
     return plan, firsts[0], time.perf_counter() - start, max(peaks)
 
 
-def table(headings, rows):
-    print("", line(*headings), line("---", *["---:"] * (len(headings) - 1)), sep="\n")
-    for row in rows:
-        print(line(*row), flush=True)
+def plain_cases():
+    for name, fuels in PLAIN_TOURS.items():
+        for key, plain_kg in fuels.items():
+            strategy = key.removesuffix("_at_most")
+            yield f"{name}, `{strategy}`", (tour_case(name), strategy), plain_kg
+
+
+def sized_cases(size):
+    groups = drained(f"block{size}", receivers_per_donor=3, time_split="best")
+    return {
+        f"{size}, `tanker`": (tanker_ring(size, 4 * size), "tanker"),
+        f"{size}, `mixed`, dry tanks": (tanker_ring(size, 4 * size), "mixed"),
+        f"{size}, `mixed`, 6 kg each": (tanker_ring(size, 2 * size, 6), "mixed"),
+        f"{size}, `block`, groups of 3": (groups, "ce"),
+    }
 
 
 def against_plain_plans():
-    for name, fuels in PLAIN_TOURS.items():
-        for key, plain_kg in fuels.items():
-            plan, _, seconds, _ = timed(tour_case(name), key.removesuffix("_at_most"))
-            saving = round(100 * (1 - plan.fuel_used_kg / plain_kg), 1) + 0.0
-            numbers = (
-                f"{plan.fuel_used_kg:.3f}",
-                f"{plain_kg:.3f}",
-                f"{saving:.1f}",
-                f"{plan.gap_percent:.2f}",
-            )
-            yield f"{name}, `{plan.strategy}`", *numbers, f"{seconds:.2f}"
+    for name, case, plain_kg in plain_cases():
+        plan, _, seconds, _ = timed(*case)
+        saving = round(100 * (1 - plan.fuel_used_kg / plain_kg), 1) + 0.0
+        fuels = f"{plan.fuel_used_kg:.3f}", f"{plain_kg:.3f}", f"{saving:.1f}"
+        yield name, *fuels, f"{plan.gap_percent:.2f}", f"{seconds:.2f}"
 
 
 def by_size():
     for size in (32, 64, 256):
         peer_s = timed(fleet(f"block{size}", time_split="best"), "ce")[2]
-        cases = {
-            "`tanker`": (tanker_ring(size, 4 * size), "tanker"),
-            "`mixed`, dry tanks": (tanker_ring(size, 4 * size), "mixed"),
-            "`mixed`, 6 kg each": (tanker_ring(size, 2 * size, 6), "mixed"),
-            "`block`, groups of 3": (drained(f"block{size}", receivers_per_donor=3, time_split="best"), "ce"),
-        }
-        for name, case in cases.items():
+        for name, case in sized_cases(size).items():
             plan, first_s, seconds, peak = timed(*case)
             times = f"{first_s:.2f}", f"{seconds:.1f}", f"{seconds / peer_s:.1f}"
-            yield f"{size}, {name}", *times, f"{plan.gap_percent:.1f}", f"{peak:.0f}"
+            yield name, *times, f"{plan.gap_percent:.1f}", f"{peak:.0f}"
 
 
 def the_papers_claim():

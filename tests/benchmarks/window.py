@@ -5,7 +5,6 @@ It draws on the display if there is one, and off screen otherwise.
 
 import gc
 import os
-import statistics
 import tempfile
 import time
 from dataclasses import replace
@@ -15,11 +14,15 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, QSettings, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QWidget
-from solver import line, load, timed
+from solver import load, timed
+from tables import line
+from tracing import Version
 
 import cep2p
 from cep2p_gui.ring.geometry import qt
 from cep2p_gui.window.main_window import MainWindow
+
+PEER_LIMIT_S = 5
 
 
 class Paints(QObject):
@@ -120,11 +123,22 @@ def main(folder):
             )
         )
 
-    solved(replace(load("c2"), transfer_model="lambert", time_split="best"))
-    delays, alone = [], []
-    for index in range(16):
+    def dropped(index, turn_deg):
+        """The seconds and the fuel of each plan shown after a drag, and when the search ends."""
         geometry, phase = ring.figure.geometry, document.scenario.satellites[index].phase_deg
-        start, stop = (qt(complex(geometry.at(np.radians(phase + turn)))).toPoint() for turn in (0, 4.3))
+        start, stop = (qt(complex(geometry.at(np.radians(phase + turn)))).toPoint() for turn in (0, turn_deg))
+        shown, before = [], document.scenario
+
+        def note():
+            if (
+                live.current
+                and live.current.found
+                and (not shown or live.current.fuel_used_kg != shown[-1][1])
+            ):
+                ring.repaint()
+                shown.append((time.perf_counter() - started, live.current.fuel_used_kg))
+            return not live.runner.busy
+
         QTest.mousePress(ring, Qt.MouseButton.LeftButton, pos=start)
         started = time.perf_counter()
         QTest.mouseEvent(
@@ -135,21 +149,29 @@ def main(folder):
             stop,
         )
         QTest.mouseRelease(ring, Qt.MouseButton.LeftButton, pos=stop)
-        wait(lambda: live.current and live.current.status == "optimal")
-        ring.repaint()
-        delays.append(time.perf_counter() - started)
-        wait(lambda: not live.runner.busy)
-        alone.append(timed(cep2p.solve, document.scenario)[0])
-    assert document.history.count() == 16
-    delay, solving = statistics.median(delays), statistics.median(alone)
-    print(
-        line(
-            "Drop to proven plan, 16 satellites, `lambert` and `best` (s)",
-            f"{delay:.3f}",
-            f"{solving:.3f}",
-            f"{delay / solving:.1f}",
-        )
-    )
+        wait(note)
+        assert document.scenario != before
+        assert live.current.status == "optimal"
+        return shown, time.perf_counter() - started
+
+    def report(measure, seconds, peer_s):
+        print(line(measure, f"{seconds:.3f}", f"{peer_s:.3f}", f"{seconds / peer_s:.2f}"))
+
+    solved(replace(load("c2"), transfer_model="lambert", time_split="best"))
+    both = [(dropped(index, 4.3)[1], timed(cep2p.solve, document.scenario)[0]) for index in range(16)]
+    report("Drop to proven plan, 16 satellites, `lambert` and `best` (s)", *np.median(both, axis=0))
+
+    both, peer = [], Version.peer()
+    for name in ("belt64-0", "belt64-2", "belt64-4"):
+        for index, turn_deg in zip(range(3, 64, 8), (6, -9, 14, -25, 40, -7, 11, -90), strict=True):
+            solved(load(name))
+            QTest.qWait(400)
+            shown, _ = dropped(index, turn_deg)
+            near_kg = 1.02 * shown[-1][1]
+            theirs = peer.run(document.scenario, "ce", PEER_LIMIT_S).reaches(near_kg) or PEER_LIMIT_S
+            both.append((next(seconds for seconds, kg in shown if kg <= near_kg), theirs))
+    for name, which in (("median", np.median), ("slowest", np.max)):
+        report(f"Drop to a plan within 2%, belts of 64, {name} of 24 (s)", *which(both, axis=0))
     window.workspace.close()
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import cep2p
+from cep2p.model.scenario import slots_between
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FLEETS = Path(__file__).parents[1] / "benchmarks" / "fleets"
@@ -14,6 +15,8 @@ OPTIMA = json.loads((FIXTURES / "optima.json").read_text())
 BRACKETS = json.loads((FIXTURES / "brackets.json").read_text())
 # The fuel of plain plans, from enumerated stars and annealed tours, to four decimals.
 PLAIN_TOURS = json.loads((FIXTURES / "plain-tours.json").read_text())
+# Bounds and best fuels from the search at commit 1caf5c0, to four decimals.
+BELTS = json.loads((FIXTURES / "belts.json").read_text())
 PAPER = [f"c{number}" for number in range(1, 8)]
 
 
@@ -47,6 +50,33 @@ def random_fleet(seed, size=None, **changes):
         "transfer_model": "phasing",
     }
     return cep2p.Scenario(satellites=satellites, empty_slots_deg=phases[size:], **{**settings, **changes})
+
+
+def belt(size, seed, share_low=0.4, **changes):
+    """Geostationary satellites of all sizes in a few bunches, with an empty slot after each."""
+    draw, phases = random.Random(seed), set()
+    bunches = [(draw.uniform(0, 360), draw.uniform(4, 25)) for _ in range(draw.randint(3, 6))]
+    while len(phases) < size:
+        phases.add(round(draw.gauss(*draw.choice(bunches)) * 50) % 18000 / 50)
+    low, satellites = draw.sample(range(size), int(share_low * size)), []
+    for index, phase in enumerate(sorted(phases)):
+        dry = draw.uniform(900, 3200)
+        least, capacity = dry * draw.uniform(0.03, 0.08), dry * draw.uniform(0.25, 0.45)
+        fuel = least * draw.uniform(0.1, 0.85) if index in low else least + capacity * draw.uniform(0.1, 0.6)
+        satellites.append(
+            cep2p.Satellite(f"s{index + 1}", phase, dry, fuel, least, capacity, draw.uniform(280, 320))
+        )
+    settings = {"duration_periods": 90, "transfer_model": "lambert", "time_split": "best", **changes}
+    return cep2p.Scenario(
+        35786, satellites=satellites, empty_slots_deg=slots_between(sorted(phases), 1), **settings
+    )
+
+
+def with_tanker(scenario, **flags):
+    """With one that carries 80 kg for each satellite, just behind the first."""
+    load, phase = 80 * len(scenario.satellites), scenario.satellites[0].phase_deg - 0.005
+    tanker = cep2p.Satellite("tanker", phase, 1500, load, 50, load, 315, tanker=True, **flags)
+    return replace(scenario, satellites=[*scenario.satellites, tanker])
 
 
 def tour_fleet(seed, donors, receivers, tanker=None, **changes):

@@ -15,6 +15,9 @@ from cep2p.physics.legs import Ints
 ffi.cdef(
     "int Cbc_getIterationCount(Cbc_Model *model); int Cbc_getNodeCount(Cbc_Model *model);", override=True
 )
+# cffi looks a function up on first use, under a lock. The garbage collector may free a model while that lock
+# is held, and would then wait for ever if this had not been looked up.
+_DESTRUCTOR = cbclib.Cbc_deleteModel
 
 
 def new_model() -> mip.Model:

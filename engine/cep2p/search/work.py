@@ -17,11 +17,13 @@ RESERVE = 4e-8  # for each maneuver in the reserve, when it is looked through
 PAIR = 3e-11  # for each estimate and satellite, in a bound over all pairs
 CUT = 1.5e-6  # times satellites to the power 1.5
 POLISH = 2e-6  # times satellites squared
-PIVOT = 2e-8  # for each row and column of a relaxation, at each pivot
+PIVOT = 3.5e-8  # for each row and column of a relaxation, at each pivot
 NODE = 2e-9  # for each row times each column of an integer model, at each node
 ROOT = 100  # nodes' worth, for the start of an integer solve
-GROUP = 2e-5  # for each group that is listed
-LABEL = 2e-8  # for each step tried in listing them
+GROUP = 1.5e-5  # for each group that is listed
+LABEL = 4e-8  # for each step tried in listing them
+LEG = 8e-8  # for each leg of a star or a tour that is priced
+ROUTE = 2e-4  # for each estimate of the tankers' routes, and as much again for those passed by, among 64
 
 
 @dataclass

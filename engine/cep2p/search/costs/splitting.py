@@ -7,6 +7,8 @@ from cep2p.physics.legs import Ints
 from cep2p.search.costs.columns import Columns, cheapest_of_each
 from cep2p.search.costs.problem import Problem
 
+_MOST_WINDOWS = 100_000  # tried at once, which bounds the memory
+
 
 def cheapest_under(problem: Problem, columns: Columns, limit_kg: Floats) -> Columns:
     """Those of these maneuvers that can burn less than their limits, each at its best split. Where the splits
@@ -22,6 +24,9 @@ def cheapest_under(problem: Problem, columns: Columns, limit_kg: Floats) -> Colu
     earliest, latest = _roots(problem, rates, most_kg)
     first = np.searchsorted(problem.closes, earliest)
     count = np.maximum(np.searchsorted(problem.opens, latest, "right") - first, 0) * (earliest <= latest)
+    if count.sum() > _MOST_WINDOWS:
+        halves = slice(columns.size // 2), slice(columns.size // 2, None)
+        return Columns.join([cheapest_under(problem, columns.take(each), limit_kg[each]) for each in halves])
     which = np.arange(columns.size).repeat(count)
     tried, split = problem.splits(
         ahead[:2].take(which, axis=1), np.arange(len(which)) + (first + count - count.cumsum())[which]

@@ -1,12 +1,14 @@
 """The tables that every part of the search for tours reads."""
 
 import copy
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints, Least, Legs
+from cep2p.search import work
 from cep2p.search.costs.problem import Problem
 
 TURNAROUND = 0.01  # periods from one guest's leaving a host to the next one's arrival
@@ -21,8 +23,11 @@ class Ring:
     goes as its √w·root.
     """
 
-    def __init__(self, problem: Problem, turnaround: float = TURNAROUND) -> None:
-        scenario = problem.scenario
+    def __init__(
+        self, problem: Problem, spend: Callable[[float], None], turnaround: float = TURNAROUND
+    ) -> None:
+        """`spend` is told of the work that is done with it."""
+        scenario, self.spend = problem.scenario, spend
         self.problem, self.transfers, self.bodies = problem, problem.transfers, problem.fleet_bodies
         self.duration, self.docked = scenario.duration_periods, scenario.exchange_periods
         # From one guest's exchange to the next.
@@ -69,6 +74,7 @@ class Ring:
         """ΔV ÷ exhaust speed, or `UNFLYABLE` and more. A leg that goes nowhere needs no time."""
         time, opens = legs.time, legs.opens
         delta_v = self._price(legs._replace(closes=np.maximum(legs.closes, opens + 1e-3)))
+        self.spend(work.LEG * (delta_v.size + 4000))
         flyable = np.isfinite(delta_v) & (time >= np.where(legs.origin == legs.target, -1e-12, 1e-3))
         wanting = np.maximum((0.5 if self.transfers.whole_laps else self.duration) - time, 0)
         return np.where(flyable, delta_v / self.bodies.exhaust[who], UNFLYABLE + wanting)

@@ -86,7 +86,8 @@ class TourSearch:
         """The same plan with longer gaps between a host's guests, whichever maneuvers are blamed."""
         assert self._standing.source is not None
         for turnaround in self._turnarounds:
-            other = scheduled(Estimator(Ring(self._problem, turnaround), self._rules), *self._standing.source)
+            ring = Ring(self._problem, self.record.budget.aside().spend, turnaround)
+            other = scheduled(Estimator(ring, self._rules), *self._standing.source)
             differs = other.meetings != self.itinerary().meetings
             if differs and other.fuel.sum() < below_kg and self._standing.fits(other):
                 return other

@@ -36,7 +36,7 @@ class Standing:
     def __init__(self, request: Request, problem: Problem, record: Record[Itinerary], watch: Watch) -> None:
         self._request, self._ceiling_kg = request, record.fuel_kg
         self.record, self.watch, self.rules = record, watch, STRATEGIES[request.strategy]
-        self.ring = Ring(problem)
+        self.ring = Ring(problem, record.budget.spend)
         self.estimator, self.menus = (
             Estimator(self.ring, self.rules),
             Menus(self.ring, request.strategy, watch.pulse),

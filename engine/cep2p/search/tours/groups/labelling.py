@@ -11,6 +11,7 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
+from cep2p.search import work
 from cep2p.search.costs.prices import Prices
 from cep2p.search.tours.groups.stars import Form, Stars
 from cep2p.search.tours.ring import Ring
@@ -83,6 +84,7 @@ class Lister:
 
     def best(self, hub: Ints, bound: Floats, most: int) -> tuple[Ints, Ints]:
         """Cells of [label, choice] that are under the limit: at most so many, shared among the hubs."""
+        self.ring.spend(work.LABEL * bound.size)
         label, choice = np.nonzero(bound < self.below)
         if len(label) > 4 * most:  # first, cheaply, no more from one label than its hub could keep
             share = min(bound.shape[1] - 1, max(4 * most // len(bound), most // len(np.unique(hub))))

@@ -36,10 +36,13 @@ class Group(NamedTuple):
 
     def rows(self, size: int) -> list[int]:
         """Whoever stays put covers the rows of an idle donor. A relay's slot is the tanker's for a time."""
-        stay = (self.hub,) if self.form == "hosts" else self.partners
-        visited = [self.hub + 2 * size] * (self.form == "relays")
-        staying = [each + size * kind for each in stay for kind in range(3)]
-        return [*staying, *self.movers, *(each + size for each in self.ends), *visited]
+        form, hub, partners, ends = self[:4]
+        stay, rows = ((hub,), [*partners]) if form == "hosts" else (partners, [hub])
+        for each in stay:
+            rows += each, each + size, each + 2 * size
+        for each in ends:
+            rows.append(each + size)
+        return [*rows, hub + 2 * size] if form == "relays" else rows
 
 
 class Choice(NamedTuple):

@@ -113,7 +113,6 @@ class Partition:
     def _generate(self, *, goes_home: bool, widest: int, hasty: bool = False) -> None:
         """If `hasty`, only until everyone is served."""
         master, width, exact = self._master, _WIDTH, goes_home == self._menu.goes_home
-        self._watch.before_cbc()
         for number in range(int(np.clip(_ROUNDS_TIMES_SATELLITES // self._ring.size, 20, 80))):
             if self.settled or (hasty and not master.unserved()):
                 return

@@ -8,9 +8,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
+from cep2p.search import work
 from cep2p.search.costs.columns import Columns, cheapest_of_each
 from cep2p.search.costs.prices import Prices
 from cep2p.search.costs.pricing import Pricer, promising
+from cep2p.search.exact.reserve import Reserve
+from cep2p.search.exact.rows import Duals, Rows
 from cep2p.search.tours.groups.hosting import hostings
 from cep2p.search.tours.groups.labelling import Family, Lister
 from cep2p.search.tours.groups.master import Group, Supply
@@ -19,8 +22,7 @@ from cep2p.search.tours.groups.timing import costs_of
 from cep2p.search.tours.groups.touring import tours
 from cep2p.search.tours.ring import Ring
 
-_MOST_PAIRS_EXAMINED = 2_000_000
-_MOST_PAIRS_KEPT = 5000
+_MOST_PAIRS = 10_000
 _FEW_PARTNERS = 3
 
 
@@ -114,6 +116,7 @@ class MenuPricer:
             (stars.form, hub, tuple(partners), tuple(ends), tanker)
             for hub, partners, ends, tanker in zip(*(each.tolist() for each in stars[1:5]), strict=True)
         ]
+        self._ring.spend(work.GROUP * len(keys))
         if new := [number for number, key in enumerate(keys) if key not in self._costed]:
             costs = costs_of(self._ring, stars.take(np.array(new)))
             fields = costs.times, costs.fuel + toll_kg, costs.drawn, costs.floor + toll_kg
@@ -135,7 +138,7 @@ class MenuPricer:
         return np.array(
             [
                 each.fuel
-                - sum(prices[row] for row in each.rows(self._ring.size))
+                - sum(map(prices.__getitem__, each.rows(self._ring.size)))
                 - (supply[each.tanker][0] * each.drawn + supply[each.tanker][1])
                 for each in groups
             ]
@@ -143,6 +146,7 @@ class MenuPricer:
 
     def _some_pairs(self, pricer: Pricer, below: float) -> Columns:
         tariff = self.prices.tariff
+        self._ring.spend(work.ESTIMATE * pricer.estimator.forward.size)
         table = pricer.pair_table(tariff, pricer.focus(tariff))
         marked = promising(table.lowest, 4)
         marked[linear_sum_assignment(np.minimum(table.lowest, below))] = True
@@ -152,16 +156,7 @@ class MenuPricer:
         return pairs.take(self.prices.reduced(pairs) < below)
 
     def _all_pairs(self, pricer: Pricer, below: float, floor: Floats) -> Columns:
-        kept, count, most = Columns.none(), 0, _MOST_PAIRS_KEPT
-        for part in pricer.all_below(self.prices, below):
-            kept, count = Columns.join([kept, part]), count + part.size
-            if kept.size > 4 * most:
-                kept = kept.distinct()
-                reduced = self.prices.reduced(kept)
-                best, dropped = np.split(np.argsort(reduced, kind="stable"), [most])
-                np.minimum.at(floor, kept.receiver[dropped], reduced[dropped])
-                kept = kept.take(best)
-            if count > _MOST_PAIRS_EXAMINED:
-                floor.fill(-np.inf)
-                break
-        return kept.distinct()
+        duals = Duals(self.prices, Rows.uncut(pricer.problem), np.zeros(0))
+        reserve, receivers = Reserve(pricer, self._ring.spend), self._ring.receivers
+        floor[receivers] = np.minimum(floor[receivers], reserve.refill(duals, below, _MOST_PAIRS, -np.inf))
+        return reserve.columns

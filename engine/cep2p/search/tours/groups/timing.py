@@ -16,6 +16,7 @@ _ROUNDING_KG = 1e-11
 FAILING = 1e7  # more than any star burns
 _MOST_REORDERED = 3  # guests whose every order is tried
 _CELLS = 200_000
+_FREE_QUEUE = 1 + 1e-6  # a queue that costs no more than this times none is left as it is
 
 
 class Costs(NamedTuple):
@@ -52,9 +53,14 @@ def costs_of(ring: Ring, stars: Stars) -> Costs:
 
 
 def _descend(
-    ring: Ring, stars: Stars, fly: Callable[[Ring, Stars, Floats], Outcome], times: Floats, moves: Floats
+    ring: Ring,
+    stars: Stars,
+    fly: Callable[[Ring, Stars, Floats], Outcome],
+    times: Floats,
+    moves: Floats,
+    enough: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
-    """The times and their scores."""
+    """The times and their scores. A star whose score is low `enough` is left alone."""
 
     def score(which: Ints, tried: Floats) -> Floats:
         outcome = fly(ring.rough, stars.take(which), tried)
@@ -63,7 +69,7 @@ def _descend(
     everyone = np.arange(len(times))
     best = score(everyone, times[:, None])[:, 0]
     for step in ring.steps(times.shape[1] + 1) if times.size else ():
-        live = everyone
+        live = np.flatnonzero(best > enough)
         while len(live):
             tried = times[live, None] + step * moves
             scores = score(live, tried)
@@ -71,6 +77,7 @@ def _descend(
             better = scores[pick] < best[live] * (1 - 1e-12)
             live = live[better]
             times[live], best[live] = tried[pick][better], scores[pick][better]
+            live = live[(best > enough)[live]]
     return times, best
 
 
@@ -127,9 +134,9 @@ def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
     unqueued = np.where(scores < FAILING, scores, np.inf)
     clash = np.flatnonzero((np.diff(np.sort(times)) < ring.pitch).any(axis=1))
     ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= FAILING
-    best = np.full(len(clash), np.inf)
+    best, enough = np.full(len(clash), np.inf), np.where(hopeless, FAILING, scores[clash] * _FREE_QUEUE)
     for number, turn in enumerate(permutations(range(count)) if count <= _MOST_REORDERED else [range(count)]):
-        which = np.flatnonzero(~hopeless | (number == 0))
+        which = np.flatnonzero((~hopeless & (best > enough)) | (number == 0))
         if not len(which):
             break
         own, order = stars.take(clash[which]), ranks[which][:, list(turn)]
@@ -138,7 +145,7 @@ def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
         own = own._replace(partners=partners, ends=ends)
         # A queue grows at its far end, so it starts earlier by half its length.
         arrivals = np.maximum(arrivals - np.floor(ring.pitch * (count - 1) / 2), arrivals % 1)
-        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count))
+        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count), enough[which])
         better = scores < best[which]
         best[which[better]] = scores[better]
         times[clash[which[better]]] = np.take_along_axis(_queued(ring, arrivals), order.argsort(axis=1), 1)[

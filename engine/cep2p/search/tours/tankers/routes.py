@@ -8,6 +8,7 @@ from scipy.optimize import linear_sum_assignment
 from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
+from cep2p.search import work
 from cep2p.search.tours.ring import Ring
 
 _MOST_COPIES = 4  # partners of one giver that the estimate counts on
@@ -100,6 +101,7 @@ class Estimator:
     def cost(self, routes: Routes) -> float:
         """Fuel, with penalties for receivers that nobody serves and for fuel that the tankers lack."""
         ring, total_kg, left_kg = self.ring, 0.0, 0.0
+        ring.spend(work.ROUTE * (1 + (ring.size / 64) ** 2 * self._peers_give))
         ready, idle = [np.zeros(0)], [each for each in ring.tankers if each not in ring.mobile]
         for tanker, route in zip(ring.mobile, routes.visits, strict=True):
             if ring.rules.any and not ring.rules.alone[tanker, list(route)].all():
