@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import mip
 import numpy as np
-from mip.cbc import cbclib, ffi
+from mip.cbc import cbc_set_parameter, cbclib, ffi
 from numpy.typing import NDArray
 
 from cep2p.physics.conics import Floats
@@ -106,8 +106,13 @@ class Program:
         return cbclib.Cbc_resolve(self._cbc) == 0
 
     def solve_whole(self, below: float, most_nodes: int, gap: float) -> tuple[bool, float]:
-        """Whether it found a solution that costs less than `below`, and a lower bound on all solutions."""
+        """Whether it found a solution that costs less than `below`, and a lower bound on all solutions.
+
+        CBC's own heuristics, cuts and preprocessing cost more than they save in a proof. They are used only
+        where the `gap` is wide, so that any solution will do."""
         model, status = self._model, mip.OptimizationStatus
+        for aid in ("heur", "cuts", "preprocess", "clqstr") if gap < 0.01 else ():
+            cbc_set_parameter(model.solver, aid, "off")
         model.max_mip_gap, model.cutoff = gap, below
         outcome = model.optimize(max_nodes=most_nodes)
         proven = below - 2e-5  # CBC looks only for solutions a step under the cutoff

@@ -55,7 +55,8 @@ def test_effort_is_a_lower_bound_on_delta_v_times_time_and_a_close_one(lambert):
         np.append(np.linspace(0.01, 4, 800), [30.5, 9000]),
     )
     transfers = Transfers(lambert, 0.02)
-    ratio = transfers.delta_v(ahead, time) * time / transfers.effort(ahead)
+    rounding = 1e-15  # a ΔV is a difference of speeds near 1
+    ratio = (transfers.delta_v(ahead, time) + rounding) * time / transfers.effort(ahead)
     assert 1 <= ratio.min() < 1.01
     if not lambert:
         assert not np.isfinite(transfers.delta_v(ahead, 0.999 * 0.51**1.5 + 1e-9)).any()
