@@ -70,6 +70,7 @@ class PairSearch:
             self._watch.show()
         if record.best is not None:
             least_fuel(pricer, record, record.best, partial(self._interlude, pricer))
+            self._paper_bound(pricer)
             return None
         bound = self._paper_bound(pricer)
         matching = bound if strategy == "ce" else cheapest_matching(pricer)

@@ -20,8 +20,8 @@ from cep2p.search.record import Record
 # In units of a typical maneuver's fuel: the dual box at first and around a complete search, and the reduced
 # cost under which a guess is taken.
 _BOX, _NARROW_BOX, _NEAR = 0.15, 0.05, 0.1
-_CLOSE = 0.01  # the reduced cost up to which a close bound lists, in the same unit
-_SMOOTHING = 0.4  # how far toward the centre of the box the duals are moved for a guess
+_CLOSE = 0.012  # the reduced cost up to which a close bound lists, in the same unit
+_SMOOTHING = 0.3  # how far toward the centre of the box the duals are moved for a guess
 _LITTLE = 0.01  # a share of the fuel: guessing ends when a round could gain no more
 _KEPT = 5  # columns per satellite that survive thinning
 _LARGE = 200  # satellites, from which plans and bounds are worth making on the way
@@ -59,14 +59,15 @@ class Generation:
         relaxation = self.relaxation
         while not self._record.settled:
             self._rounds += 1
-            if self._rounds % 6 == 0:
+            if self._rounds % (12 if self.has_ties else 6) == 6 * self.has_ties:
                 self._refocus()
-            if self.is_large and self._rounds % 18 == 6:
+            if self.is_large and self._rounds % 12 == 6:
+                if self._rounds > 6 and self._record.fuel_kg > 1.015 * relaxation.fuel_kg:
+                    self.round()
                 self.estimate_bound(closely=self._rounds > 6)
-            if self.is_large and self._rounds % 18 == 0:
-                self.round()
             self.has_ties |= relaxation.columns.size > (_KEPT + 1) * self._problem.size
-            little = _LITTLE / (10 if self.has_ties else 1)
+            boxed = relaxation.leans_on_box and self._width_kg < _BOX * self.unit_kg
+            little = _LITTLE / ((3 if boxed else 10) if self.has_ties else 1)
             enough = self._add_guesses() <= little * abs(relaxation.fuel_kg)
             self._thin_out()
             self._solve()

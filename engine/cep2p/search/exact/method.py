@@ -1,6 +1,7 @@
 """The `exact` method: least fuel, with proof."""
 
 from collections.abc import Callable
+from functools import cache
 
 from cep2p.search.costs.columns import Columns
 from cep2p.search.costs.pricing import Pricer
@@ -21,13 +22,17 @@ def least_fuel(
 ) -> None:
     """Improve `record` until it is settled or proven, or the proof is out of reach.
 
-    `known` serves every receiver. `interlude` is called once, when there is a plan worth showing.
+    `known` serves every receiver. `interlude` is called at most once: when there is a plan worth showing
+    and, on a large fleet, a bound near it.
     """
     generation = Generation(pricer, record, known)
     _guess(generation, record)
-    interlude()
+    interlude = cache(interlude)
+    if not generation.is_large:
+        interlude()
     most, reach_kg = 100 + 6 * pricer.problem.receivers, 0.0
-    while _converge(generation, record, 300 * pricer.problem.receivers) and most <= _MOST_COLUMNS:
+    while _converge(generation, record, 300 * pricer.problem.receivers, interlude) and most <= _MOST_COLUMNS:
+        interlude()
         # A better plan uses only maneuvers whose reduced cost is within the gap. Solving the integer model
         # over all of those ends the matter. Solving over fewer first narrows the gap.
         gap_kg = record.fuel_kg - generation.duals.total
@@ -62,7 +67,9 @@ def _guess(generation: Generation, record: Record[Columns]) -> None:
         generation.round()
 
 
-def _converge(generation: Generation, record: Record[Columns], most: int) -> bool:
+def _converge(
+    generation: Generation, record: Record[Columns], most: int, interlude: Callable[[], None]
+) -> bool:
     """Search, cut and dive until that leads no further, and say whether there is more to do."""
     relaxation, stalled = generation.relaxation, False
     for _ in range(_MOST_SEARCHES):
@@ -70,6 +77,8 @@ def _converge(generation: Generation, record: Record[Columns], most: int) -> boo
             return False
         if stalled:
             return True
+        if record.fuel_kg < record.bound_kg * 1.02:
+            interlude()
         generation.drop_cuts(priced_too=False)
         searched, before_kg = generation.duals, relaxation.fuel_kg
         generation.search(_RESERVE * generation.unit_kg / (15 if generation.has_ties else 1), most)
