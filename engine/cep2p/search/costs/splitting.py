@@ -7,6 +7,7 @@ from cep2p.physics.legs import Ints
 from cep2p.search.costs.columns import Columns, cheapest_of_each
 from cep2p.search.costs.problem import Problem
 
+_FEW_WINDOWS = 8  # if a limit leaves more, the price at a likely split is taken as a tighter one
 _MOST_WINDOWS = 100_000  # tried at once, which bounds the memory
 
 
@@ -20,10 +21,15 @@ def cheapest_under(problem: Problem, columns: Columns, limit_kg: Floats) -> Colu
     pair, ends = np.array(columns[:2]), np.array(columns[3:5])
     ahead = np.vstack([transfers.ahead(pair, columns.slot), transfers.ahead(columns.slot, ends)])
     most_kg = np.maximum(np.minimum(limit_kg, problem.spare_kg[pair].sum(axis=0)), 0) * (1 + 1e-9) + 1e-9
-    rates = _rates(problem, pair, transfers.effort(ahead), most_kg)
-    earliest, latest = _roots(problem, rates, most_kg)
-    first = np.searchsorted(problem.closes, earliest)
-    count = np.maximum(np.searchsorted(problem.opens, latest, "right") - first, 0) * (earliest <= latest)
+    effort = transfers.effort(ahead)
+    rates = _rates(problem, pair, effort, most_kg)
+    first, count = _windows(problem, rates, most_kg)
+    if len(loose := np.flatnonzero(count > _FEW_WINDOWS)) > _FEW_WINDOWS**2:
+        out, back = np.sqrt(rates[:, loose].reshape(2, 2, -1).sum(axis=1))
+        likely = problem.in_window(columns.take(loose)._replace(split=time * out / (out + back + 1e-300)))
+        most_kg[loose] = np.minimum(most_kg[loose], likely.fuel * (1 + 1e-9) + 1e-9)
+        rates = _rates(problem, pair, effort, most_kg)
+        first, count = _windows(problem, rates, most_kg)
     if count.sum() > _MOST_WINDOWS:
         halves = slice(columns.size // 2), slice(columns.size // 2, None)
         return Columns.join([cheapest_under(problem, columns.take(each), limit_kg[each]) for each in halves])
@@ -51,8 +57,8 @@ def _rates(problem: Problem, pair: Ints, effort: Floats, most_kg: Floats) -> Flo
     return np.vstack([out, bodies.least_kg[pair] * back * (1 + 0.45 * back / problem.travel_time)])
 
 
-def _roots(problem: Problem, rates: Floats, most_kg: Floats) -> tuple[Floats, Floats]:
-    """The splits t between which out ÷ t + back ÷ (T − t) is under the limit; in the wrong order if none."""
+def _windows(problem: Problem, rates: Floats, most_kg: Floats) -> tuple[Ints, Ints]:
+    """The first, and how many, with a split t at which out ÷ t + back ÷ (T − t) is under the limit."""
     time, sureness = problem.travel_time, problem.transfers.sureness
     out, back = (rates[0] + rates[1]) / most_kg, (rates[2] + rates[3]) / most_kg
     earliest, latest = np.zeros(1), np.full(1, time)
@@ -65,4 +71,7 @@ def _roots(problem: Problem, rates: Floats, most_kg: Floats) -> tuple[Floats, Fl
             (squared > -1e-12) & (middle > 0) & (middle < time),
         )
         earliest, latest = np.where(real, middle - half, time), np.where(real, middle + half, 0.0)
-    return earliest, latest
+    first = np.searchsorted(problem.closes, earliest)
+    return first, np.maximum(np.searchsorted(problem.opens, latest, "right") - first, 0) * (
+        earliest <= latest
+    )
