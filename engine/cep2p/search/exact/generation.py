@@ -107,6 +107,8 @@ class Generation:
                 self._solve()
             elif not relaxation.leans_on_box or relaxation.fuel_kg > 1.001 * self._record.fuel_kg:
                 break
+            elif self._width_kg > _BOX * self.unit_kg and self._add_crossings():
+                self._solve()
             elif self.reserve.is_deep or self.duals is before:
                 self._widen_box()
             else:
@@ -160,6 +162,10 @@ class Generation:
             self._centre, self._centre_kg = smoothed, value_kg
             self._set_box()
         return self._add_near(columns)
+
+    def _add_crossings(self) -> bool:
+        """A wide box lets the duals reward long trips, such as between bunches, that the reserve lacks."""
+        return self._add_near(self._guess(self.duals).columns) > _NEAR * self.unit_kg
 
     def _guess(self, duals: Duals) -> Guess:
         size = self._problem.size

@@ -71,8 +71,8 @@ def _converge(
     generation: Generation, record: Record[Columns], most: int, interlude: Callable[[], None]
 ) -> bool:
     """Search, cut and dive until that leads no further, and say whether there is more to do."""
-    relaxation, stalled = generation.relaxation, False
-    for _ in range(_MOST_SEARCHES):
+    relaxation, stalled, next_dive = generation.relaxation, False, 0
+    for number in range(_MOST_SEARCHES):
         if record.settled or (record.proven and (stalled or generation.reserve.examined > _MANY)):
             return False
         if stalled:
@@ -89,10 +89,14 @@ def _converge(
         stalled = (
             solved and relaxation.fuel_kg < before_kg * (1 + 5e-5) and not generation.reserve.is_cut_short
         )
+        if number < next_dive and not stalled:
+            continue
+        before_kg = record.fuel_kg
         if relaxation.is_fractional and not record.proven and relaxation.fuel_kg < record.bound_kg * 1.001:
             generation.dive()
         elif record.fuel_kg > relaxation.fuel_kg * 1.01 and not record.settled:
             generation.round()
+        next_dive = number + 1 + (record.fuel_kg == before_kg) * number // 4
     return False
 
 

@@ -12,6 +12,7 @@ from cep2p.search.costs.splitting import cheapest_under
 from cep2p.search.exact.rows import Duals
 
 _PRICED_AT_ONCE = 4000
+_FAR = 200  # times a gain: where many maneuvers gain this much, the duals are far off and a few will do
 _LONG = 30  # maneuvers formed for each that there is room for
 
 
@@ -45,6 +46,8 @@ class Reserve:
             found = Columns.join([found, cheapest_under(self._problem, part, limit_kg)])
             if found.size > 2 * most:
                 found, listing.below = _best(found, duals, listing.below, most)
+            if np.count_nonzero(duals.reduced(found) < _FAR * gaining_kg) > most // 8:
+                found, listing.below = _best(found, duals, listing.below, most // 16)
             blunted = listing.formed > _LONG * most and duals.cut_prices.any()
             if blunted and duals.reduced(found).min(initial=np.inf) < gaining_kg:
                 listing.below = -np.inf
