@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from cep2p.model.plan import OPTIMALITY_GAP
+from cep2p.model.plan import OPTIMALITY_GAP, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES
@@ -24,6 +24,7 @@ from cep2p.search.record import Record, Watch
 from cep2p.search.work import Budget
 
 _SLOW_TABLES = 50_000  # satellites × slots, from which a plan is shown before the tables are built
+_WORTH_SHOWING = 0.002  # the share of the fuel that one start must save on another
 _WORTH_A_PREVIEW = 24  # satellites, under which the proof comes as soon as a first plan could be shown
 
 
@@ -59,15 +60,14 @@ class PairSearch:
         if failure := diagnosis.by_counting(problem.scenario.in_pairs(), STRATEGIES[strategy]):
             return failure
         exact = self._request.method == "exact"
-        start = self._request.start if exact else None
+        start = self._request.start if exact and problem.size >= _WORTH_A_PREVIEW else None
+        if start:
+            self._carry_over(start)
         if exact:
             record.offer(visits(problem))
-            if problem.size * problem.slots > _SLOW_TABLES and not start:
+            if problem.size * problem.slots > _SLOW_TABLES:
                 self._watch.show()
         pricer = Pricer(problem, strategy, self._watch.pulse)
-        if start:
-            record.stand_in = carried_over(pricer, start)
-            self._watch.show()
         if record.best is not None:
             least_fuel(pricer, record, record.best, partial(self._interlude, pricer))
             self._paper_bound(pricer)
@@ -82,6 +82,15 @@ class PairSearch:
         if record.best is None and (record.proven or not exact):
             return diagnosis.of_slots(problem.scenario, strategy)
         return None
+
+    def _carry_over(self, start: Plan) -> None:
+        least_kg = self.record.fuel_kg
+        for draft in carried_over(
+            Pricer(self._problem, self._request.strategy, self._watch.check_stop), start
+        ):
+            if draft.fuel.sum() < least_kg:
+                self.record.stand_in, least_kg = draft, draft.fuel.sum() * (1 - _WORTH_SHOWING)
+                self._watch.show()
 
     def _interlude(self, pricer: Pricer) -> None:
         if self._problem.size >= _WORTH_A_PREVIEW:
