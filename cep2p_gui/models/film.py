@@ -151,3 +151,10 @@ def same_flight(one: Film | None, other: Film | None) -> bool:
     if one is None or other is None or one is other:
         return one is other
     return one.scenario == other.scenario and one.plan.maneuvers == other.plan.maneuvers
+
+
+def lags_behind(plan: Plan, shown: Plan | None) -> bool:
+    """A search that goes on starts afresh, and is not shown until it has caught up."""
+    if shown is None or not shown.out_of_effort or shown.gap_percent is None:
+        return False
+    return plan.gap_percent is None or plan.gap_percent >= shown.gap_percent

@@ -1,7 +1,5 @@
 """The plan that follows the document."""
 
-import math
-
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand
 
@@ -18,7 +16,7 @@ from cep2p.facade.model import (
 )
 from cep2p.facade.solving import solve
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.film import Film, fleet_for
+from cep2p_gui.models.film import Film, fleet_for, lags_behind
 from cep2p_gui.models.jobs import Runner
 
 # A superseded solve may run on for this long, so that plans keep arriving during a continuous drag.
@@ -117,9 +115,10 @@ class LivePlan(QObject):
         """With more effort, if that is what the plan ran out of."""
         self.solve(self._effort * (MORE_EFFORT if self.can_go_on and not self.runner.cancelled else 1))
 
-    def solve(self, effort: float = USUAL_EFFORT) -> None:
+    def solve(self, effort: float | None = None) -> None:
         scenario, strategy = self._document.scenario, self.strategy
         start = self.charted.plan if self.charted else None
+        effort = effort or USUAL_EFFORT
         self.failure, self._effort = None, effort
         self.runner.submit(
             lambda report, cancel: solve(
@@ -138,9 +137,7 @@ class LivePlan(QObject):
         self._show(self.film)
 
     def _receive(self, plan: Plan) -> None:
-        """A search that goes on starts afresh, and is not shown until it has caught up."""
-        held = self.current
-        if not (held and held.out_of_effort and held.found and _gap(plan) >= _gap(held)):
+        if not lags_behind(plan, self.current):
             self._adopt(plan)
 
     def _finish(self, plan: Plan) -> None:
@@ -168,7 +165,3 @@ class LivePlan(QObject):
         if started_from_old or not self.runner.busy:
             self.solve()
         self.runner.hurry()
-
-
-def _gap(plan: Plan) -> float:
-    return math.inf if plan.gap_percent is None else plan.gap_percent

@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject, Signal
 
 from cep2p.facade.files import PAPER_EXAMPLES, example
 from cep2p.facade.model import (
+    MORE_EFFORT,
     STRATEGIES,
     USUAL_EFFORT,
     InputError,
@@ -20,7 +21,7 @@ from cep2p.facade.model import (
     varied,
 )
 from cep2p.facade.solving import solve, sweep
-from cep2p_gui.models.film import Film
+from cep2p_gui.models.film import Film, lags_behind
 from cep2p_gui.models.jobs import Report, Runner
 
 
@@ -35,6 +36,7 @@ class Batch(QObject):
         self.films: list[Film | None] = []
         self.failure: str | None = None
         self._finished: set[int] = set()
+        self._effort = USUAL_EFFORT
         self.runner = Runner(self)
         self.runner.reported.connect(self._receive)
         self.runner.failed.connect(self._fail)
@@ -54,7 +56,20 @@ class Batch(QObject):
             return
         kept = {i for i in self._finished if requests[i : i + 1] == [self.requests[i]]}
         self.films = [self.films[index] if index in kept else None for index in range(len(requests))]
-        self.requests, self._finished, self.failure = requests, set(kept), None
+        self._solve(requests, kept, USUAL_EFFORT)
+
+    @property
+    def can_go_on(self) -> bool:
+        done = not self.runner.busy and self.finished == len(self.requests)
+        return done and any(plan.out_of_effort for plan in self.plans)
+
+    def go_on(self) -> None:
+        """With more effort for those that ran out of it."""
+        kept = {index for index, plan in enumerate(self.plans) if not plan.out_of_effort}
+        self._solve(list(self.requests), kept, self._effort * MORE_EFFORT)
+
+    def _solve(self, requests: list[Request], kept: set[int], effort: float) -> None:
+        self.requests, self._finished, self.failure, self._effort = requests, set(kept), None, effort
 
         def work(report: Report, cancel: Event) -> None:
             for index, each in enumerate(requests):
@@ -69,7 +84,7 @@ class Batch(QObject):
                         each.method,
                         on_progress=progress,
                         cancel=cancel,
-                        effort=USUAL_EFFORT,
+                        effort=effort,
                     )
                     report((requests, index, plan, not cancel.is_set()))
 
@@ -80,6 +95,8 @@ class Batch(QObject):
         requests, index, plan, final = news
         if requests is self.requests and (final or plan.found):
             film = self.films[index]
+            if not final and film and lags_behind(plan, film.plan):
+                return
             self.films[index] = film.revised(plan) if film else Film(plan)
             if final:
                 self._finished.add(index)

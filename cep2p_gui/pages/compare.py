@@ -14,6 +14,7 @@ from cep2p_gui.models import studies
 from cep2p_gui.models.entry import sentence
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.panels.again import AgainButton
 from cep2p_gui.panels.transport import Transport
 from cep2p_gui.ring.scene import Scene, notice_for
 from cep2p_gui.ring.view import RingView
@@ -76,7 +77,7 @@ class ComparePage(QWidget):
             QPushButton(_CHART_TEXTS[False]),
         )
         self.examples.setCheckable(True)
-        self.again = QPushButton("Solve again")
+        self.again = AgainButton()
         self.table = QTableWidget(0, 1)
         self.table.setAccessibleName("Comparison")
         self.table.horizontalHeader().setDefaultAlignment(
@@ -102,13 +103,9 @@ class ComparePage(QWidget):
         self.setLayout(
             column(splitter("compare", Qt.Orientation.Vertical, (holding(rings), 385, 3), (below, 245, 2)))
         )
-        for signal in (
-            workspace.document.changed,
-            self.flow.toggled,
-            self.examples.toggled,
-            self.again.clicked,
-        ):
+        for signal in (workspace.document.changed, self.flow.toggled, self.examples.toggled):
             signal.connect(self._ask)
+        self.again.clicked.connect(self._solve_again)
         for batch in (workspace.comparison, workspace.examples):
             batch.changed.connect(self._show)
             batch.runner.busy_changed.connect(self._show)
@@ -135,6 +132,11 @@ class ComparePage(QWidget):
                 workspace.examples.ask(studies.paper_examples(with_flow=with_flow))
             self._show()
 
+    def _solve_again(self) -> None:
+        if self._workspace.comparison.can_go_on:
+            self._workspace.comparison.go_on()
+        self._ask()
+
     def _show(self) -> None:
         batch, charted = self._workspace.comparison, self.charted
         # Six rings are too many, so with a tanker those that would be empty give way. The table keeps them.
@@ -155,9 +157,10 @@ class ComparePage(QWidget):
         explained = (plan for plan in batch.plans if plan.reason and (plan.found or not verdict))
         reason = next((f"{words.plan_name(plan)}: {plan.reason}" for plan in explained), None)
         say(self.reasons, sentence(failure) if failure else reason)
-        self.again.setVisible(
-            any(not each.runner.busy and each.finished < len(each.requests) for each in (batch, charted))
+        unfinished = any(
+            not each.runner.busy and each.finished < len(each.requests) for each in (batch, charted)
         )
+        self.again.offer(unfinished=unfinished, can_go_on=batch.can_go_on)
 
     def _fill_table(self, plans: list[Plan]) -> None:
         padding = 10 if len(self._workspace.comparison.requests) <= 5 else 4

@@ -9,15 +9,14 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from cep2p.facade.flight import advisable_keep_out_km
-from cep2p.facade.model import MORE_EFFORT, Plan, distance_text
+from cep2p.facade.model import Plan, distance_text
 from cep2p.facade.text import amount, counted, words
 from cep2p_gui.models.entry import sentence
 from cep2p_gui.models.film import lacks_fuel_data
 from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.panels.again import AgainButton
 from cep2p_gui.panels.remedies import Remedies
 from cep2p_gui.style.widgets import column, label, row, say, scaled, tool_button, tooltip
-
-_GO_ON = f"The search stopped at its limit of effort. Search again with {MORE_EFFORT} times as much."
 
 
 class _Offer(QWidget):
@@ -44,7 +43,7 @@ class Summary(QWidget):
         self.headline, self.standing = label(), label(wrap=True)
         self.headline.setFont(scaled(self.font(), 1.9, bold=True))
         self.figures, self.change = label(tone="muted", wrap=True), label(wrap=True)
-        self.again, self.pin = QPushButton("Solve again"), tool_button(actions["pin"])
+        self.again, self.pin = AgainButton(), tool_button(actions["pin"])
         self.again.clicked.connect(self._live.solve_again)
         self.fuel_data = _Offer("", "Merge a table…", actions["merge"].trigger)
         self.paste = QPushButton("Paste")
@@ -102,9 +101,9 @@ class Summary(QWidget):
         self.standing.setText("No fuel data yet" if unknown and not live.stale else self._standing(plan))
         self.standing.setEnabled(True)
         unfinished = live.current is None or live.current.status == "unknown" or live.runner.cancelled
-        self.again.setText("Go on" if live.can_go_on else "Solve again")
-        self.again.setToolTip(_GO_ON if live.can_go_on else "")
-        self.again.setVisible(not busy and (unfinished or live.can_go_on or bool(live.failure)))
+        self.again.offer(
+            unfinished=not busy and (unfinished or bool(live.failure)), can_go_on=not busy and live.can_go_on
+        )
         say(self.figures, _figures(plan) if plan and not unknown else None)
         say(self.change, _change(plan, live.baseline) if live.baseline else None)
         self.pin.setVisible(bool(live.baseline or (plan and plan.maneuvers)))

@@ -4,6 +4,7 @@ import pytest
 from PySide6.QtTest import QTest
 
 import cep2p
+from cep2p_gui.models import live_plan, studies
 from support.fleets import OPTIMA, fleet
 from support.processes import kill_solver_processes
 from support.user import CTRL, LEFT, PLAIN, SHIFT
@@ -33,6 +34,45 @@ def test_cancel_keeps_the_best_plan_so_far(user):
     assert user.settle().status == "feasible"
     assert "optimal" not in user.page.summary.standing.text()
     assert user.page.summary.again.isVisible()
+
+
+def test_a_search_stops_at_its_effort_and_goes_on_when_asked(user, monkeypatch):
+    monkeypatch.setattr(live_plan, "USUAL_EFFORT", 0.001)
+    summary, gaps = user.page.summary, [user.open(fleet("belt64-4")).gap_percent]
+    assert user.live.current.out_of_effort
+    assert f"{gaps[0]:.1f}"[:-1] in summary.standing.text()
+    user.live.changed.connect(lambda: gaps.append(user.live.current.gap_percent))
+    while summary.again.isVisible():
+        assert summary.again.text() == "Go on"
+        user.click(summary.again)
+        user.settle()
+    assert user.live.current.status == "optimal"
+    assert max(gaps) == gaps[0]
+
+
+def test_a_comparison_goes_on_with_the_strategies_that_ran_out(user, monkeypatch):
+    monkeypatch.setattr(studies, "USUAL_EFFORT", 0.00005)
+    user.open(fleet("belt32-0"))
+    user.choose("compare")
+    user.settle()
+    page, batch = user.window.compare_page, user.workspace.comparison
+    assert batch.plans[-1].out_of_effort
+    while page.again.isVisible():
+        assert page.again.text() == "Go on"
+        user.click(page.again)
+        user.settle()
+    assert [plan.status for plan in batch.plans] == ["optimal"] * 4
+
+
+def test_the_first_plan_after_a_drag_is_a_good_one_and_the_last_is_as_from_a_file(user):
+    user.open(fleet("belt64-0"))
+    shown, phase = [], user.scenario.satellites[11].phase_deg
+    user.live.changed.connect(lambda: user.live.current and shown.append(user.live.current.fuel_used_kg))
+    user.drag(user.at(phase), user.at(phase - 9), SHIFT)
+    plan = user.settle()
+    assert user.document.history.count() == 1
+    assert plan == cep2p.solve(user.scenario)
+    assert shown[0] < 1.02 * plan.fuel_used_kg
 
 
 def test_a_killed_solver_is_reported_and_replaced(user):

@@ -61,12 +61,12 @@ class PairSearch:
             return failure
         exact = self._request.method == "exact"
         start = self._request.start if exact and problem.size >= _WORTH_A_PREVIEW else None
-        if start:
-            self._carry_over(start)
         if exact:
             record.offer(visits(problem))
-            if problem.size * problem.slots > _SLOW_TABLES:
-                self._watch.show()
+        if start:
+            self._carry_over(start)
+        if exact and problem.size * problem.slots > _SLOW_TABLES:
+            self._watch.show()
         pricer = Pricer(problem, strategy, self._watch.pulse)
         if record.best is not None:
             least_fuel(pricer, record, record.best, partial(self._interlude, pricer))

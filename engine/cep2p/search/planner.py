@@ -71,7 +71,8 @@ class Planner:
                 return self._regardless() or self._without_plan(failure)
             if not self._plan.found:
                 reason = "The search reached its limits with neither a plan nor proof that there is none."
-                return replace(self._plan, reason=f"{reason} Allow more time, or add fuel.")
+                more = "effort" if self._search.record.budget.ran_out else "time"
+                return replace(self._plan, reason=f"{reason} Allow more {more}, or add fuel.")
             self._send()
             if self._request.scenario.keep_out_km:
                 self._keep_out()

@@ -81,6 +81,28 @@ def test_solve_prints_the_plan_and_writes_its_files(run, tmp_path):
     assert (tmp_path / "plan.csv").exists()
 
 
+@pytest.mark.parametrize("command", ["solve", "compare"])
+def test_a_search_that_runs_out_of_effort_gives_its_gap_and_the_way_on(run, command):
+    status, out, err = run(command, str(FLEETS / "belt64-4.json"), "--effort", "0.001", "--json")
+    assert status == 0
+    assert '"out_of_effort": true' in out
+    assert "stopped at an effort of 0.001, within " in err
+    assert "To go on, add --effort 0.004." in err
+
+
+def test_the_usual_effort_holds_unless_there_is_a_time_limit(run, monkeypatch):
+    monkeypatch.setattr("cep2p.cli.planning.USUAL_EFFORT", 0.001)
+    assert "To go on" in run("solve", str(FLEETS / "belt64-4.json"))[2]
+    assert "proven optimal" in run("solve", str(FLEETS / "belt64-4.json"), "--time-limit", "600")[1]
+
+
+@pytest.mark.parametrize("effort", ["0", "-1", "nan", "inf"])
+def test_a_bad_effort_is_named(run, effort):
+    status, _, err = run("solve", "c1", "--effort", effort)
+    assert status == 2
+    assert "effort" in err
+
+
 def test_no_plan_exits_1_and_writes_nothing(run, tmp_path):
     cep2p.save(fleet("c1", duration_periods=3), "short.json")
     status, out, _ = run("solve", "short.json", "--csv", "plan.csv")

@@ -5,7 +5,7 @@ import pytest
 
 import cep2p
 from cep2p.search.costs.problem import Problem
-from support.fleets import BRACKETS, OPTIMA, fleet
+from support.fleets import BELTS, BRACKETS, OPTIMA, fleet
 
 
 @pytest.mark.parametrize("model", ["phasing", "lambert"])
@@ -32,11 +32,11 @@ def test_the_best_split_beats_a_quarter_period_grid(name):
     assert lambert.fuel_used_kg <= phasing.fuel_used_kg
 
 
-@pytest.mark.parametrize("name", BRACKETS)
-def test_large_fleets_are_proven_within_their_brackets(name):
+@pytest.mark.parametrize(("name", "bracket"), {**BRACKETS, **BELTS}.items())
+def test_large_fleets_are_proven_within_their_brackets(name, bracket):
     plan = cep2p.solve(fleet(name))
     assert plan.status == "optimal"
-    assert BRACKETS[name]["at_least"] - 1e-4 <= plan.fuel_used_kg <= BRACKETS[name]["best_known"] + 1e-4
+    assert bracket["at_least"] - 1e-4 <= plan.fuel_used_kg <= bracket["best_known"] + 1e-4
 
 
 @pytest.mark.parametrize(

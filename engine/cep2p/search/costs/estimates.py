@@ -40,10 +40,10 @@ class Estimates(NamedTuple):
         free, other = self.partners(donors)
         return np.minimum(free[:, 0] + other[:, 1], other[:, 0] + free[:, 1])
 
-    def with_best_partner(self, donors: int, partners: tuple[Singles, Singles]) -> Singles:
+    def with_best_partner(self, donors: int) -> Singles:
         """[venue, satellite]: the bound if each could have any partner."""
         sizes = [donors, self.free.shape[1] - donors]
-        their_free, their_other = (each.repeat(sizes, axis=1) for each in partners)
+        their_free, their_other = (each.repeat(sizes, axis=1) for each in self.partners(donors))
         their_other += self.free
         their_free += self.other
         return np.minimum(their_other, their_free, out=their_free)

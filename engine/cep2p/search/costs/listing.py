@@ -12,11 +12,12 @@ import numpy as np
 from cep2p.physics.conics import Singles
 from cep2p.physics.legs import Flags, Ints
 from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.estimates import Estimator
+from cep2p.search.costs.estimates import Estimates, Estimator
 from cep2p.search.costs.floors import NEVER
-from cep2p.search.costs.prices import Tariff
+from cep2p.search.costs.prices import Prices, Tariff
 
 _CELLS = 100_000  # elements in the largest temporary array
+_MOST_CHOOSY = 24
 _JOINED = 30_000  # maneuvers formed at once
 
 
@@ -34,6 +35,15 @@ class Listing:
     def __init__(self, estimator: Estimator, tariff: Tariff, below: float, pulse: Callable[[], None]) -> None:
         self._estimator, self._problem, self._tariff = estimator, estimator.problem, tariff
         self.below, self._pulse, self.formed = below, pulse, 0
+        # A satellite that is hard to serve has a high price, at which it would seem to gain with anyone.
+        problem, donors = self._problem, self._problem.donors
+        price, allowed = tariff.satellite.max(axis=0) + tariff.end.mean(), problem.may_pair[:donors, donors:]
+        choosy = np.flatnonzero(np.r_[allowed.mean(axis=1), allowed.mean(axis=0)] <= 0.5)
+        self._choosy = choosy[np.argsort(-price[choosy], kind="stable")[:_MOST_CHOOSY]].tolist()
+        beyond_means = np.maximum.reduceat(price - problem.spare_kg, [0, donors]).sum() + below > 0
+        self._spare = (
+            Prices.zero(problem)._replace(satellite=problem.spare_kg).tariff if beyond_means else None
+        )
 
     def __iter__(self) -> Iterator[Columns]:
         """With lower bounds for fuel. A maneuver comes once for each listed split, or else about once."""
@@ -80,8 +90,12 @@ class Listing:
     def _halves(self, venues: Ints) -> Iterator[_Halves]:
         estimator, size, tariff, cut = self._estimator, self._problem.size, self._tariff, self._cut
         estimates = estimator.at(tariff, venues)
-        partners = estimates.partners(self._problem.donors)
-        hopeful = np.flatnonzero(estimates.with_best_partner(self._problem.donors, partners) < cut)
+        if self._spare is not None:
+            lacking = estimator.at(self._spare, venues)
+            unable = _with_best(lacking, self._partners(lacking)) > self._spare.rounding
+            estimates.free[unable] = estimates.other[unable] = NEVER
+        partners = self._partners(estimates)
+        hopeful = np.flatnonzero(_with_best(estimates, partners) < cut)
         for start in range(0, len(hopeful), _CELLS // size):
             row, who = np.divmod(hopeful[start : start + _CELLS // size], size)
             venue, pivot = venues[row], estimates.pivot[row]
@@ -90,8 +104,8 @@ class Listing:
                 yield _Halves(venue, who, who, who == pivot, value)
                 continue
             outward = estimator.forward[venue, who] - tariff.satellite[venue % self._problem.slots, who]
-            side, each = (who >= self._problem.donors).astype(np.intp), np.arange(len(who))
-            room, room_at_pivot = (cut - outward - theirs[row, side] for theirs in partners)
+            each = np.arange(len(who))
+            room, room_at_pivot = (cut - outward - theirs[row, who] for theirs in partners)
             back = estimator.ways_back(tariff, venue, who)
             fits = back < room[:, None]
             fits[each, pivot] = back[each, pivot] < room_at_pivot
@@ -99,6 +113,29 @@ class Listing:
             yield _Halves(
                 venue[which], who[which], end, end == pivot[which], back[which, end] + outward[which]
             )
+
+    def _partners(self, estimates: Estimates) -> list[Singles]:
+        """[venue, satellite]: the lowest `free` and `other` that a partner of its has. Who may pair is asked
+        only of the dearest of those with few partners."""
+        donors, size, found = self._problem.donors, self._problem.size, []
+        for own in estimates[:2]:
+            common = own.copy() if self._choosy else own
+            common[:, self._choosy] = NEVER
+            best = np.minimum.reduceat(common, [0, donors], axis=1)[:, ::-1].repeat(
+                [donors, size - donors], axis=1
+            )
+            best[:, self._choosy] = NEVER
+            for who in self._choosy:
+                may_pair = self._problem.may_pair
+                theirs = (
+                    donors + np.flatnonzero(may_pair[who, donors:])
+                    if who < donors
+                    else np.flatnonzero(may_pair[:donors, who])
+                )
+                best[:, who] = own[:, theirs].min(axis=1, initial=NEVER)
+                best[:, theirs] = np.minimum(best[:, theirs], own[:, who, None])
+            found.append(best)
+        return found
 
     def _joined(self, halves: _Halves) -> Iterator[tuple[Ints, Ints]]:
         """A donor that takes the pivot is offered only receivers that do not."""
@@ -128,6 +165,10 @@ class Listing:
             if len(which):
                 yield donors[which], receivers[partner]
             donors, base, first = (each[len(counts) :] for each in (donors, base, first))
+
+
+def _with_best(estimates: Estimates, partners: list[Singles]) -> Singles:
+    return np.minimum(estimates.free + partners[1], estimates.other + partners[0])
 
 
 def _scattered(venues: Ints, slots: int) -> Ints:

@@ -53,7 +53,7 @@ class Pricer:
         problem, estimates = self.problem, self.estimator.at(tariff, focus)
         donors, size = problem.donors, problem.size
         rows = np.arange(len(self._at_home)).reshape(-1, size)
-        suits = estimates.with_best_partner(donors, estimates.partners(donors))
+        suits = estimates.with_best_partner(donors)
         shares = range(min(_ANCHORS, len(focus)))
         rows = np.vstack([rows, *(suits[each::_ANCHORS].argmin(axis=0) * _ANCHORS + each for each in shares)])
         values = []

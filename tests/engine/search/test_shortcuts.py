@@ -1,0 +1,190 @@
+"""Each shortcut of the exact method, against doing the same thing in full."""
+
+from dataclasses import replace
+from itertools import permutations, product
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import cep2p
+from cep2p.search.costs import splitting
+from cep2p.search.costs.columns import Columns
+from cep2p.search.costs.prices import Prices
+from cep2p.search.costs.pricing import Pricer
+from cep2p.search.costs.problem import Problem
+from cep2p.search.exact.cuts import broken_cuts
+from cep2p.search.exact.diving import dived
+from cep2p.search.exact.guessing import levelled, matching_bound_kg
+from cep2p.search.exact.master import Relaxation
+from cep2p.search.exact.reserve import Reserve
+from cep2p.search.exact.rows import Duals, Rows
+from cep2p.search.primal.polish import Polisher
+from cep2p.search.primal.rounding import rounded
+from support import oracle
+from support.fleets import belt, random_fleet, ruled, tilted
+
+FRACTIONAL = [27, 71, 95]  # seeds of fleets whose relaxations are not whole
+
+
+def seeded(examples):
+    return settings(max_examples=examples, derandomize=True, deadline=None, database=None)
+
+
+@st.composite
+def fleets(draw, size=6):
+    seed, bunched = draw(st.integers(0, 999)), draw(st.booleans())
+    model = draw(st.sampled_from(["lambert", "phasing", "drift"]))
+    scenario = replace(
+        belt(size, seed) if bunched else random_fleet(seed, size),
+        duration_periods=draw(st.sampled_from([1.7, 3.2, 8.5, 21, 90, 700])),
+        time_split=draw(st.sampled_from(["best", "best", "equal"])),
+        transfer_model=model,
+    )
+    scenario = tilted(scenario, seed, 0.02) if model == "drift" else scenario
+    return ruled(scenario, seed, draw(st.sampled_from([0, 0, 2])))
+
+
+def every_maneuver(problem):
+    """That can be flown, each priced at all of its splits."""
+    pairs = product(range(problem.donors), range(problem.donors, problem.size))
+    listed = product(pairs, range(problem.slots), permutations(range(problem.size), 2))
+    donor, receiver, slot, *ends = np.array([(*pair, slot, *two) for pair, slot, two in listed]).T
+    columns = problem.at_best_split(donor, receiver, slot, ends)
+    return columns.take(np.isfinite(columns.fuel) & problem.permits(columns))
+
+
+def pricer_for(problem, strategy="ce"):
+    return Pricer(problem, strategy, lambda: None)
+
+
+def random_duals(problem, unit_kg, cuts, seed):
+    draw, size = np.random.default_rng(seed), problem.size
+    prices = draw.normal(0.5, 0.3, size), draw.normal(0, 0.3, size), -0.2 * draw.random(problem.slots)
+    sets = draw.random((cuts, 2 * size + problem.slots)) < 0.3
+    sets[:, 0] ^= sets.sum(axis=1) % 2 == 0
+    return Duals(
+        Prices(*(unit_kg * each for each in prices)), Rows(problem, sets), 0.1 * unit_kg * draw.random(cuts)
+    )
+
+
+def reduced_in_full(duals, columns):
+    covered, size = duals.rows.of(columns), duals.rows.problem.size
+    reduced = columns.fuel - np.concatenate(duals.prices)[covered].sum(axis=1)
+    for rows, price in zip(duals.rows.cuts, duals.cut_prices, strict=True):
+        reduced -= price * (rows[covered].sum(axis=1) % 2 - rows[2 * size + columns.slot])
+    return reduced
+
+
+@seeded(40)
+@given(fleets(5), st.sampled_from([0, 3, 11]), st.sampled_from([10**6, 40]))
+def test_the_reserve_has_every_maneuver_within_its_reach(scenario, cuts, most):
+    problem = Problem(scenario)
+    if not (everything := every_maneuver(problem)).size:
+        return
+    duals = random_duals(problem, np.quantile(everything.fuel, 0.1), cuts, 0)
+    reduced = reduced_in_full(duals, everything)
+    assert duals.reduced(everything) == pytest.approx(reduced, abs=1e-9)
+    reserve = Reserve(pricer_for(problem), lambda _: None)
+    reach = reserve.refill(duals, np.quantile(reduced, 0.2) + 1e-7, most, -1e-3)
+    expected = everything.take(reduced < reach - 1e-9)
+    found = dict(zip(reserve.columns.key.tolist(), reserve.columns.fuel, strict=True))
+    assert expected.size or most == 40
+    assert [found.get(key) for key in expected.key.tolist()] == pytest.approx(expected.fuel, rel=1e-9)
+
+
+@seeded(25)
+@given(fleets(4), st.sampled_from([1 + 1e-7, 1.05, 30]))
+def test_skipping_splits_finds_the_best_of_all(scenario, slack):
+    problem = Problem(replace(scenario, time_split="best", transfer_model="lambert"))
+    everything = every_maneuver(problem)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(splitting, "_MOST_WINDOWS", 500)
+        found = splitting.cheapest_under(problem, everything, everything.fuel * slack)
+    assert found.key.tolist() == everything.key.tolist()
+    assert found.fuel == pytest.approx(everything.fuel, rel=1e-12)
+    assert not splitting.cheapest_under(problem, everything, everything.fuel * (1 - 1e-9)).size
+
+
+@pytest.mark.parametrize("model", ["phasing", "lambert"])
+@pytest.mark.parametrize("altitude_km", [400, 3000, 35786])
+def test_no_leg_costs_less_than_its_pace_or_its_floors(model, altitude_km):
+    near = np.geomspace(0.01, 179, 40)
+    slots = {"empty_slots_deg": [*near, *-near], "altitude_km": altitude_km, "transfer_model": model}
+    pair = [cep2p.Satellite("d", 0, 50, 30, 10, 30, 300), cep2p.Satellite("r", 180, 50, 5, 10, 30, 300)]
+    problem = Problem(cep2p.Scenario(duration_periods=9, satellites=pair, **slots))
+    transfers, origin, target = problem.transfers, np.zeros((1, 1), int), np.arange(1, problem.slots)[None]
+    ahead, floor = transfers.ahead(origin, target), transfers.floors(origin, target)
+    for time in np.r_[np.linspace(0.03, 6, 300), np.geomspace(6.1, 3000, 30)]:
+        true = transfers.delta_v(problem.outward(origin, target, time)) * (1 + 1e-6) + 1e-15
+        assert (transfers.effort(ahead) * transfers.pace(ahead, time) <= true).all()
+        for shortest, longest in ((time, time), (0.6 * time, 1.3 * time)):
+            assert (np.array(floor(1 / time, shortest, longest)) <= true).all()
+
+
+@pytest.mark.parametrize("seed", [0, *range(2, 11)])
+def test_bounds_from_any_duals_are_under_the_brute_force_optimum(seed):
+    scenario = belt(
+        5, seed, transfer_model="phasing", duration_periods=9, time_split=("best", "equal")[seed % 2]
+    )
+    problem, least_kg = Problem(scenario), oracle.least_fuel(scenario, "ce")
+    pricer, bounds = pricer_for(problem), []
+    for share, cuts in product((0, 0.02, 0.3), (0, 4)):
+        duals, reserve = random_duals(problem, share * least_kg, cuts, seed), Reserve(pricer, lambda _: None)
+        level = levelled(pricer, duals, pricer.focus(duals.tariff))
+        reserve.refill(level, 0.1 * least_kg, 30, -np.inf)
+        bounds += matching_bound_kg(pricer, level), reserve.proven_kg, reserve.bound_kg(duals)
+    assert 0.5 * least_kg < max(bounds) <= least_kg * (1 + 1e-9)
+
+
+def relaxed(seed):
+    scenario = random_fleet(seed, 8, duration_periods=16, altitude_km=8000)
+    problem = Problem(scenario)
+    relaxation = Relaxation(problem, 1.0)
+    relaxation.set_box(Prices.zero(problem), 100.0)
+    relaxation.add(every_maneuver(problem))
+    return scenario, relaxation, relaxation.solve()
+
+
+@pytest.mark.parametrize("seed", FRACTIONAL)
+def test_cuts_raise_the_relaxation_but_never_past_the_optimum_and_a_dive_ends_in_a_plan(seed):
+    scenario, relaxation, duals = relaxed(seed)
+    uncut_kg, least_kg = relaxation.fuel_kg, oracle.least_fuel_by_milp(scenario)
+    plan, values = dived(relaxation, duals, np.inf, lambda _: Columns.none(), Relaxation.solve)
+    assert values == pytest.approx(1)
+    assert relaxation.rows.is_plan(plan)
+    assert least_kg * (1 - 1e-7) <= plan.fuel.sum()
+    for _ in range(6):
+        if relaxation.is_fractional and len(cuts := broken_cuts(relaxation, duals, Columns.none())):
+            assert (cuts.sum(axis=1) % 2 == 1).all()
+            relaxation.add_cuts(cuts)
+            duals = relaxation.solve()
+    assert uncut_kg * (1 + 1e-6) < relaxation.fuel_kg <= least_kg * (1 + 1e-7)
+
+
+@seeded(40)
+@given(fleets(12), st.sampled_from(["ce", "c", "e", "p2p"]))
+def test_rounding_and_local_search_keep_a_plan_whole_and_truly_priced(scenario, strategy):
+    problem, draw = Problem(scenario), np.random.default_rng(0)
+    pricer, ranges = pricer_for(problem, strategy), (0, problem.donors, problem.size)
+    pairs = draw.integers(*ranges[:2], 9), draw.integers(*ranges[1:], 9)
+    hints = Columns(*pairs, draw.integers(0, problem.slots, 9), *pairs, draw.random(9), np.zeros(9))
+    first = rounded(
+        pricer, problem.in_window(hints._replace(split=hints.split * problem.travel_time)), draw.random(9)
+    )
+    last = Polisher(pricer).polished(first)
+    for draft in (first, last):
+        assert Rows.uncut(problem).is_plan(draft)
+        flown = draft.take(np.isfinite(draft.fuel))
+        assert pricer.allows(flown).all()
+        assert problem.priced(*flown[:3], flown[3:5], flown.split).fuel == pytest.approx(flown.fuel)
+    assert last.fuel.sum() <= first.fuel.sum() * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("seed", range(2, 8))
+def test_bunched_fleets_equal_full_enumeration(seed):
+    scenario = belt(7, seed, 0.45, transfer_model="phasing", time_split="equal", duration_periods=30)
+    plan = cep2p.solve(scenario)
+    assert plan.status == "optimal"
+    assert plan.fuel_used_kg == pytest.approx(oracle.least_fuel_by_milp(scenario), rel=1e-6)
