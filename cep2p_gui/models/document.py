@@ -17,6 +17,7 @@ class Document(QObject):
     """Every change goes through `edit`, or through `preview` and `commit` for a gesture."""
 
     changed = Signal()
+    replacing = Signal()
     replaced = Signal()  # another document was opened
     file_changed = Signal()
     refused = Signal(str)
@@ -43,6 +44,7 @@ class Document(QObject):
         return self.path.stem if self.path else self.scenario.name or "constellation"
 
     def open(self, scenario: Scenario, path: Path | None = None, *, unsaved: bool = False) -> None:
+        self.replacing.emit()
         self.history.clear()
         if unsaved:
             self.history.resetClean()

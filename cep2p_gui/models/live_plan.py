@@ -59,6 +59,8 @@ class LivePlan(QObject):
         self._overrun.timeout.connect(self.runner.hurry)
         self._has_tanker = False
         self._effort = USUAL_EFFORT
+        self._start: Plan | None = None  # the last plan with any trips in it
+        document.replacing.connect(self._start_afresh)
         document.changed.connect(self._follow_document)
         document.replaced.connect(self._forget)
 
@@ -117,8 +119,7 @@ class LivePlan(QObject):
 
     def solve(self, effort: float | None = None) -> None:
         scenario, strategy = self._document.scenario, self.strategy
-        start = self.charted.plan if self.charted else None
-        effort = effort or USUAL_EFFORT
+        start, effort = self._start, effort or USUAL_EFFORT
         self.failure, self._effort = None, effort
         self.runner.submit(
             lambda report, cancel: solve(
@@ -145,6 +146,7 @@ class LivePlan(QObject):
 
     def _adopt(self, plan: Plan) -> None:
         if self._answers(plan) or (plan.found and self.film and self.stale):
+            self._start = plan if plan.maneuvers else self._start
             self._show(self.film.revised(plan) if self.film else Film(plan))
 
     def _answers(self, plan: Plan) -> bool:
@@ -160,8 +162,10 @@ class LivePlan(QObject):
 
     def _forget(self) -> None:
         self.baseline = None
-        started_from_old = self.stale
-        self._show(None if self.stale else self.film)
-        if started_from_old or not self.runner.busy:
+        if not self.runner.busy:
             self.solve()
         self.runner.hurry()
+        self._show(None if self.stale else self.film)
+
+    def _start_afresh(self) -> None:
+        self._start = None

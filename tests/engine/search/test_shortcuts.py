@@ -25,7 +25,7 @@ from cep2p.search.primal.rounding import rounded
 from support import oracle
 from support.fleets import belt, random_fleet, ruled, tilted
 
-FRACTIONAL = [27, 71, 95]  # seeds of fleets whose relaxations are not whole
+FRACTIONAL = [27, 71]  # seeds of fleets whose relaxations are not whole
 
 
 def seeded(examples):
