@@ -1,5 +1,6 @@
 """The paper's lower bound (Eq. 25-31): match donors to receivers as if no two pairs wanted one slot."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,24 +37,25 @@ def cheapest_matching(pricer: Pricer) -> Matching:
     pairs = np.ones(table.lowest.shape, bool)
     known = problem.in_window(pricer.guess(prices.tariff, table, pairs, prices.reduced))
     known = known.take(np.isfinite(known.fuel))
-    cost = np.full(pairs.shape, 2 * (problem.most_fuel_kg + problem.receivers * problem.spare_kg.max()))
+    unserved_kg = 2 * (problem.most_fuel_kg + problem.receivers * problem.spare_kg.max())
+    cost = np.full(pairs.shape, unserved_kg)
     cost[known.donor, known.receiver - problem.donors] = known.fuel
     margin_kg = _MARGIN * problem.hop_kg(360 / problem.size)
-    while True:
-        donor_of, _ = _matched(cost)
+    for attempt in itertools.count():
+        donor_of, fuel_kg = _matched(cost)
+        # While a receiver is unserved, nearly everything gains on its price, and the first finds may do.
+        most = min(4**attempt - 1, _MOST_AT_ONCE) if fuel_kg >= unserved_kg else _MOST_AT_ONCE
         prices = prices._replace(satellite=matching_prices(cost, donor_of))
         better, count = [known], 0
         for part in pricer.all_below(prices, margin_kg, cost):
             better.append(_best_per_pair(part, problem.size))
             cost[better[-1].donor, better[-1].receiver - problem.donors] = better[-1].fuel
-            if (count := count + better[-1].size) > _MOST_AT_ONCE:
+            if (count := count + better[-1].size) > most:
                 break
         known = _best_per_pair(Columns.join(better), problem.size)
         unlisted = prices.satellite[: problem.donors, None] + prices.satellite[problem.donors :] + margin_kg
         donor_of, fuel_kg = _matched(cost)
-        if not count or (
-            count <= _MOST_AT_ONCE and fuel_kg <= _matched(np.minimum(cost, unlisted))[1] * (1 + 1e-12)
-        ):
+        if not count or (count <= most and fuel_kg <= _matched(np.minimum(cost, unlisted))[1] * (1 + 1e-12)):
             break
     matched = known.take(donor_of[known.receiver - problem.donors] == known.donor)
     everyone = np.arange(problem.donors, problem.size)
