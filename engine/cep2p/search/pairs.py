@@ -68,6 +68,8 @@ class PairSearch:
         if exact and problem.size * problem.slots > _SLOW_TABLES:
             self._watch.show()
         pricer = Pricer(problem, strategy, self._watch.pulse)
+        if problem.size < _WORTH_A_PREVIEW:
+            self._paper_bound(pricer)
         if record.best is not None:
             least_fuel(pricer, record, record.best, partial(self._interlude, pricer))
             self._paper_bound(pricer)

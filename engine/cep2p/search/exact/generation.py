@@ -61,7 +61,7 @@ class Generation:
             self._rounds += 1
             if self._rounds % (12 if self.has_ties else 6) == 6 * self.has_ties:
                 self._refocus()
-            if self.is_large and self._rounds % 12 == 6:
+            if self.is_large and self._rounds % 12 == 6 and (self.has_ties or self._rounds == 6):
                 if self._rounds > 6 and self._record.fuel_kg > 1.015 * relaxation.fuel_kg:
                     self.round()
                 self.estimate_bound(closely=self._rounds > 6)
