@@ -92,6 +92,15 @@ class Inspector(Form):
             self.heading.setText(many if phases else "Select a satellite to edit it")
 
     def _show(self) -> None:
+        """With the layout held, or each row that appears would resize the table above."""
+        layout = self.layout()
+        assert layout is not None
+        layout.setEnabled(False)
+        self._fill()
+        layout.setEnabled(True)
+        layout.activate()
+
+    def _fill(self) -> None:
         scenario, phases = self._document.scenario, self._selection.phases_deg
         bodies = [scenario.satellites[index] for index in self._selection.satellites]
         self._show_heading()

@@ -19,6 +19,7 @@ Role = Qt.ItemDataRole
 ROOT = QModelIndex()
 
 _LONGEST_WHOLE_NAME = 9  # characters
+_HEADER_ROLES = frozenset((Role.DisplayRole, Role.ToolTipRole, Role.TextAlignmentRole))
 
 
 class SatelliteModel(QAbstractTableModel):
@@ -57,6 +58,8 @@ class SatelliteModel(QAbstractTableModel):
         return "" if field in RULE_FLAGS else entry.cell(body, field, 6 if field.endswith("_deg") else 5)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if role not in _HEADER_ROLES:  # Qt asks for many, for every row, whenever the table is resized
+            return None
         if orientation == Qt.Orientation.Vertical:
             kind = self._roles[section] if section < len(self._roles) else "receiver"
             return {Role.DisplayRole: GLYPHS[kind], Role.ToolTipRole: kind.capitalize()}.get(Role(role))
