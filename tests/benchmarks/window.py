@@ -22,7 +22,7 @@ import cep2p
 from cep2p_gui.ring.geometry import qt
 from cep2p_gui.window.main_window import MainWindow
 
-PEER_LIMIT_S = 5
+PEER_LIMIT_S = 3  # a peer that takes longer is counted as if it had not
 
 
 class Paints(QObject):
