@@ -4,7 +4,7 @@ import random
 from dataclasses import replace
 
 from tables import table
-from tracing import Version
+from tracing import Version, run_alone
 
 import cep2p
 from cep2p.model.scenario import slots_between
@@ -47,11 +47,7 @@ def cases():
 
 def rows():
     for name, scenario, limit_s in cases():
-        runs = []
-        for start in (Version, Version.peer):  # a new process for each, so that the peak is its own
-            version = start()
-            runs.append(version.run(scenario, "ce", limit_s))
-            version.close()
+        runs = [run_alone(scenario, "ce", limit_s, start) for start in (Version, Version.peer)]
         run, peer = runs
         times = (f"{each:.1f}" if each else "–" for each in (run.reaches(1e99), run.proves(3), run.seconds))
         ends = (text for each in runs for text in (f"{each.gap_percent:.2f}", f"{each.megabytes:.0f}"))

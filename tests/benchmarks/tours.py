@@ -1,27 +1,12 @@
 """Groups and tankers: fuel, gaps and times, against plain plans and against pairs on a fleet of that size."""
 
-import time
-
 from tables import table
-from tracing import peak_megabytes
+from tracing import run_alone
 
 import cep2p
 from support.fleets import PLAIN_TOURS, drained, fleet, tanker_ring, tour_case
 
 LIMIT_S = 10
-
-
-def timed(scenario, strategy):
-    """The plan, the seconds to a first plan and to the end, and the solver's peak megabytes."""
-    cep2p.solve(fleet("c1"))
-    start, firsts, peaks = time.perf_counter(), [], []
-
-    def watch(plan):
-        firsts.extend([time.perf_counter() - start] * plan.found)
-        peaks.append(peak_megabytes())
-
-    plan = cep2p.solve(scenario, strategy, time_limit_s=LIMIT_S, on_progress=watch)
-    return plan, firsts[0], time.perf_counter() - start, max(peaks)
 
 
 def plain_cases():
@@ -43,19 +28,19 @@ def sized_cases(size):
 
 def against_plain_plans():
     for name, case, plain_kg in plain_cases():
-        plan, _, seconds, _ = timed(*case)
-        saving = round(100 * (1 - plan.fuel_used_kg / plain_kg), 1) + 0.0
-        fuels = f"{plan.fuel_used_kg:.3f}", f"{plain_kg:.3f}", f"{saving:.1f}"
-        yield name, *fuels, f"{plan.gap_percent:.2f}", f"{seconds:.2f}"
+        run = run_alone(*case, LIMIT_S)
+        saving = round(100 * (1 - run.fuel_kg / plain_kg), 1) + 0.0
+        fuels = f"{run.fuel_kg:.3f}", f"{plain_kg:.3f}", f"{saving:.1f}"
+        yield name, *fuels, f"{run.gap_percent:.2f}", f"{run.seconds:.2f}"
 
 
 def by_size():
     for size in (32, 64, 256):
-        peer_s = timed(fleet(f"block{size}", time_split="best"), "ce")[2]
+        peer_s = run_alone(fleet(f"block{size}", time_split="best"), "ce", LIMIT_S).seconds
         for name, case in sized_cases(size).items():
-            plan, first_s, seconds, peak = timed(*case)
-            times = f"{first_s:.2f}", f"{seconds:.1f}", f"{seconds / peer_s:.1f}"
-            yield name, *times, f"{plan.gap_percent:.1f}", f"{peak:.0f}"
+            run = run_alone(*case, LIMIT_S)
+            times = f"{run.reaches(1e99):.2f}", f"{run.seconds:.1f}", f"{run.seconds / peer_s:.1f}"
+            yield name, *times, f"{run.gap_percent:.1f}", f"{run.megabytes:.0f}"
 
 
 def the_papers_claim():

@@ -74,6 +74,12 @@ class Version:
         self._process.communicate()
 
 
+def run_alone(scenario, strategy, limit_s, start=Version):
+    """In a new process, so that the peak of memory is this run's own."""
+    with contextlib.closing(start()) as version:
+        return version.run(scenario, strategy, limit_s)
+
+
 def in_turn(versions, scenario, strategy="ce", limit_s=40):
     """Each version's median run, of up to nine. They take turns, so that a busy moment slows them alike."""
     rounds = []
