@@ -49,7 +49,7 @@ def rows():
     for name, scenario, limit_s in cases():
         runs = [run_alone(scenario, "ce", limit_s, start) for start in (Version, Version.peer)]
         run, peer = runs
-        times = (f"{each:.1f}" if each else "–" for each in (run.reaches(1e99), run.proves(3), run.seconds))
+        times = (f"{each:.1f}" if each else "–" for each in (run.first_plan_s, run.proves(3), run.seconds))
         ends = (text for each in runs for text in (f"{each.gap_percent:.2f}", f"{each.megabytes:.0f}"))
         yield name, *times, *ends, f"{peer.fuel_kg / run.fuel_kg:.2f}"
 

@@ -39,7 +39,7 @@ def by_size():
         peer_s = run_alone(fleet(f"block{size}", time_split="best"), "ce", LIMIT_S).seconds
         for name, case in sized_cases(size).items():
             run = run_alone(*case, LIMIT_S)
-            times = f"{run.reaches(1e99):.2f}", f"{run.seconds:.1f}", f"{run.seconds / peer_s:.1f}"
+            times = f"{run.first_plan_s:.2f}", f"{run.seconds:.1f}", f"{run.seconds / peer_s:.1f}"
             yield name, *times, f"{run.gap_percent:.1f}", f"{run.megabytes:.0f}"
 
 

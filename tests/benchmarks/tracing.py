@@ -41,6 +41,11 @@ class Run(NamedTuple):
     def gap_percent(self):
         return self.steps[-1][2]
 
+    @property
+    def first_plan_s(self):
+        """None if there is none. Steps without a plan have infinite fuel."""
+        return self.reaches(sys.float_info.max)
+
     def reaches(self, fuel_kg):
         """When it first has a plan this good; None if never."""
         return next((seconds for seconds, kg, _ in self.steps if kg <= fuel_kg), None)
