@@ -99,3 +99,26 @@ def grazing_offset(lead: Floats, floor: float) -> Floats:
         gains = half - (floor / (1 - e)) ** 1.5 * (anomaly - e * np.sin(anomaly)) > np.pi * lead
         low, high = np.where(gains, half, low), np.where(gains, high, half)
     return np.where(low > np.pi * lead, low - np.pi, np.nan)
+
+
+def skimming_offset(lead: Floats, revolutions: Floats, floor: float) -> Floats:
+    """The least slant that lifts a phasing orbit's perigee to `floor`; NaN if no slant does.
+
+    An ellipse that leaves at an angle x before its apogee, with its perigee on the floor, has
+    e = (1 − floor) ÷ (floor + cos x). The lead that it gains rises with x at first, and then falls. This
+    bisects for the first x at which that is enough.
+    """
+
+    def gained(offset: Floats) -> Floats:
+        e = np.minimum((1 - floor) / (floor + np.cos(offset)), 1 - 1e-9)
+        anomaly = 2 * np.arctan(np.sqrt((1 + e) / (1 - e)) * np.tan(offset / 2))
+        time = (floor / (1 - e)) ** 1.5 * (revolutions + (anomaly + e * np.sin(anomaly)) / np.pi)
+        return revolutions + offset / np.pi - time
+
+    enough, too_little = np.full(lead.shape, -1.0), np.zeros(lead.shape)
+    for _ in range(24):
+        middle = (enough + too_little) / 2
+        here, further = gained(np.array([middle, middle - 1e-6]))
+        far_enough = (here > lead) | (further < here)
+        enough, too_little = np.where(far_enough, middle, enough), np.where(far_enough, too_little, middle)
+    return np.where(gained(enough) > lead, enough, np.nan)

@@ -1,4 +1,22 @@
-"""Legs under `phasing` and `lambert`: one plane, a round Earth and two burns."""
+"""Legs under `phasing` and `lambert`: one plane, a round Earth and two burns.
+
+Every proof under these models rests on one inequality. A leg of θ turns, the short way round, that is
+flown in t periods needs a ΔV, in ring speeds, of
+
+    ΔV ≥ ⅔·θ/t                          under `phasing`
+    ΔV ≥ ⅔·θ/t · (1 − 0.03/max(t², 0.6))  under `lambert`
+
+**Phasing.** An orbit that gains u = θ/t turns a period has the axis a = (1 + u)^(−2/3), where u is negative
+if it falls behind. Its two burns cost 2·|v − 1|, where v² = 2 − (1 + u)^(2/3). By Taylor's theorem v² is
+(1 − u/3)² less a remainder with the sign of u. So v is further from 1 than 1 − u/3 is, and ΔV ≥ ⅔·|u|.
+
+**Lambert.** Near the circle, by the equations of Clohessy and Wiltshire, a transfer whose ends are x radians
+off the apse costs ⅔·θ/t · (1 + 2x² + 4x/(3πt) + O(x³)), where t is its own flight time. That is least at
+x = −1/(3πt), where it saves 2/(9π²t²) = 0.0225/t². The rest of the 0.03 is a margin for large transfers,
+which save up to 0.0262/t² and never more than 4.4%.
+
+`tests/engine/physics/test_bounds.py` checks each of these over all angles, times and perigee floors.
+"""
 
 from collections.abc import Sequence
 
@@ -8,12 +26,18 @@ from cep2p.model.plan import Burn
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats, Singles, solve_arc
 from cep2p.physics.legs import Floor, Flown, Ints, Least, Legs, TransferModel
-from cep2p.physics.transfers import TIME_SLACK, Transfers
+from cep2p.physics.transfers import LEAST_HOP_RATE, LONGEST_HOP, MOST_HURRIED, SUREST, TIME_SLACK, Transfers
 
 _SLANTS = np.geomspace(0.002, 1.2, 36)  # radians off the apse; ΔV grows by about twice the square
 _SHIFTS = (0.0, 0.01, 0.05, 0.2, 0.5, 1.0)  # shares of the time to spare
 _FEWER_REVOLUTIONS = 3
 _MOST_VARIANTS = 400
+_SLANT_SAVING = 0.03  # over t²; see above
+# A slant lets two or more revolutions on the floor gain under 2% more than a phasing orbit does.
+_MOST_SLANTED_LEAD = 1.02
+# A price from the series in `Transfers` is shaded up by up to two millionths, so more time can cost that.
+_SERIES_SHADE = 1 - 3e-6
+_TRUSTED_DELTA_V = 0.9  # ring speeds; the series for the best slant fails on transfers dearer than this
 
 
 class IdealModel(TransferModel):
@@ -47,19 +71,24 @@ class IdealModel(TransferModel):
         flight = np.floor(time + ahead + 10 * TIME_SLACK) - ahead
         if self.stepwise:
             return (1 - 1e-9) / np.maximum(flight, 1e-9)
-        hurried = np.square(np.pi * (flight + 1 - time)) * (flight - 1) < 2.25
+        hurried = np.square(np.pi * (flight + 1 - time)) * (flight - 1) < MOST_HURRIED
         usable = np.maximum(np.where(hurried, time, flight), 1e-9)
         return self.sureness(usable) / usable
 
     def sureness(self, time: Floats) -> Floats:
-        """Lambert's slanted and shortened orbits gain on phasing by under 3%/t², and never by 5%."""
-        return 1 - 1e-9 - self._transfers.lambert * 0.03 / np.maximum(time, 0.6**0.5) ** 2
+        """The last factor of the inequality above."""
+        return (
+            1
+            - 1e-9
+            - self._transfers.lambert * np.minimum(_SLANT_SAVING / np.maximum(time, 1e-9) ** 2, 1 - SUREST)
+        )
 
     def floors(self, origin: Ints, target: Ints) -> Floor:
-        """The short way forward may dip too low. Then the leg lets the slot come round, or hops."""
+        """The short way forward may dip too low: k revolutions above the floor gain at most k × `most_lead`,
+        and under `lambert` one more can be hurried in. Then the leg lets the slot come round, or hops."""
         ahead, lambert = self.ahead(origin, target), self._transfers.lambert
         effort, round_about = (each.astype(np.float32) for each in (self.effort(ahead), 2 / 3 * (1 - ahead)))
-        most_lead = (1 - self.lowest_period) * (1.02 if lambert else 1 + 1e-9)  # that one revolution can gain
+        most_lead = self._transfers.most_lead * (_MOST_SLANTED_LEAD if lambert else 1 + 1e-9)
 
         def floor(pace: float, shortest: float, longest: float) -> tuple[Singles, Singles]:
             sure = float(self.sureness(np.array(shortest)))
@@ -67,7 +96,7 @@ class IdealModel(TransferModel):
             least = effort * paces
             if most_lead * (longest - 1) < 0.5 and not (lambert and shortest < 1):
                 low = (ahead < 0.5) & (ahead > most_lead * (np.floor(longest + ahead + 1e-9) + lambert))
-                hop = np.where(lambert & (ahead[low] < 0.25), 4 * ahead[low], np.inf)
+                hop = np.where(lambert & (ahead[low] < LONGEST_HOP), LEAST_HOP_RATE * ahead[low], np.inf)
                 least[:, low] = np.minimum(round_about[low] * paces[:, 0], hop)
             if longest < self.quickest - 1e-9:
                 least[:, ahead > 0] = 1e15
@@ -85,6 +114,13 @@ class IdealModel(TransferModel):
     def least(self, origin: Ints, target: Ints, time: float) -> Least:
         effort = self._transfers.effort(self.ahead(origin, target))
         return Least(effort, np.zeros(effort.shape))
+
+    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+        """A leg may coast, so more time never costs more."""
+        price = self.roughly(Legs.of(origin, target, 0.0, time))
+        if self.stepwise:
+            return price
+        return np.where(price < np.inf, np.minimum(price * _SERIES_SHADE, _TRUSTED_DELTA_V), np.inf)
 
     def flights(self, legs: Legs) -> Floats:
         arcs = self._transfers.arcs(self.ahead(legs.origin, legs.target), np.maximum(legs.time, 1e-9))

@@ -102,7 +102,11 @@ class TransferModel(ABC):
 
     def tables(self, *grids: Legs) -> list[Floats]:
         """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest."""
-        return [self.delta_v(each) for each in grids]
+        tables = [np.empty(np.broadcast(*each).shape) for each in grids]
+        for table, grid in zip(tables, grids, strict=True):
+            for row, fields in enumerate(zip(*np.broadcast_arrays(*grid), strict=True)):  # to spare memory
+                table[row] = self.delta_v(Legs._make(fields))
+        return tables
 
     def effort(self, ahead: Floats) -> Floats:
         """This and the next three are for a model with `whole_laps`. A leg's ΔV is at least its effort times
@@ -128,6 +132,10 @@ class TransferModel(ABC):
     @abstractmethod
     def least(self, origin: Ints, target: Ints, time: float) -> Least:
         """True of any time, and nearest the truth at this one."""
+
+    @abstractmethod
+    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+        """No leg that takes at most this time costs less, whenever in the mission it is flown."""
 
     @abstractmethod
     def flights(self, legs: Legs) -> Floats:

@@ -107,22 +107,6 @@ def test_skipping_splits_finds_the_best_of_all(scenario, slack):
     assert not splitting.cheapest_under(problem, everything, everything.fuel * (1 - 1e-9)).size
 
 
-@pytest.mark.parametrize("model", ["phasing", "lambert"])
-@pytest.mark.parametrize("altitude_km", [400, 3000, 35786])
-def test_no_leg_costs_less_than_its_pace_or_its_floors(model, altitude_km):
-    near = np.geomspace(0.01, 179, 40)
-    slots = {"empty_slots_deg": [*near, *-near], "altitude_km": altitude_km, "transfer_model": model}
-    pair = [cep2p.Satellite("d", 0, 50, 30, 10, 30, 300), cep2p.Satellite("r", 180, 50, 5, 10, 30, 300)]
-    problem = Problem(cep2p.Scenario(duration_periods=9, satellites=pair, **slots))
-    transfers, origin, target = problem.transfers, np.zeros((1, 1), int), np.arange(1, problem.slots)[None]
-    ahead, floor = transfers.ahead(origin, target), transfers.floors(origin, target)
-    for time in np.r_[np.linspace(0.03, 6, 300), np.geomspace(6.1, 3000, 30)]:
-        true = transfers.delta_v(problem.outward(origin, target, time)) * (1 + 1e-6) + 1e-15
-        assert (transfers.effort(ahead) * transfers.pace(ahead, time) <= true).all()
-        for shortest, longest in ((time, time), (0.6 * time, 1.3 * time)):
-            assert (np.array(floor(1 / time, shortest, longest)) <= true).all()
-
-
 @pytest.mark.parametrize("seed", [0, *range(2, 11)])
 def test_bounds_from_any_duals_are_under_the_brute_force_optimum(seed):
     scenario = belt(

@@ -63,6 +63,21 @@ class Pairs(NamedTuple):
         start, end = self.start, self.end
         return end.latitude - start.latitude + (end.rate - start.rate) * (TAU * time)
 
+    def most_slip(self, most_nodes_apart: Floats) -> Floats:
+        """The most turns a period that one slot gains on the other, while their nodes are at most so far
+        apart.
+
+        The twist is 2·atan(c·tan(ΔΩ/2)), with c = cos(more) ÷ cos(less). Its slope is c at ΔΩ = 0, and moves
+        steadily from there to 1/c at half a turn, so the extremes are at the two ends.
+        """
+        start, end = self.start, self.end
+        c = np.cos((end.inclination + start.inclination) / 2) / np.cos(
+            (end.inclination - start.inclination) / 2
+        )
+        half = np.minimum(most_nodes_apart, np.pi) / 2
+        slopes = np.array([c, c / (np.cos(half) ** 2 + (c * np.sin(half)) ** 2)])
+        return np.abs(end.rate - start.rate + slopes * (end.node_rate - start.node_rate)).max(axis=0)
+
     def turn(self, nodes_apart: Floats) -> Turn:
         sine, cosine = sin_cos(nodes_apart / 2)
         x, y = cosine * self.sin_less, sine * self.sin_more

@@ -1,4 +1,17 @@
-"""Legs under `drift`."""
+"""Legs under `drift`.
+
+Bounds on groups and tankers rest on one inequality. A leg that gains θ turns in t periods, and turns its
+plane by B radians, needs a ΔV, in ring speeds, of
+
+    ΔV ≥ s·√((A/(t − 0.3))² + B²),   A = ⅔·θ
+
+Each of its two Hohmann transfers costs √(D² + c²), for D along the track and a turn c. The two turns add up
+to at least B, so by the triangle inequality the leg costs at least √((2D)² + B²). The transfers take a period
+between them and gain at half the drift's rate, so 2D = ⅔·θ/(t − ½ + θ/3) to first order. With θ at most ½,
+that time is at most t − ⅓. The share s, a little under 1, is for the terms that this leaves out.
+
+`tests/engine/physics/test_bounds.py` checks it over all altitudes, inclinations, tilts and durations.
+"""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -22,23 +35,33 @@ _DEEPEST = 0.5  # no drift orbit is lower, in ring radii
 _SHORTER = np.array([1, 0.99, 0.97, 0.94, 0.9])  # a variant's time, and then by like steps to the least
 _PLACES = np.array([0, 1, 0.5, 0.1])  # in the time that it then has to spare
 _MOST_VARIANTS = 240
+# The share s. On the equator J2 only makes the burns dearer, so s covers just rounding. Elsewhere J2 can take
+# k, under 0.2%, off them, and a turn c of up to 35° costs 4·sin(c/4), which is up to 0.4% less than c.
+_SURE_IF_FLAT, _SURE_IF_TILTED = 0.9999, 0.99
+# A leg that falls behind turns partly on a higher, slower orbit, which takes a share D/2 off the turn. Its D
+# is also above the bound's, by a share of over 2.2·D. What is left is at most 0.042 for each ring speed of
+# ΔV.
+_LOST_FAR_OUT = 0.05
+_DEPTH_USED = 0.98  # of the height above the perigee floor; the rest is for aiming
 
 
 class DriftModel(TransferModel):
     """A flight is its ΔV, whether it goes backward, and the part of the leg's window that it may use."""
 
     whole_laps = False
-    quickest = 0.6
-    overhead = 0.3  # a Hohmann transfer gains at half the drift's rate
+    quickest = 0.6  # two Hohmann transfers, to `_DEEPEST` and back, take 0.75^1.5 = 0.65 periods
+    overhead = 0.3  # under the ⅓ above
 
     def __init__(self, scenario: Scenario, slots_deg: Sequence[float]) -> None:
         super().__init__(scenario, slots_deg)
         self._earth, self._slots = Oblateness.at(scenario.radius_km), Slots.of(scenario, slots_deg)
         slots, k = self._slots, 1.5 * self._earth.j
         # J2 pulls a satellite this far below its mean orbit, at most, and a tilted slot may lie lower.
-        dip = k * max(0.0, float((4 / 3 * np.cos(slots.inclination) ** 2 - 1 / 3).max(initial=0)))
-        lowest = 1 - 0.98 * (1 - self.floor) + dip / self.floor + 1 - float(slots.axis.min(initial=1))
-        flat = bool((np.abs(np.sin(slots.inclination)) < 1e-12).all())
+        # The ring's own plane always counts, so that adding an empty slot changes no leg.
+        inclinations = np.append(slots.inclination, np.radians(scenario.ring_plane.inclination_deg))
+        dip = k * max(0.0, float((4 / 3 * np.cos(inclinations) ** 2 - 1 / 3).max()))
+        lowest = 1 - _DEPTH_USED * (1 - self.floor) + dip / self.floor + 1 - float(slots.axis.min(initial=1))
+        flat = bool((np.abs(np.sin(inclinations)) < 1e-12).all())
         self._pricing = Pricing(k, max(lowest, _DEEPEST), scenario.keep_out_km / scenario.radius_km, flat)
         self.longest_wait = 0.0 if flat else 0.5 + 2 * GUARD
         homes = np.sort([each.phase_deg for each in scenario.satellites])
@@ -54,7 +77,8 @@ class DriftModel(TransferModel):
         if not self._pricing.keep_out or len(self.slots_deg) < 3:
             return False
         slots = np.sort(self.slots_deg)
-        lead = 0.9 * ((np.roll(slots, -2) - slots) % 360).min() / 360  # of a leg that passes one
+        # Of the shortest leg that passes a slot. A tilt of 15° changes a lead by under a tenth.
+        lead = 0.9 * ((np.roll(slots, -2) - slots) % 360).min() / 360
         return self._pricing.clearing_time(np.array([lead, -lead])).min() < self.scenario.duration_periods
 
     def delta_v(self, legs: Legs) -> Floats:
@@ -89,23 +113,38 @@ class DriftModel(TransferModel):
         )
 
     def least(self, origin: Ints, target: Ints, time: float) -> Least:
-        """The ΔV is at least √((A/t)² + B²), and so at least its tangent at this time."""
-        origin, target = np.broadcast_arrays(origin, target)
-        pairs, duration = Pairs.of(self._slots, origin, target), self.scenario.duration_periods
-        middle = np.array(duration / 2)
-        ways = self._pricing.ways(pairs, middle)
-        effort = 2 / 3 * np.abs(ways.lead).min(axis=0)
-        parting = TAU * duration * np.abs(pairs.end.node_rate - pairs.start.node_rate) / 2
-        nodes = np.maximum(np.abs(wrapped(pairs.nodes_apart(middle) - ways.shift)).min(axis=0) - parting, 0)
-        turn = length(*pairs.turn(nodes)[:2])
+        """√((A/t)² + B²) is convex in 1/t, so it is at least its tangent at this time."""
+        effort, turn = self._least_terms(*np.broadcast_arrays(origin, target))
         whole = np.maximum(length(effort / time, turn), 1e-300)
-        # The rest is for a turn made far out, where it is cheaper, and for terms of higher order.
-        share = (
-            (origin != target)
-            * (0.9999 if self._pricing.flat else 0.99 - 0.05 * np.minimum(whole, 1))
-            / whole
-        )
+        share = (origin != target) * self._sure_share(whole) / whole
         return Least(np.maximum(share * effort**2 / time, 1e-18 * (origin != target)), share * turn**2)
+
+    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+        if self._pricing.flat:  # a price then depends on the time alone, and falls with it either way round
+            legs = Legs._make(np.broadcast_arrays(*Legs.of(origin, target, 0.0, time)))
+            ways = [self._sketch(legs, np.array(backward)).delta_v for backward in (False, True)]
+            return np.where(origin == target, 0, _SURE_IF_FLAT * np.minimum(*ways))
+        effort, turn = self._least_terms(*np.broadcast_arrays(origin, target))
+        whole = length(effort / np.maximum(time - self.overhead, 1e-9), turn)
+        return np.where(
+            origin == target, 0, np.where(time < self.quickest, np.inf, self._sure_share(whole) * whole)
+        )
+
+    def _sure_share(self, delta_v: Floats) -> Floats | float:
+        if self._pricing.flat:
+            return _SURE_IF_FLAT
+        return _SURE_IF_TILTED - _LOST_FAR_OUT * np.minimum(delta_v, 1)
+
+    def _least_terms(self, origin: Ints, target: Ints) -> tuple[Floats, Floats]:
+        """A and B of the bound above: the least that they are at any time in the mission."""
+        pairs, half = Pairs.of(self._slots, origin, target), np.array(self.scenario.duration_periods / 2)
+        ways, nodes = self._pricing.ways(pairs, half), pairs.nodes_apart(half)
+        parting = TAU * half * np.abs(pairs.end.node_rate - pairs.start.node_rate)
+        lead, wander = np.abs(ways.lead).min(axis=0), 1.01 * half * pairs.most_slip(np.abs(nodes) + parting)
+        # A leg's own drift moves its node in proportion to its lead, which jumps by a turn if the slots pass.
+        parting += np.abs(ways.shift[0] - ways.shift[1]) * np.where(wander < lead, wander, 1)
+        left = np.maximum(np.abs(wrapped(nodes - ways.shift)).min(axis=0) - parting, 0)
+        return 2 / 3 * np.maximum(lead - wander, 0), length(*pairs.turn(left)[:2])
 
     def flights(self, legs: Legs) -> Floats:
         sketch = self._sketch(legs)

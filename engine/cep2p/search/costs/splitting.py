@@ -4,6 +4,7 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
+from cep2p.physics.transfers import SUREST
 from cep2p.search.costs.columns import Columns, cheapest_of_each
 from cep2p.search.costs.problem import Problem
 
@@ -49,12 +50,18 @@ def cheapest_under(problem: Problem, columns: Columns, limit_kg: Floats) -> Colu
 
 
 def _rates(problem: Problem, pair: Ints, effort: Floats, most_kg: Floats) -> Floats:
-    """[trip, maneuver]: each burns at least this times its pace, in a maneuver that burns under `most_kg`."""
+    """[trip, maneuver]: each burns at least this times its pace, in a maneuver that burns under `most_kg`.
+
+    Let x = ΔV/c, which is at least effort·pace/c. A forward trip from a mass m burns m·(1 − e^(−x)). That is
+    concave in x, so it lies above its chord from 0 to the x that burns `most_kg`. A return trip ends with at
+    least the least mass m, so it burns at least m·(e^x − 1) ≥ m·x·(1 + x/2). Its time is at most the
+    travel time T, so its pace is at least SUREST ÷ T, and x/2 is at least SUREST/2·effort/(c·T).
+    """
     bodies = problem.bodies
     start_kg, exhaust = bodies.start_kg[pair], bodies.exhaust[pair]
-    share = np.minimum(most_kg / start_kg, 1 - 1e-12)  # fuel is concave in ΔV, so it is above this chord
+    share = np.minimum(most_kg / start_kg, 1 - 1e-12)
     out, back = effort[:2] / exhaust * start_kg * share / -np.log1p(-share), effort[2:] / exhaust
-    return np.vstack([out, bodies.least_kg[pair] * back * (1 + 0.45 * back / problem.travel_time)])
+    return np.vstack([out, bodies.least_kg[pair] * back * (1 + SUREST / 2 * back / problem.travel_time)])
 
 
 def _windows(problem: Problem, rates: Floats, most_kg: Floats) -> tuple[Ints, Ints]:
