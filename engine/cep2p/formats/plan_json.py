@@ -33,6 +33,8 @@ def to_dict(plan: Plan) -> dict[str, Any]:
             "life_years_after": plan.life_years_after,
             "maneuvers": [asdict(each) for each in plan.maneuvers],
             "close_approaches": None if approaches is None else [asdict(each) for each in approaches],
+            "rules_cost_range_kg": plan.rules_cost_range_kg,
+            "keep_out_cost_range_kg": plan.keep_out_cost_range_kg,
             **({"remedies": [remedy_dict(plan, each) for each in plan.remedies]} if plan.remedies else {}),
         }
     )

@@ -1,11 +1,12 @@
 """Phrases about a plan, shared by the terminal, the window and the report."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
 from cep2p.model.errors import distance_text
-from cep2p.model.life import receivers_for_longer
+from cep2p.model.life import LIFE_IN_DOUBT, receivers_for_longer
 from cep2p.model.plan import CloseApproach, Leg, Plan
 from cep2p.model.rules import rules_of
 from cep2p.model.scenario import TRANSFER_MODELS, Scenario
@@ -63,6 +64,9 @@ def standing(plan: Plan) -> str:
     if plan.status == "feasible":
         if plan.keep_out_violations:
             return "breaks the keep-out distance"
+        if plan.scenario.life_years == "longest" and LIFE_IN_DOUBT in (plan.reason or ""):
+            years = math.floor(100 * (plan.life_years_after or 0)) / 100
+            return f"the longest life is at least {years:,.2f} years"
         return "not proven" if plan.gap_percent is None else f"within {plan.gap_percent:.2f}% of the bound"
     return "no plan is possible" if plan.status == "infeasible" else "no plan found"
 
@@ -101,7 +105,7 @@ def verdict(plans: Sequence[Plan]) -> str | None:
         margin = f"{amount(saved_kg)} kg ({share:.1f}%) less than" if share >= 0.05 else "the same as"
         margins.append(f"{margin} {plan_name(each)}")
     return f"{plan_name(winner)} burns least, {amount(least_kg)} kg" + (
-        f": {listed(margins)}." if margins else ", and alone has a plan."
+        f": {listed(margins)}." if margins else ", and no other strategy found a plan."
     )
 
 
@@ -165,7 +169,15 @@ def rules_text(plan: Plan) -> str | None:
         return None
     share = f" ({100 * cost / (fuel - cost):.1f}%)" if cost < fuel else ""
     price = f"{amount(cost, 3)} kg{share} more than having none" if cost else "nothing"
+    if plan.rules_cost_range_kg:
+        price = f"{_range_text(*plan.rules_cost_range_kg)} more than having none"
     return f"The rule costs {price}." if count == 1 else f"The {count} rules cost {price}."
+
+
+def _range_text(least_kg: float, most_kg: float) -> str:
+    """Rounded outward, so that it stays true."""
+    least_kg, most_kg = math.floor(1000 * least_kg) / 1000, math.ceil(1000 * most_kg) / 1000
+    return f"at least {amount(least_kg, 3)} kg and " * (least_kg > 0) + f"at most {amount(most_kg, 3)} kg"
 
 
 def idle_text(plan: Plan) -> str:
@@ -173,7 +185,10 @@ def idle_text(plan: Plan) -> str:
     if plan.life_years is None:
         return NOTHING_TO_DO
     if plan.scenario.life_years == "longest":
-        return "No plan gives this fleet a longer life than it has."
+        proven = plan.status == "optimal"
+        return (
+            f"No plan {'gives' if proven else 'was found that gives'} this fleet a longer life than it has."
+        )
     return f"Nothing needs doing: every satellite already has fuel for {counted(plan.life_years, 'year')}."
 
 
@@ -186,6 +201,8 @@ def keep_out_text(plan: Plan) -> str | None:
         if cost and fuel
         else "at no cost"
     )
+    if plan.keep_out_cost_range_kg:
+        price = f"for {_range_text(*plan.keep_out_cost_range_kg)} more"
     return f"Satellites stay {plan.scenario.keep_out_km:g} km apart, {price}."
 
 

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from cep2p.model.scenario import MAX_LIFE_YEARS, Satellite, Scenario
 
+LIFE_IN_DOUBT = "A longer life was not found, but is not ruled out."
+
 
 def years_left(satellite: Satellite, fuel_kg: float) -> float:
     """None are left under the minimum, and there is no end to them without a usage."""

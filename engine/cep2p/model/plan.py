@@ -99,6 +99,9 @@ class Plan:
     to keep satellites apart. `at_fault` names the satellites that `reason` is about. `remedies` are there
     only if they were asked for. `life_years` is what it was planned for, and `rules_cost_kg` the fuel that
     the operator's rules add. `out_of_effort` says that more effort may do better.
+
+    Both costs compare two searches. Where one of those is not proven, the cost is only the difference
+    between the plans that were found, and its range gives the least and the most that it can truly be.
     """
 
     scenario: Scenario
@@ -116,6 +119,8 @@ class Plan:
     life_years: float | None = None
     rules_cost_kg: float | None = None
     out_of_effort: bool = False
+    rules_cost_range_kg: tuple[float, float] | None = None
+    keep_out_cost_range_kg: tuple[float, float] | None = None
 
     @cached_property
     def fleet(self) -> tuple[Satellite, ...]:

@@ -9,6 +9,7 @@ from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy
 
 USUAL_EFFORT = 1.0  # at which the window and the command line stop
+LEAST_EFFORT = 1e-6
 MORE_EFFORT = 4  # times as much, when asked to go on
 
 _STOPPED = "The search was stopped before it found a plan. Give it more time."
@@ -31,7 +32,7 @@ class Request:
         checks.choice("method", self.method, METHODS)
         checks.number("gap_percent", self.gap_percent, 0, 1000)
         if self.effort is not None:
-            checks.number("effort", self.effort, 1e-6, 1e6)
+            checks.number("effort", self.effort, LEAST_EFFORT, 1e6)
         if self.start is not None and not isinstance(self.start, Plan):
             raise InputError(f"start must be a Plan, such as solve() returns, not {quoted(self.start)}")
 

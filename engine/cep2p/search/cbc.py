@@ -8,6 +8,7 @@ import numpy as np
 from mip.cbc import cbc_set_parameter, cbclib, ffi
 from numpy.typing import NDArray
 
+from cep2p.model.errors import SolverError
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
 
@@ -18,6 +19,18 @@ ffi.cdef(
 # cffi looks a function up on first use, under a lock. The garbage collector may free a model while that lock
 # is held, and would then wait for ever if this had not been looked up.
 _DESTRUCTOR = cbclib.Cbc_deleteModel
+_OPTIMAL, _INFEASIBLE = 0, 2  # of a linear solve. Any other code means that it was stopped, or failed.
+# CBC calls a model with a cost of 10²⁶ infeasible, and one with a NaN optimal. Ours are in units of one
+# maneuver's fuel, so none should come near this.
+_LARGEST_COST = 1e20
+
+
+class Infeasible(SolverError):
+    """A linear relaxation is proven to have no solution, which is a fault unless columns are being held."""
+
+
+class Unsolved(SolverError):
+    """CBC failed on a linear relaxation. That says nothing about whether it has a solution."""
 
 
 def new_model() -> mip.Model:
@@ -77,6 +90,7 @@ class Program:
 
     def add_columns(self, costs: Floats, entries: Entries, *, whole: bool = False) -> Ints:
         """Returns the columns' numbers. They are at least 0 and, if `whole`, 0 or 1."""
+        _require_usable(costs, entries.factor)
         places, factors, spans = _pointers(entries, len(costs))
         add, cbc, most, kind = cbclib.Cbc_addCol, self._cbc, 1.0 if whole else mip.INF, bytes([whole])
         for cost, (start, stop) in zip(costs.tolist(), spans, strict=True):
@@ -93,6 +107,7 @@ class Program:
         self.width -= len(columns)
 
     def set_costs(self, columns: Ints, costs: Floats) -> None:
+        _require_usable(costs)
         for column, cost in zip(columns.tolist(), costs.tolist(), strict=True):
             cbclib.Cbc_setObjCoeff(self._cbc, column, cost)
 
@@ -100,10 +115,20 @@ class Program:
         for column in columns.tolist():
             cbclib.Cbc_setColLower(self._cbc, column, least)
 
-    def relax(self, *, dual: bool) -> bool:
-        """Solve the linear relaxation from the last basis, and say whether it has an optimum."""
-        self._model.solver.set_lp_reopt_parameter("reoptMethod", "dual" if dual else "primal")
-        return cbclib.Cbc_resolve(self._cbc) == 0
+    def relax(self, *, dual: bool) -> None:
+        """Solve the linear relaxation from the last basis. If one simplex method fails, the other is tried.
+
+        Raises Infeasible or Unsolved."""
+        for method in ("dual", "primal") if dual else ("primal", "dual"):
+            self._model.solver.set_lp_reopt_parameter("reoptMethod", method)
+            if (outcome := self._resolve()) == _OPTIMAL:
+                return
+            if outcome == _INFEASIBLE:
+                raise Infeasible("a linear relaxation has no solution")
+        raise Unsolved(f"CBC could not solve a linear relaxation (status {outcome})")
+
+    def _resolve(self) -> int:
+        return int(cbclib.Cbc_resolve(self._cbc))
 
     def solve_whole(self, below: float, most_nodes: int, gap: float) -> tuple[bool, float]:
         """Whether it found a solution that costs less than `below`, and a lower bound on all solutions.
@@ -141,6 +166,11 @@ class Program:
 
     def duals(self) -> Floats:
         return _copied(cbclib.Cbc_getRowPrice(self._cbc), self.height)
+
+
+def _require_usable(*numbers: Floats) -> None:
+    if not all((np.abs(each) < _LARGEST_COST).all() for each in numbers):
+        raise SolverError("a model holds a number that CBC would misread")
 
 
 def _pointers(entries: Entries, lines: int) -> tuple["ffi.CData", "ffi.CData", "pairwise[tuple[int, int]]"]:

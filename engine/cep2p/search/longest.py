@@ -28,8 +28,9 @@ class Longest(NamedTuple):
 
 def longest(
     scenario: Scenario, hopeless: Callable[[float], bool], solved: Callable[[float], Plan]
-) -> Longest | None:
-    """For so many years: `hopeless` is a quick test, and `solved` searches for a first plan."""
+) -> Longest:
+    """For so many years: `hopeless` is a quick test, and `solved` searches for a first plan. If none is
+    found for any years, the answer is 0 years, and it is proven only if each of those searches was."""
     top = math.floor(most_years(scenario) * STEPS_A_YEAR + 1e-7)
     turns = (years_left(each, each.fuel_kg) * STEPS_A_YEAR for each in scenario.constellation)
     starts = sorted({0, *(math.floor(each + 1e-7) + 1 for each in turns if each + 1 <= top)}, reverse=True)
@@ -62,7 +63,7 @@ def longest(
         else:
             high, searched = start, searched + 1
             skip = 2 ** max(0, searched - _MOST_SPANS_SEARCHED) - 1
-    return None
+    return Longest(0.0, proven)
 
 
 def _stretched(scenario: Scenario, plan: Plan, low: int, high: int) -> int:

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any
 
+from cep2p.model.life import LIFE_IN_DOUBT
 from cep2p.model.plan import Plan
 from cep2p.model.request import Request
 from cep2p.model.rules import Rule, rules_of, with_rules
@@ -19,10 +20,9 @@ from cep2p.search.longest import longest
 from cep2p.search.pairs import Workbench
 from cep2p.search.planner import Planner, trial
 from cep2p.search.record import Record, Stop
-from cep2p.search.verdict import judged, screened
+from cep2p.search.verdict import is_proven, judged, screened
 
 _ATTEMPT_S = 1.5  # for each trial of a remedy, and as much again for every 64 satellites
-_UNSURE = "A longer life was not found, but is not ruled out."
 
 
 class Mission:
@@ -36,7 +36,9 @@ class Mission:
         should_stop: Callable[[], bool],
     ) -> None:
         self._request, self._bench, self._publish, self._should_stop = request, bench, publish, should_stop
-        self._plan, self._years, self._doubt = request.unanswered(), request.scenario.years_asked, False
+        self._plan, self._years = request.unanswered(), request.scenario.years_asked
+        # Whether a longer life is not ruled out, and whether more effort might settle that.
+        self._doubt = self._doubt_for_effort = False
 
     def run(self) -> Plan:
         scenario = self._request.scenario
@@ -64,13 +66,14 @@ class Mission:
 
         def solved(years: float) -> Plan:
             plan = self._trial(scenario.at_life(years), _has_plan)
+            self._doubt_for_effort |= plan.out_of_effort and not plan.found
             if plan.found:
                 self._years = years
                 self._show(judged(replace(plan, close_approaches=None)))
             return plan
 
         found = longest(scenario, hopeless, solved)
-        self._years, self._doubt = (found.years, not found.proven) if found else (0.0, False)
+        self._years, self._doubt = found.years, not found.proven
 
     def _solve(self) -> None:
         scenario = self._request.scenario
@@ -81,13 +84,20 @@ class Mission:
         self._keep(Planner(request, self._bench, self._show, self._should_stop).run())
 
     def _price_rules(self) -> None:
-        aimed = self._request.scenario.at_life(self._years)
-        if self._plan.maneuvers and (rules := rules_of(aimed)):
-            self._publish(self._plan)
-            free_kg = self._trial(with_rules(aimed, rules, hold=False), lambda _: False).fuel_used_kg
-            if free_kg is not None and (fuel_kg := self._plan.fuel_used_kg) is not None:
-                cost_kg = fuel_kg - free_kg if fuel_kg > free_kg * (1 + 1e-6) else 0.0
-                self._plan = replace(self._plan, rules_cost_kg=cost_kg)
+        """The true cost is the least fuel with the rules, less the least without. Each of those lies between
+        a search's bound and its plan."""
+        plan = self._plan
+        aimed = self._request.scenario.at_life(plan.life_years)
+        if not (plan.maneuvers and (rules := rules_of(aimed))):
+            return
+        self._publish(plan)
+        free = self._trial(with_rules(aimed, rules, hold=False), lambda _: False)
+        if (free_kg := free.fuel_used_kg) is None or (fuel_kg := plan.fuel_used_kg) is None:
+            return
+        self._plan = replace(plan, rules_cost_kg=fuel_kg - free_kg if fuel_kg > free_kg * (1 + 1e-6) else 0.0)
+        if not (is_proven(plan) and is_proven(free)):
+            least_kg, most_kg = (plan.lower_bound_kg or 0.0) - free_kg, fuel_kg - (free.lower_bound_kg or 0.0)
+            self._plan = replace(self._plan, rules_cost_range_kg=(max(least_kg, 0.0), max(most_kg, 0.0)))
 
     def _seek_help(self) -> None:
         request, scenario = self._request, self._request.scenario
@@ -126,10 +136,16 @@ class Mission:
     def _keep(self, plan: Plan) -> None:
         """As an answer to the question that was asked, unless that would lose a plan."""
         if self._plan.found and not plan.found:
+            self._plan = replace(self._plan, out_of_effort=plan.out_of_effort or self._doubt_for_effort)
             return
         self._plan = replace(plan, scenario=self._request.scenario, life_years=self._years)
-        if self._doubt and plan.found:
-            self._plan = replace(self._plan, status="feasible", reason=plan.reason or _UNSURE)
+        if self._doubt:
+            self._plan = replace(
+                self._plan,
+                status="feasible" if plan.found else "unknown",
+                reason=" ".join(filter(None, [plan.reason, LIFE_IN_DOUBT])),
+                out_of_effort=plan.out_of_effort or self._doubt_for_effort,
+            )
 
     def _show(self, plan: Plan) -> None:
         self._keep(plan)

@@ -10,6 +10,7 @@ from cep2p.model.plan import OPTIMALITY_GAP, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES
+from cep2p.search import work
 from cep2p.search.costs.assignment import Matching, cheapest_matching
 from cep2p.search.costs.columns import Columns
 from cep2p.search.costs.pricing import Pricer
@@ -24,6 +25,8 @@ from cep2p.search.record import Record, Watch
 from cep2p.search.work import Budget
 
 _SLOW_TABLES = 50_000  # satellites × slots, from which a plan is shown before the tables are built
+_SLOW_SPLITS = 2_000_000  # splits × slots × satellites, from which pricing them all takes over a second
+_ROUGH_GAP = 0.001  # to which some of the splits are searched; all of them save a few times as much
 _WORTH_SHOWING = 0.002  # the share of the fuel that one start must save on another
 _WORTH_A_PREVIEW = 24  # satellites, under which the proof comes as soon as a first plan could be shown
 
@@ -61,12 +64,13 @@ class PairSearch:
             return failure
         exact = self._request.method == "exact"
         start = self._request.start if exact and problem.size >= _WORTH_A_PREVIEW else None
-        if exact:
-            record.offer(visits(problem))
-        if start:
-            self._carry_over(start)
-        if exact and problem.size * problem.slots > _SLOW_TABLES:
-            self._watch.show()
+        if exact and problem.listed and not problem.equal_split and problem.table_cells > _SLOW_SPLITS:
+            self._search_some_splits(start)
+            record.budget.spend(work.CELL * problem.table_cells)
+            if record.settled:
+                return None
+        elif exact:
+            self._draft(problem, record, start)
         pricer = Pricer(problem, strategy, self._watch.pulse)
         if problem.size < _WORTH_A_PREVIEW:
             self._paper_bound(pricer)
@@ -85,14 +89,38 @@ class PairSearch:
             return diagnosis.of_slots(problem.scenario, strategy)
         return None
 
-    def _carry_over(self, start: Plan) -> None:
-        least_kg = self.record.fuel_kg
-        for draft in carried_over(
-            Pricer(self._problem, self._request.strategy, self._watch.check_stop), start
-        ):
+    def _draft(self, problem: Problem, record: Record[Columns], start: Plan | None) -> None:
+        """Plans that need no search: visits, and what is left of an earlier plan."""
+        record.offer(visits(problem))
+        self.record.offer(record.best)
+        least_kg = record.fuel_kg
+        pricer = partial(Pricer, problem, self._request.strategy, self._watch.check_stop)
+        for draft in carried_over(pricer(), start) if start else ():
             if draft.fuel.sum() < least_kg:
                 self.record.stand_in, least_kg = draft, draft.fuel.sum() * (1 - _WORTH_SHOWING)
                 self._watch.show()
+        if problem.size * problem.slots > _SLOW_TABLES:
+            self._watch.show()
+
+    def _search_some_splits(self, start: Plan | None) -> None:
+        """A good plan from a quarter of the splits, while there is time to wait for all. Its bounds are for
+        those splits alone, so they stay in a record of its own."""
+        problem = Problem(self._request.scenario, stride=4)
+        record = replace(self._new_record(self.record.budget), gap=max(self.record.gap, _ROUGH_GAP))
+
+        def pulse() -> None:
+            self.record.offer(record.best)
+            self._watch.pulse()
+
+        self._draft(problem, record, start)
+        record.budget.spend(work.CELL * problem.table_cells)
+        pricer = Pricer(problem, self._request.strategy, pulse)
+        if record.best is not None:
+            least_fuel(pricer, record, record.best)
+        elif not len((matching := cheapest_matching(pricer)).unserved):
+            least_fuel(pricer, record, matching.columns)
+        self.record.offer(record.best)
+        self._watch.show()
 
     def _interlude(self, pricer: Pricer) -> None:
         if self._problem.size >= _WORTH_A_PREVIEW:

@@ -8,16 +8,17 @@ from typing import Any
 import numpy as np
 
 from cep2p.model.plan import Plan
-from cep2p.model.request import Request
+from cep2p.model.request import LEAST_EFFORT, Request
 from cep2p.model.strategies import STRATEGIES
 from cep2p.search.apart.clearing import cleared
+from cep2p.search.cbc import Unsolved
 from cep2p.search.failure import contradictions, diagnosis
 from cep2p.search.flow.network import OutOfReach
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.pairs import Workbench
 from cep2p.search.record import Record, Stop, Watch
 from cep2p.search.tours.search import TourSearch, narrower, search_for
-from cep2p.search.verdict import checked, judged, screened
+from cep2p.search.verdict import checked, is_proven, judged, screened
 from cep2p.search.work import ASIDE, Budget
 
 _PUBLISH_EVERY_S = 0.08
@@ -80,6 +81,10 @@ class Planner:
                 self._plan = judged(screened(self._plan, self._check_stop))
         except Stop:
             self._show()
+        except Unsolved as error:  # what was found and proven before that still holds
+            self._update()
+            if not self._plan.found:
+                return replace(self._plan, reason=f"The search ended early, because {error}.")
         except OutOfReach as error:
             self._update()
             return replace(self._plan, reason=f"The flow method gave up: {error}. Use the exact method.")
@@ -99,8 +104,11 @@ class Planner:
                 self._consider_instead(request)
         if self._problem.transfers.prices_keep_out and not self._is_trial:
             self._send()
-            free_kg = self._without_keep_out().fuel_used_kg or np.inf
-            self._plan = self._costed(self._plan, min(free_kg, self._plain_kg))
+            free, fuel_kg = self._without_keep_out(), self._plan.fuel_used_kg or 0.0
+            self._plan = self._costed(self._plan, min(free.fuel_used_kg or np.inf, self._plain_kg))
+            if not is_proven(free):
+                span = self._plan.keep_out_cost_kg or 0.0, fuel_kg - (free.lower_bound_kg or 0.0)
+                self._plan = replace(self._plan, keep_out_cost_range_kg=span)
         else:
             self._plan = self._costed(self._plan)
 
@@ -202,7 +210,9 @@ class Planner:
 
 def trial(request: Request, should_stop: Callable[[], bool], enough: Callable[[Record[Any]], bool]) -> Plan:
     """Solve in silence, until it has done `enough`. Only a keep-out is screened for. Raises Stop."""
-    request = replace(request, start=None, effort=request.effort and request.effort * ASIDE)
+    request = replace(
+        request, start=None, effort=request.effort and max(request.effort * ASIDE, LEAST_EFFORT)
+    )
     planner: Planner = Planner(
         request, Workbench(), lambda _: None, lambda: should_stop() or enough(planner._search.record)
     )

@@ -21,6 +21,11 @@ def screened(plan: Plan, pulse: Callable[[], None] = lambda: None) -> Plan:
     return replace(plan, close_approaches=screen(plan, pulse))
 
 
+def is_proven(plan: Plan) -> bool:
+    """Whether its fuel is proven to be the least, whatever else stands against it."""
+    return plan.gap_percent is not None and plan.gap_percent <= 100 * OPTIMALITY_GAP
+
+
 def judged(plan: Plan) -> Plan:
     """The plan with the status that it has earned."""
     if not plan.found:
@@ -30,8 +35,7 @@ def judged(plan: Plan) -> Plan:
         reason, at_fault = " ".join(text for text, _ in complaints), complaints[-1][1]
         return replace(plan, status="feasible", reason=reason, at_fault=at_fault)
     unscreened = keep_out_km > 0 and plan.close_approaches is None
-    proven = plan.gap_percent is not None and plan.gap_percent <= 100 * OPTIMALITY_GAP and not unscreened
-    status: Status = "optimal" if proven else "feasible"
+    status: Status = "optimal" if is_proven(plan) and not unscreened else "feasible"
     return replace(plan, status=status, reason=None, at_fault=())
 
 

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 AN_EFFORT = 30.0  # what an effort of 1 allows
 ASIDE = 0.25  # the share of that for each search that is made on the side
 
+CELL = 6e-7  # for the two legs in each cell of a large table of listed splits
 GUESS = 1.2e-8  # for each estimate in a round of guessing
 ESTIMATE = 8e-9  # for each in a complete search
 FORMED = 1.5e-7  # for each maneuver that such a search forms

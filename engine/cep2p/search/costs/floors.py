@@ -32,11 +32,13 @@ class Floors(NamedTuple):
     def of_listed(
         cls, splits: Floats, forward_kg: Floats, return_delta_v: Floats, bodies: Bodies
     ) -> "Floors":
-        fastest = bodies.exhaust.max()
-        stretch = fastest * np.expm1(np.minimum(return_delta_v / fastest, 30))
-        return cls(
-            splits, *((np.minimum(each, NEVER) * _SHADE).astype(np.float32) for each in (forward_kg, stretch))
-        )
+        fastest, (forward, stretch) = bodies.exhaust.max(), np.empty((2, *forward_kg.shape), np.float32)
+        for first in range(0, len(forward), step := max(1, _CELLS // forward.shape[1])):
+            some = slice(first, first + step)
+            forward[some] = np.minimum(forward_kg[some], NEVER) * _SHADE
+            back = fastest * np.expm1(np.minimum(return_delta_v[some] / fastest, 30))
+            stretch[some] = np.minimum(back, NEVER) * _SHADE
+        return cls(splits, forward, stretch)
 
     @classmethod
     def at_corners(

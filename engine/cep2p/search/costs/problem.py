@@ -17,8 +17,9 @@ from cep2p.search.costs.floors import Floors
 from cep2p.search.costs.permissions import Permissions
 
 _MOST_WINDOWS, _FEWEST_WINDOWS = 64, 8
-_MOST_SPLITS, _FEWEST_SPLITS = 31, 7
-_SPLIT_CELLS = 40_000  # splits × slots × satellites, where each cell is priced by itself
+# Where legs have no whole revolutions to fit, `best` chooses among the splits T/2·(1 + sin(π/2·k/16)) for k
+# from −15 to 15. The list is the same for every fleet, because it is part of what "optimal" means.
+_SPLIT_STEPS = 16
 
 
 class Problem:
@@ -29,7 +30,9 @@ class Problem:
     splits. Where the splits are `listed`, each window holds just one.
     """
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, stride: int = 1) -> None:
+        """With a `stride`, only every so many of the listed splits are kept. Its bounds then prove
+        nothing."""
         self.scenario = scenario
         self.satellites = sorted(scenario.constellation, key=lambda each: (not each.is_donor, each.phase_deg))
         self.fleet = self.satellites + sorted(scenario.tankers, key=lambda each: each.phase_deg)
@@ -53,7 +56,7 @@ class Problem:
         self.travel_time = scenario.duration_periods - scenario.exchange_periods
         self.equal_split = scenario.time_split == "equal"
         self.listed = self.equal_split or not self.transfers.whole_laps
-        self.opens, self.closes = self._windows()
+        self.opens, self.closes = self._windows(stride)
         self._banned = Columns.none()
 
     def without(self, columns: Columns) -> "Problem":
@@ -80,13 +83,12 @@ class Problem:
             return delta_v
         return np.where(self.permissions.fixed[satellite] & (slot != satellite), np.inf, delta_v)
 
-    def _windows(self) -> tuple[Floats, Floats]:
+    def _windows(self, stride: int) -> tuple[Floats, Floats]:
         """Windows at most a period wide. They tile the mission if there can be enough of them."""
         if self.equal_split:
             return np.array([self.travel_time / 2]), np.array([self.travel_time / 2])
         if self.listed:  # closer together near the ends, where a period counts for more
-            count = np.clip(_SPLIT_CELLS // max(1, self.slots * self.size), _FEWEST_SPLITS, _MOST_SPLITS)
-            turned = np.pi / 2 * np.arange(-(count // 2), count // 2 + 1) / (count // 2 + 1)
+            turned = np.pi / 2 * np.arange(stride - _SPLIT_STEPS, _SPLIT_STEPS, stride) / _SPLIT_STEPS
             return self.travel_time / 2 * (1 + np.sin(turned)), self.travel_time / 2 * (1 + np.sin(turned))
         count = int(np.clip(2 * ceil(self.travel_time / 2), _FEWEST_WINDOWS, _MOST_WINDOWS))
         edges = self.travel_time * (np.arange(count + 1) / count)
@@ -116,6 +118,10 @@ class Problem:
         return Legs.of(
             slot, end, split + self.scenario.exchange_periods, self.scenario.duration_periods, True
         )
+
+    @property
+    def table_cells(self) -> int:
+        return len(self.opens) * self.slots * self.size
 
     @cached_property
     def _tables(self) -> list[Floats]:

@@ -7,8 +7,9 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags
+from cep2p.search.cbc import Infeasible
 from cep2p.search.costs.columns import Columns
-from cep2p.search.exact.master import ZERO, NoSolution, Relaxation
+from cep2p.search.exact.master import ZERO, Relaxation
 from cep2p.search.exact.rows import Duals
 
 _SHARE = 12  # one in so many of the fractional maneuvers is forced in at each step
@@ -32,7 +33,7 @@ def dived(
     copy.add(held)
     copy.add(relaxation.columns.take(np.flatnonzero(~taken[rows.of(relaxation.columns)].any(axis=1))))
     copy.add_cuts(rows.cuts[duals.cut_prices > 0])
-    with contextlib.suppress(NoSolution):  # the forced maneuvers may leave a donor with nothing it can do
+    with contextlib.suppress(Infeasible):  # the forced maneuvers may leave a donor with nothing it can do
         while True:
             is_held = np.isin(copy.columns.key, held.key) & np.isin(copy.columns.fuel, held.fuel)
             copy.hold(np.flatnonzero(is_held))

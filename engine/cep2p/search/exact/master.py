@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from cep2p.model.errors import SolverError
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
 from cep2p.search import work
@@ -13,10 +12,6 @@ from cep2p.search.costs.problem import Problem
 from cep2p.search.exact.rows import Duals, Rows
 
 ZERO = 1e-6
-
-
-class NoSolution(SolverError):
-    """A linear relaxation has no solution, which is a fault unless columns are being held."""
 
 
 class Model:
@@ -140,8 +135,8 @@ class Relaxation(Model):
         self._dual = True
 
     def solve(self) -> Duals:
-        if not self._program.relax(dual=self._dual):
-            raise NoSolution("CBC could not solve a linear relaxation")
+        """Raises Infeasible or Unsolved."""
+        self._program.relax(dual=self._dual)
         self._solution, self._row_prices = self._program.values(), self._program.duals() * self.unit_kg
         duals, size, (cuts, first) = self._row_prices, self.rows.problem.size, self.rows.cuts.shape
         prices = Prices(duals[:size], duals[size : 2 * size], np.minimum(duals[2 * size : first], 0))

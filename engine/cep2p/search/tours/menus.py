@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from cep2p.model.strategies import STRATEGIES, Strategy
-from cep2p.physics.legs import Ints, Legs
+from cep2p.physics.legs import Ints
 from cep2p.search.costs.pricing import Pricer
 from cep2p.search.tours.groups.labelling import Family
 from cep2p.search.tours.groups.master import Supply
@@ -107,10 +107,8 @@ class Menus:
         """Satellites, each with a host that its own fuel could take it to."""
         ring, bodies = self._ring, self._ring.bodies
         who = np.arange(0 if self._served else len(ring.donors), ring.size)[:, None]
-        legs = Legs.of(
-            who, ring.problem.home[np.array(hosts, np.intp)], 0.0, ring.duration - ring.docked, True
-        )
-        exponent = ring.exponent(who, legs)
+        slots, time = ring.problem.home[np.array(hosts, np.intp)], np.array(ring.duration - ring.docked)
+        exponent = ring.transfers.least_delta_v(who, slots, time) / bodies.exhaust[who]
         may = ring.rules.alone[np.array(hosts, np.intp), who] & ~ring.rules.fixed[who]
         hub, host = np.nonzero(may & (bodies.start_kg[who] * np.exp(-exponent) >= bodies.dry_kg[who]))
         return who[hub, 0], np.array(hosts, np.intp)[host]

@@ -47,7 +47,7 @@ class Standing:
         self.unserved: list[int] = []
 
     def partition(
-        self, menu: Menu, routes: Routes | None, prove: Callable[[float], None] = lambda _: None
+        self, menu: Menu, routes: Routes | None, prove: Callable[[float], None] | None = None
     ) -> Partition:
         return Partition(
             self.ring,

@@ -65,19 +65,19 @@ class _WithGroups(Model):
     def open(self, supplies: Mapping[int, Supply]) -> None:
         self.groups: list[Group] = []
         self._group_places: Ints = np.zeros(0, np.intp)
-        self._known: set[object] = set()
+        self._cheapest_group: dict[object, float] = {}
         self._supply_rows = {
             tanker: self._program.add_rows(b"<", np.array(supply, float)).tolist()
             for tanker, supply in supplies.items()
         }
 
     def add_groups(self, groups: Iterable[Group]) -> int:
-        """Add those that are new, and count them."""
+        """Add those that are new, or better timed than before, and count them."""
         new: list[Group] = []
         entries: list[tuple[int, int, float]] = []
         for each in groups:
-            if each[:5] not in self._known:
-                self._known.add(each[:5])
+            if each.fuel < self._cheapest_group.get(each[:5], np.inf):
+                self._cheapest_group[each[:5]] = each.fuel
                 supply = zip(self._supply_rows.get(each.tanker, []), (each.drawn, 1.0), strict=False)
                 entries += [(len(new), row, 1.0) for row in each.rows(self.rows.problem.size)]
                 entries += [(len(new), row, factor) for row, factor in supply]

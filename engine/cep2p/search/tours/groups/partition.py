@@ -2,14 +2,17 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
 from cep2p.model.plan import OPTIMALITY_GAP
+from cep2p.physics.conics import Floats
+from cep2p.search.cbc import Infeasible
 from cep2p.search.costs.columns import Columns
 from cep2p.search.costs.prices import Prices
-from cep2p.search.exact.master import NoSolution
 from cep2p.search.record import Watch
+from cep2p.search.tours.groups.bounding import TOLERANCE
 from cep2p.search.tours.groups.master import Choice, Group, GroupRelaxation, WholeGroupModel
 from cep2p.search.tours.groups.pricing import Menu, MenuPricer, Priced
 from cep2p.search.tours.groups.rehoming import gone_home, rehomed
@@ -25,12 +28,17 @@ _MOST_FOR_CBC = 100  # satellites, beyond which an integer solve takes too long
 _MOST_ROUNDINGS = 40
 _ROUNDS_A_DIVE = 9  # so that a large fleet gets better plans on the way
 _MANY = 24  # satellites, beyond which the first choice need not be a good one
+_SETTLED = 0.9 * OPTIMALITY_GAP - TOLERANCE  # so that a settled choice is proven, if its times are
 _BOX = 0.1  # half-width of the dual box, as a share of a typical receiver's fuel
 
 
 class Partition:
     """`offer` gets each better choice, and `prove` each bound on all of them. No choice that burns
-    `ceiling_kg` or more is looked for."""
+    `ceiling_kg` or more is looked for.
+
+    There are two bounds. The one that is proven holds for every timing of every star. The search itself ends
+    on a higher one, which holds only for the times that it has found, since it has no others to try.
+    """
 
     def __init__(
         self,
@@ -40,12 +48,12 @@ class Partition:
         budget: Budget,
         ceiling_kg: float,
         offer: Callable[[Choice], None] = lambda _: None,
-        prove: Callable[[float], None] = lambda _: None,
+        prove: Callable[[float], None] | None = None,
     ) -> None:
         self._ring, self._menu, self._watch, self._offer, self._prove = ring, menu, watch, offer, prove
         self._budget = budget
         self.best: Choice | None = None
-        self.fuel_kg, self.bound_kg = ceiling_kg, 0.0
+        self.fuel_kg, self._as_timed_kg = ceiling_kg, 0.0
         self._ready = {
             hub: time
             for each in menu.families
@@ -61,7 +69,7 @@ class Partition:
 
     @property
     def settled(self) -> bool:
-        return self._budget.left <= 0 or self.fuel_kg <= self.bound_kg * (1 + 0.9 * OPTIMALITY_GAP)
+        return self._budget.left <= 0 or self.fuel_kg <= self._as_timed_kg * (1 + _SETTLED)
 
     @property
     def unserved(self) -> list[int]:
@@ -94,7 +102,7 @@ class Partition:
         if not self.settled:
             self._round(goes_home=self._menu.goes_home)
         if not self.settled and self._ring.size <= _MOST_FOR_CBC:
-            met = self._pricer.of(self._master.columns, self._master.groups, np.zeros(0))
+            met = self._pricer.of(self._master.columns, self._master.groups)
             self._solve_whole(*met.cheapest(12 * self._ring.size + 200)[:2])
         self._rehome(self.best)
 
@@ -104,11 +112,13 @@ class Partition:
             if self.settled or self._master.unserved() or self._ring.size * most > _MOST_FOR_CBC * 4000:
                 return
             gap_kg = self.fuel_kg - self._dual_kg
-            priced = self._pricer.price(gap_kg, min(4 * most, _WIDEST), self._menu.goes_home, complete=True)
-            base_kg = self._lagrangian(priced)
+            width = min(4 * most, _WIDEST)
+            priced = self._pricer.price(gap_kg, width, self._menu.goes_home, complete=True, retime=True)
+            floors = priced.floor, np.minimum(priced.floor, priced.doubt)
             pairs, groups, reach_kg = priced.cheapest(most)
-            bound_kg = self._solve_whole(pairs, groups)
-            self._raise_bound(min(bound_kg, base_kg + max(0.0, min(reach_kg, priced.floor.min()))))
+            # Any other choice has a column that is not among these, and so costs at least this.
+            beyond_kg = [self._lagrangian(priced, x) + max(0.0, min(reach_kg, x.min())) for x in floors]
+            self._raise_bounds(*np.minimum(self._solve_whole(pairs, groups), beyond_kg).tolist())
 
     def _generate(self, *, goes_home: bool, widest: int, hasty: bool = False) -> None:
         """If `hasty`, only until everyone is served."""
@@ -137,20 +147,34 @@ class Partition:
 
     def _add_gaining(self, width: int, goes_home: bool, *, complete: bool) -> tuple[int, bool]:
         """How many columns were added, and whether no other could have been."""
-        priced = self._pricer.price(0.0, width + 3 * self._ring.size, goes_home, complete=complete)
+        price = partial(self._pricer.price, 0.0, width + 3 * self._ring.size, goes_home, complete=complete)
+        priced = price()
         if complete:
-            self._raise_bound(self._lagrangian(priced))
-        gaining = int((priced.reduced < -1e-6 * self._unit_kg).sum())
-        pairs, groups, _ = priced.cheapest(min(gaining, 60 + 3 * self._ring.size), by_owner=True)
+            if self._prove and self._would_end(priced):
+                priced = price(retime=True)
+            floors = priced.floor, np.minimum(priced.floor, priced.doubt)
+            self._raise_bounds(*(self._lagrangian(priced, each) for each in floors))
+        pairs, groups, _ = priced.cheapest(
+            min(self._gaining(priced), 60 + 3 * self._ring.size), by_owner=True
+        )
         added = self._master.add(pairs) + self._master.add_groups(groups)
         return added, complete and bool(priced.floor.min() >= 0)
+
+    def _gaining(self, priced: Priced) -> int:
+        return int((priced.reduced < -1e-6 * self._unit_kg).sum())
+
+    def _would_end(self, priced: Priced) -> bool:
+        """Whether the relaxation is solved or the best choice settled, for the times that the stars have.
+        Searching their times is slow, so it waits until then."""
+        solved = not self._gaining(priced) and not self._master.leans_on_box
+        return solved or self.fuel_kg <= self._lagrangian(priced, priced.floor) * (1 + _SETTLED)
 
     def _round(self, *, goes_home: bool) -> None:
         """Dive: force the likeliest columns in, again and again, and price more for any who are left out."""
         master, held = self._master, list[int]()
         if self.settled or master.unserved():
             return
-        with contextlib.suppress(NoSolution):  # what is forced in may overdraw a tanker
+        with contextlib.suppress(Infeasible):  # what is forced in may overdraw a tanker
             for _ in range(_MOST_ROUNDINGS):
                 self._watch.pulse()
                 if master.unserved():
@@ -202,13 +226,14 @@ class Partition:
             self.best, self.fuel_kg = choice, choice.fuel_kg
             self._offer(choice)
 
-    def _raise_bound(self, bound_kg: float) -> None:
-        self.bound_kg = max(self.bound_kg, min(bound_kg, self.fuel_kg))
-        self._prove(self.bound_kg)
+    def _raise_bounds(self, as_timed_kg: float, proven_kg: float) -> None:
+        self._as_timed_kg = max(self._as_timed_kg, min(as_timed_kg, self.fuel_kg))
+        if self._prove:
+            self._prove(min(proven_kg, self.fuel_kg) * (1 - TOLERANCE))
 
-    def _lagrangian(self, priced: Priced) -> float:
+    def _lagrangian(self, priced: Priced, floor: Floats) -> float:
         """No two columns of a choice have one owner, so each satellite can gain only once."""
-        gain = np.minimum(priced.floor, 0)
+        gain = np.minimum(floor, 0)
         np.minimum.at(gain, np.array(priced.owners, np.intp), priced.reduced)
         return self._dual_kg + float(gain.sum())
 

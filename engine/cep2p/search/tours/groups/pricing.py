@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ from cep2p.search.exact.rows import Duals, Rows
 from cep2p.search.tours.groups.hosting import hostings
 from cep2p.search.tours.groups.labelling import Family, Lister
 from cep2p.search.tours.groups.master import Group, Supply
+from cep2p.search.tours.groups.retiming import Timing, first_timings, retime
 from cep2p.search.tours.groups.stars import Stars, permitted
-from cep2p.search.tours.groups.timing import costs_of
 from cep2p.search.tours.groups.touring import tours
 from cep2p.search.tours.ring import Ring
 
@@ -37,12 +38,15 @@ class Menu:
 
 
 class Priced(NamedTuple):
-    """Columns under a limit. None of a satellite's columns that are left out costs less than `floor`."""
+    """Columns under a limit. None of a satellite's columns that are left out costs less than `floor`, with
+    the stars at the times that were found for them. At other times, none of its stars costs less than
+    `doubt`."""
 
     pairs: Columns
     groups: list[Group]
     reduced: Floats  # of the pairs, then of the groups
-    floor: Floats
+    floor: Floats = np.zeros(0)
+    doubt: Floats = np.zeros(0)
 
     @property
     def owners(self) -> list[int]:
@@ -70,17 +74,15 @@ class MenuPricer:
     def __init__(self, ring: Ring, menu: Menu, pulse: Callable[[], None]) -> None:
         self._ring, self._menu, self._pulse = ring, menu, pulse
         self.prices, self.supply_prices = Prices.zero(ring.problem), np.zeros((0, 2))
-        self._costed: dict[object, tuple[Group, float] | None] = {}  # at its floor, and its true fuel
+        self._timings: dict[object, Timing] = {}
 
-    def of(self, pairs: Columns, groups: list[Group], floor: Floats) -> Priced:
-        return Priced(
-            pairs, groups, np.concatenate([self.prices.reduced(pairs), self.reduced(groups)]), floor
-        )
+    def of(self, pairs: Columns, groups: list[Group]) -> Priced:
+        return Priced(pairs, groups, np.concatenate([self.prices.reduced(pairs), self.reduced(groups)]))
 
     def plain_groups(self) -> list[Group]:
         """Large stars that are slow to find by their prices: each donor with its share of the receivers,
         those next ahead or next behind."""
-        lister, groups = Lister(self._ring, self.prices, True, np.inf, 0), []
+        groups = []
         for family in self._menu.families:
             count = min(family.most, -(-len(family.pool) // len(family.hub)))
             if family.form in ("gives", "hosts") and count > _FEW_PARTNERS:
@@ -88,50 +90,61 @@ class MenuPricer:
                 for turns in (ahead, -ahead):
                     partners = family.pool[turns.argsort(axis=1)[:, :count]]
                     ends = partners if family.form == "hosts" else hub[:, None]
-                    groups += self._groups(
-                        Stars(family.form, hub, partners, ends, family.tanker, hub, family.ready), 0, lister
-                    )
-        return groups
+                    stars = Stars(family.form, hub, partners, ends, family.tanker, hub, family.ready)
+                    groups += [each.group for each in self._timed(self._permitted(stars), 0)]
+        return [each for each in groups if each.fuel < np.inf]
 
-    def price(self, below: float, width: int, goes_home: bool, *, complete: bool) -> Priced:
-        """Unless it is `complete`, pairs are only guessed at, and the floor does not hold for them."""
+    def price(
+        self, below: float, width: int, goes_home: bool, *, complete: bool, retime: bool = False
+    ) -> Priced:
+        """Unless it is `complete`, pairs are only guessed at, and the floor does not hold for them. To
+        `retime` is to search the times of every star that might be under the limit at other times."""
         lister = Lister(self._ring, self.prices, goes_home, below, width)
-        groups: list[Group] = []
+        groups, doubt = list[Group](), np.full(self._ring.size, np.inf)
         for family in self._menu.families:
             for labels in (hostings if family.form == "hosts" else tours)(lister, family):
                 self._pulse()
-                groups += self._groups(family.stars(labels), family.toll_kg, lister)
+                stars = self._permitted(family.stars(labels))
+                timings = self._timed(stars, family.toll_kg)
+                floors = self.reduced([each.at_floor for each in timings])
+                if retime:
+                    self._retime(stars, timings, below - floors, family.toll_kg)
+                    floors = self.reduced([each.at_floor for each in timings])
+                hopeful = [each for each, floor in zip(timings, floors, strict=True) if floor < below]
+                flyable = [each.group for each in hopeful if each.group.fuel < np.inf]
+                groups += compress(flyable, self.reduced(flyable) < below)
+                unsure = [each.is_unsure for each in timings]
+                np.minimum.at(doubt, stars.hub[unsure], floors[unsure])
         pairs = Columns.none()
         if self._menu.pricers:
             pricer = self._menu.pricers[not goes_home]
             pairs = (
                 self._all_pairs(pricer, below, lister.floor) if complete else self._some_pairs(pricer, below)
             )
-        return self.of(pairs, groups, lister.floor)
+        return self.of(pairs, groups)._replace(floor=lister.floor, doubt=doubt)
 
-    def _groups(self, stars: Stars, toll_kg: float, lister: Lister) -> list[Group]:
-        if self._ring.rules.any:
-            stars = stars.take(np.flatnonzero(permitted(self._ring, stars)))
+    def _permitted(self, stars: Stars) -> Stars:
+        return stars.take(np.flatnonzero(permitted(self._ring, stars))) if self._ring.rules.any else stars
+
+    def _timed(self, stars: Stars, toll_kg: float) -> list[Timing]:
         keys = [
             (stars.form, hub, tuple(partners), tuple(ends), tanker)
             for hub, partners, ends, tanker in zip(*(each.tolist() for each in stars[1:5]), strict=True)
         ]
         self._ring.spend(work.GROUP * len(keys))
-        if new := [number for number, key in enumerate(keys) if key not in self._costed]:
-            costs = costs_of(self._ring, stars.take(np.array(new)))
-            fields = costs.times, costs.fuel + toll_kg, costs.drawn, costs.floor + toll_kg
-            for number, times, fuel, drawn, floor in zip(
-                new, *(each.tolist() for each in fields), strict=True
-            ):
-                group = Group._make((*keys[number], tuple(times), floor, drawn))
-                self._costed[keys[number]] = (group, fuel) if floor < np.inf else None
-        known, groups = [each for key in keys if (each := self._costed[key])], []
-        for (group, fuel), reduced in zip(known, self.reduced([each for each, _ in known]), strict=True):
-            if fuel > group.fuel:
-                lister.floor[group.hub] = min(lister.floor[group.hub], reduced)
-            if reduced + fuel - group.fuel < lister.below:
-                groups.append(group._replace(fuel=fuel))
-        return groups
+        if new := [number for number, key in enumerate(keys) if key not in self._timings]:
+            timings = first_timings(self._ring, stars.take(np.array(new)), toll_kg)
+            self._timings.update((each.group[:5], each) for each in timings)
+        return [self._timings[key] for key in keys]
+
+    def _retime(self, stars: Stars, timings: list[Timing], room_kg: Floats, toll_kg: float) -> None:
+        """`room_kg` is how far under the limit each one's reduced cost is, at its floor."""
+        unsure = np.array([each.is_unsure and not each.given_up for each in timings], bool)
+        which = np.flatnonzero(unsure & (room_kg > 0))
+        if len(which):
+            dearer = 1 - self.supply_prices[stars.tanker[which], 0]  # what it burns, it also draws
+            some = [timings[each] for each in which]
+            retime(self._ring, stars.take(which), some, room_kg[which] / dearer, toll_kg)
 
     def reduced(self, groups: Sequence[Group]) -> Floats:
         prices, supply = np.concatenate(self.prices).tolist(), self.supply_prices.tolist()

@@ -12,6 +12,7 @@ from cep2p.search.tours.ring import UNFLYABLE, Ring
 # One that `relays` has been filled by a tanker, and one that `fetches` first goes to the tanker itself.
 Form = Literal["gives", "collects", "hosts", "relays", "fetches"]
 
+ROUNDING_KG = 1e-11
 _LEAST_EXCHANGE_KG = 1e-6
 
 
@@ -65,8 +66,22 @@ def toured(ring: Ring, stars: Stars, times: Floats) -> Outcome:
     origin, target = (ring.problem.home[each][:, None] for each in legs_of(stars))
     late = np.arange(origin.shape[2]) == origin.shape[2] - 1
     exponent = ring.exponent(stars.hub[:, None, None], Legs(origin, target, leaves, arrives, late))
-    pour = {"gives": _giving, "collects": _collecting}.get(stars.form, _relaying)
-    return _with_unflyable(pour(ring, stars, np.minimum(exponent, UNFLYABLE)), exponent)
+    return _with_unflyable(poured(ring, stars, exponent), exponent)
+
+
+def hosted(ring: Ring, stars: Stars, times: Floats) -> Outcome:
+    hub, guest = stars.hub[:, None, None], stars.partners[:, None]
+    first, last = (times == each(times, axis=2, keepdims=True) for each in (np.min, np.max))
+    out = ring.exponent(guest, Legs.of(guest, hub, 0.0, times, ~first))
+    back = ring.exponent(guest, Legs.of(hub, stars.ends[:, None], times + ring.docked, ring.duration, last))
+    exponent = np.concatenate([out, back], axis=2)
+    return _with_unflyable(poured(ring, stars, exponent), exponent)
+
+
+def poured(ring: Ring, stars: Stars, exponent: Floats) -> Outcome:
+    """From each leg's ΔV ÷ exhaust speed, [star, timing, leg]. Guests' legs out come before those back."""
+    pour = {"gives": _giving, "collects": _collecting, "hosts": _hosting}.get(stars.form, _relaying)
+    return pour(ring, stars, np.minimum(exponent, UNFLYABLE))
 
 
 def _with_unflyable(outcome: Outcome, exponent: Floats) -> Outcome:
@@ -111,12 +126,10 @@ def _collecting(ring: Ring, stars: Stars, exponent: Floats) -> Outcome:
     return Outcome(fuel + hub.start_kg - mass, np.asarray(short_kg), 0 * mass, np.asarray(1.0 * pointless))
 
 
-def hosted(ring: Ring, stars: Stars, times: Floats) -> Outcome:
-    hub, guest = stars.hub[:, None, None], stars.partners[:, None]
-    first, last = (times == each(times, axis=2, keepdims=True) for each in (np.min, np.max))
-    out = ring.exponent(guest, Legs.of(guest, hub, 0.0, times, ~first))
-    back = ring.exponent(guest, Legs.of(hub, stars.ends[:, None], times + ring.docked, ring.duration, last))
-    body, keeps = ring.bodies.take(guest), np.exp(-np.minimum(back, UNFLYABLE))
+def _hosting(ring: Ring, stars: Stars, exponent: Floats) -> Outcome:
+    """Receivers take just what they need. Donors leave as much as the host's tank holds."""
+    hub, (out, back) = stars.hub[:, None, None], np.split(exponent, 2, axis=2)
+    body, keeps = ring.bodies.take(stars.partners[:, None]), np.exp(-back)
     arrives, leaves = body.start_kg * np.exp(-out), body.least_kg / keeps
     short_kg = np.maximum(body.dry_kg - arrives, 0).sum(axis=2)
     short_kg += np.maximum((leaves - arrives).sum(axis=2) - ring.spare_kg[hub[..., 0]], 0)
@@ -131,4 +144,4 @@ def hosted(ring: Ring, stars: Stars, times: Floats) -> Outcome:
         leaves = arrives - np.take_along_axis(given, order.argsort(axis=2), 2)
         pointless = 1.0 * (given < _LEAST_EXCHANGE_KG).any(axis=2)
     fuel = (body.start_kg - arrives + leaves * (1 - keeps)).sum(axis=2)
-    return _with_unflyable(Outcome(fuel, short_kg, 0 * fuel, pointless), np.concatenate([out, back], axis=2))
+    return Outcome(fuel, short_kg, 0 * fuel, pointless)

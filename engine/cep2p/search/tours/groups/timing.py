@@ -1,4 +1,4 @@
-"""The best times for the exchanges of many stars at once, and what each then costs."""
+"""Good times for the exchanges of many stars at once, by descent. `bounding.py` says how good they are."""
 
 from collections.abc import Callable
 from functools import cache
@@ -9,10 +9,9 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
-from cep2p.search.tours.groups.stars import Outcome, Stars, hosted, legs_of, toured
+from cep2p.search.tours.groups.stars import ROUNDING_KG, Outcome, Stars, hosted, legs_of, toured
 from cep2p.search.tours.ring import Ring
 
-_ROUNDING_KG = 1e-11
 FAILING = 1e7  # more than any star burns
 _MOST_REORDERED = 3  # guests whose every order is tried
 _CELLS = 200_000
@@ -24,32 +23,41 @@ class Costs(NamedTuple):
 
     fuel: Floats
     score: Floats
-    floor: Floats  # what it would burn in its best order, at least, where not every order was tried
     drawn: Floats  # from the tanker
     times: Floats  # [star, exchange]: when each starts; for `fetches`, the one with the tanker is first
 
 
 def penalty(short_kg: Floats) -> Floats:
     """Puts any times that work before any that do not, and leads from the second kind to the first."""
-    return np.where(short_kg > _ROUNDING_KG, FAILING * (1 + short_kg / 10), 0)
+    return np.where(short_kg > ROUNDING_KG, FAILING * (1 + short_kg / 10), 0)
 
 
-def costs_of(ring: Ring, stars: Stars) -> Costs:
-    """Start from the square-root rule, in whole periods, and move times for as long as that helps."""
-    count = stars.partners.shape[1] + (stars.form == "fetches")
+def costs_of(ring: Ring, stars: Stars, start: Floats | None = None) -> Costs:
+    """Start from the square-root rule, in whole periods, and move times for as long as that helps. From a
+    given `start`, move them by parts of a period too, and at the true prices."""
+    count, fine = stars.partners.shape[1] + (stars.form == "fetches"), start is not None
     step = max(1, _CELLS // (len(_moves(count)) * (count + 1) + 1))
     parts = []
-    for start in range(0, max(1, len(stars.hub)), step):
-        some = stars.take(slice(start, start + step))
+    for first in range(0, max(1, len(stars.hub)), step):
+        which = slice(first, first + step)
+        some = stars.take(which)
         if stars.form == "hosts":
-            fly, (times, unqueued) = hosted, _guests_times(ring, some)
+            times = _first_arrivals(ring, some) if start is None else start[which].copy()
+            times = _guests_times(ring, some, times, fine)
         else:
-            fly, times = toured, _descend(ring, some, toured, _first_calls(ring, some), _moves(count))[0]
-        fuel, short_kg, drawn, pointless = (each[:, 0] for each in fly(ring, some, times[:, None]))
-        flyable = np.where((short_kg <= _ROUNDING_KG) & (pointless == 0), fuel, np.inf)
-        floor = unqueued if stars.form == "hosts" and count > _MOST_REORDERED else flyable
-        parts.append(Costs(flyable, fuel + penalty(short_kg), floor, drawn, times))
+            times = _first_calls(ring, some) if start is None else start[which].copy()
+            times = _descend(ring, some, toured, times, _moves(count), fine)[0]
+        parts.append(costs_at(ring, some, times))
     return Costs(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def costs_at(ring: Ring, stars: Stars, times: Floats) -> Costs:
+    fly = hosted if stars.form == "hosts" else toured
+    fuel, short_kg, drawn, pointless = (each[:, 0] for each in fly(ring, stars, times[:, None]))
+    if stars.form == "hosts":
+        short_kg = short_kg + (np.diff(np.sort(times)) < ring.pitch - 1e-9).any(axis=1)
+    flyable = np.where((short_kg <= ROUNDING_KG) & (pointless == 0), fuel, np.inf)
+    return Costs(flyable, fuel + penalty(short_kg), drawn, times)
 
 
 def _descend(
@@ -58,17 +66,18 @@ def _descend(
     fly: Callable[[Ring, Stars, Floats], Outcome],
     times: Floats,
     moves: Floats,
+    fine: bool,
     enough: Floats | float = 0.0,
 ) -> tuple[Floats, Floats]:
     """The times and their scores. A star whose score is low `enough` is left alone."""
 
     def score(which: Ints, tried: Floats) -> Floats:
-        outcome = fly(ring.rough, stars.take(which), tried)
+        outcome = fly(ring if fine else ring.rough, stars.take(which), tried)
         return outcome.fuel + penalty(outcome.short_kg)
 
     everyone = np.arange(len(times))
     best = score(everyone, times[:, None])[:, 0]
-    for step in ring.steps(times.shape[1] + 1) if times.size else ():
+    for step in ring.steps(times.shape[1] + 1, fine=fine) if times.size else ():
         live = np.flatnonzero(best > enough)
         while len(live):
             tried = times[live, None] + step * moves
@@ -126,12 +135,11 @@ def _first_arrivals(ring: Ring, stars: Stars) -> Floats:
     return on_the_period(ring, ahead, wanted, np.zeros(len(ahead))).reshape(out.shape)
 
 
-def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
-    """Each guest's own best time or, where those clash, the best queue. Also the fuel with no queue."""
+def _guests_times(ring: Ring, stars: Stars, start: Floats, fine: bool) -> Floats:
+    """Each guest's own best time or, where those clash, the best queue."""
     count = stars.partners.shape[1]
     singly = np.vstack([np.eye(count), -np.eye(count)])
-    times, scores = _descend(ring, stars, hosted, _first_arrivals(ring, stars), singly)
-    unqueued = np.where(scores < FAILING, scores, np.inf)
+    times, scores = _descend(ring, stars, hosted, start, singly, fine)
     clash = np.flatnonzero((np.diff(np.sort(times)) < ring.pitch).any(axis=1))
     ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= FAILING
     best, enough = np.full(len(clash), np.inf), np.where(hopeless, FAILING, scores[clash] * _FREE_QUEUE)
@@ -145,13 +153,13 @@ def _guests_times(ring: Ring, stars: Stars) -> tuple[Floats, Floats]:
         own = own._replace(partners=partners, ends=ends)
         # A queue grows at its far end, so it starts earlier by half its length.
         arrivals = np.maximum(arrivals - np.floor(ring.pitch * (count - 1) / 2), arrivals % 1)
-        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count), enough[which])
+        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count), fine, enough[which])
         better = scores < best[which]
         best[which[better]] = scores[better]
         times[clash[which[better]]] = np.take_along_axis(_queued(ring, arrivals), order.argsort(axis=1), 1)[
             better
         ]
-    return times, unqueued
+    return times
 
 
 def _queued(ring: Ring, arrivals: Floats) -> Floats:

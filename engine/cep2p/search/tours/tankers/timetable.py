@@ -13,7 +13,7 @@ from cep2p.physics.legs import Ints, Legs
 from cep2p.search.itinerary import Itinerary, Meeting, meetings_of
 from cep2p.search.tours.groups.master import Choice, Group
 from cep2p.search.tours.groups.stars import Form, Stars
-from cep2p.search.tours.groups.timing import FAILING, costs_of, on_the_period, penalty
+from cep2p.search.tours.groups.timing import FAILING, costs_at, costs_of, on_the_period, penalty
 from cep2p.search.tours.ring import UNFLYABLE, Ring
 from cep2p.search.tours.tankers.routes import Estimator, Routes
 
@@ -79,10 +79,15 @@ def _batches(groups: Sequence[Group], ready: Floats) -> Iterator[tuple[Ints, Sta
 
 
 def _times(ring: Ring, groups: Sequence[Group], ready: Floats) -> list[list[float]]:
-    """[group, partner]: when each exchange starts."""
+    """[group, partner]: when each exchange starts. A group keeps its own times unless descent finds
+    better."""
     found: list[list[float]] = [[] for _ in groups]
     for numbers, stars in _batches(groups, ready[:, None]):
-        for number, times in zip(numbers, costs_of(ring, stars).times.tolist(), strict=True):
+        costs, partners = costs_of(ring, stars), stars.partners.shape[1]
+        if partners:
+            own = costs_at(ring, stars, np.array([groups[each].times[-partners:] for each in numbers]))
+            costs.times[own.fuel < costs.fuel] = own.times[own.fuel < costs.fuel]
+        for number, times in zip(numbers, costs.times.tolist(), strict=True):
             found[number] = times
     return found
 
