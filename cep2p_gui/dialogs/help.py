@@ -6,6 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLabel, QWidget
 
 from cep2p.facade.model import STRATEGIES
+from cep2p_gui.style.keyboard import native
 from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import column, label, row
 
@@ -72,8 +73,9 @@ class Help(QDialog):
         )
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         buttons.rejected.connect(self.reject)
+        gestures = {native(term): native(text) for term, text in _GESTURES.items()}
         left = column(
-            _section("Strategies", _STRATEGIES), _section("On the orbit", _GESTURES), None, spacing=12
+            _section("Strategies", _STRATEGIES), _section("On the orbit", gestures), None, spacing=12
         )
         body = row(left, _section("Symbols", _symbols()), spacing=24)
         body.setStretch(0, 1)

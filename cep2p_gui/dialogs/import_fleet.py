@@ -7,7 +7,16 @@ from threading import Event
 
 from PySide6.QtWidgets import QCheckBox, QPlainTextEdit, QPushButton, QSpinBox, QTableView, QWidget
 
-from cep2p.facade.files import DEFAULT_PERIODS, Choices, Source, Survey, build, read_source, sheets_of
+from cep2p.facade.files import (
+    DEFAULT_PERIODS,
+    Choices,
+    Source,
+    Survey,
+    build,
+    read_source,
+    sheets_of,
+    title_of,
+)
 from cep2p.facade.model import BODY_RANGES, InputError, Scenario
 from cep2p.facade.text import listed
 from cep2p_gui.dialogs import prompts
@@ -19,9 +28,10 @@ from cep2p_gui.panels.form import Form
 from cep2p_gui.panels.satellite_table import SatelliteTable
 from cep2p_gui.style.widgets import column, holding, row
 
-TABLES = "Fleet tables (*.csv *.tsv *.txt *.xlsx)"
+_TABLE_FILES = "*.csv *.tsv *.txt *.xlsx *.xls *.ods *.gz *.zip"
+TABLES = f"Fleet tables ({_TABLE_FILES})"
 IMPORTABLE = (
-    "Fleet tables and orbital elements (*.csv *.tsv *.txt *.xlsx *.tle *.3le *.json *.xml *.kvn *.omm)"
+    f"Fleet tables and orbits ({_TABLE_FILES} *.tle *.3le *.json *.xml *.kvn *.omm *.oem *.opm *.tar *.tgz)"
 )
 _DECIMALS = {"": "Automatic", "point": "Point", "comma": "Comma"}
 _ENCODINGS = {
@@ -40,9 +50,9 @@ _OPTIONS = re.compile(r" \(--[^)]*\)|with --[\w-]+|give --space-evenly")
 
 
 class ImportDialog(PreviewDialog):
-    def __init__(self, parent: QWidget, path: Path) -> None:
-        super().__init__(parent, f"Import {path.name}", "Import")
-        self._path = path
+    def __init__(self, parent: QWidget, *paths: Path) -> None:
+        super().__init__(parent, f"Import {title_of([each.name for each in paths])}", "Import")
+        self._paths = paths
         self._fleet_path: Path | None = None
         self._source: Source | None = None
         self._fleet: Source | None = None
@@ -108,14 +118,14 @@ class ImportDialog(PreviewDialog):
             slots_between=self.between.value(),
             plane=self.plane.currentIndex() + 1 if is_ring else None,
         )
-        imported = build(self._path, self._source, choices, self._fleet)
+        imported = build(self._paths, self._source, choices, self._fleet)
         self.notes.setPlainText("\n".join(map(self.explain, imported.notes)))
         self._preview.open(imported.scenario)
         return imported.scenario
 
     def explain(self, error: InputError | str) -> str:
         """With the dialog's fields in place of the command line's options."""
-        text = str(error).removeprefix(f"{self._path}: ")
+        text = str(error).removeprefix(f"{title_of(self._paths)}: ")
         swaps = {"with": "above", "give": "tick Space evenly"}
         if isinstance(error, InputError) and self._source:  # the notes are on show already
             text = text.removesuffix(" ".join(self._source.notes)).rstrip()
@@ -123,7 +133,7 @@ class ImportDialog(PreviewDialog):
 
     def _read(self) -> None:
         """The sheet is the fuel table's if there is one."""
-        path, fleet_path = self._path, self._fleet_path
+        path, fleet_path = self._paths, self._fleet_path
         encoding, decimal, sheet = (
             box.currentData() or None for box in (self.encoding, self.decimal, self.sheet)
         )

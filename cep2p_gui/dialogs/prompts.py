@@ -10,6 +10,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QProgressDialog, QWidget
 
 Steps = Generator[float | None, None, None]
 Button = QMessageBox.StandardButton
+_ALL = "All files (*)"
 
 
 def _box(parent: QWidget | None, icon: QMessageBox.Icon, heading: str, text: str) -> QMessageBox:
@@ -44,22 +45,27 @@ def ask(
 
 
 def file_to_open(parent: QWidget, title: str, filters: Sequence[str]) -> Path | None:
-    return _choose(parent, title, QFileDialog.FileMode.ExistingFile, [*filters, "All files (*)"])
+    return next(iter(_choose(parent, title, QFileDialog.FileMode.ExistingFile, [*filters, _ALL])), None)
+
+
+def files_to_open(parent: QWidget, title: str, filters: Sequence[str]) -> list[Path]:
+    return _choose(parent, title, QFileDialog.FileMode.ExistingFiles, [*filters, _ALL])
 
 
 def folder_to_fill(parent: QWidget, title: str) -> Path | None:
-    return _choose(parent, title, QFileDialog.FileMode.Directory, [])
+    return next(iter(_choose(parent, title, QFileDialog.FileMode.Directory, [])), None)
 
 
 def file_to_save(parent: QWidget, title: str, stem: str, filters: Sequence[str]) -> Path | None:
     """`stem` may be any text of the user's; what a file name cannot hold is replaced."""
     safe = re.sub(r'[\\/:*?"<>|]+', "_", stem)[:80].strip(". ") or "plan"
-    return _choose(parent, title, QFileDialog.FileMode.AnyFile, filters, safe)
+    return next(iter(_choose(parent, title, QFileDialog.FileMode.AnyFile, filters, safe)), None)
 
 
 def _choose(
     parent: QWidget, title: str, mode: QFileDialog.FileMode, filters: Sequence[str], stem: str = ""
-) -> Path | None:
+) -> list[Path]:
+    """Empty if it is cancelled."""
     dialog = QFileDialog(parent, title, str(QSettings().value("folder", "")), fileMode=mode)
     dialog.setNameFilters(list(filters))
     if stem:
@@ -76,9 +82,10 @@ def _choose(
         if path != chosen and path.exists() and not _may_replace(parent, path):
             path = None
     dialog.deleteLater()
-    if path:
-        QSettings().setValue("folder", str(path.parent))
-    return path
+    if path is None:
+        return []
+    QSettings().setValue("folder", str(path.parent))
+    return [path, *map(Path, dialog.selectedFiles()[1:])]
 
 
 def _suffix(name_filter: str) -> str:

@@ -8,7 +8,7 @@ from PySide6.QtGui import QPageSize, QPainter
 from PySide6.QtWidgets import QApplication
 
 from cep2p.facade.files import write_atomically
-from cep2p.facade.model import RULE_FLAGS, Plan, rules_of, strategies_for
+from cep2p.facade.model import RULE_FLAGS, Plan, has_longitudes, rules_of, strategies_for
 from cep2p.facade.solving import compare
 from cep2p.facade.text import amount, comparison_headings, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
@@ -92,9 +92,9 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     for line in _assumptions(plan):
         pages.text(line)
     fields = [each for each in table_fields(scenario) if each not in RULE_FLAGS]
-    headings = [heading(field, short=True) for field in fields]
+    headings = [heading(scenario, field, short=True) for field in fields]
     fleet = (
-        [cell(each, field, 6) + "*" * (field in each.assumed) for field in fields]
+        [cell(scenario, each, field, 6) + "*" * (field in each.assumed) for field in fields]
         for each in scenario.satellites
     )
     yield from pages.table([headings, *fleet])
@@ -150,6 +150,7 @@ def _assumptions(plan: Plan) -> list[str]:
         f"split: {scenario.time_split}. Time docked: at least "
         f"{words.counted(scenario.exchange_periods, 'period')}.",
         scenario.epoch and f"Times count from {scenario.epoch:%Y-%m-%d %H:%M:%S} UTC.",
+        has_longitudes(scenario) and "Places are longitudes at the start of the mission.",
         words.keep_out_text(plan),
         assumed and f"{assumed} They are starred below.",
         *scenario.description[:3000].splitlines(),

@@ -15,6 +15,8 @@ from cep2p.facade.model import (
     Plane,
     Satellite,
     Scenario,
+    longitude_deg,
+    phase_at,
     separation_deg,
     slots_between,
     with_tanker,
@@ -195,6 +197,12 @@ def with_midway_slots(scenario: Scenario) -> Scenario:
 def _vacant(slots: Iterable[float], satellites: Sequence[Satellite]) -> tuple[float, ...]:
     phases = {round(each.phase_deg, 5) for each in satellites}
     return tuple(slot for slot in slots if round(slot, 5) not in phases)
+
+
+def rounded(scenario: Scenario, phase_deg: float, decimals: int) -> float:
+    """To a round longitude where there are longitudes, and otherwise to a round phase."""
+    east_deg = longitude_deg(scenario, phase_deg)
+    return round(phase_deg, decimals) if east_deg is None else phase_at(scenario, round(east_deg, decimals))
 
 
 def widest_gap(scenario: Scenario) -> float:

@@ -2,11 +2,14 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QLocale
 
 from cep2p.facade.files import (
     FLEET_COLUMNS,
+    Fleet,
     Matcher,
     answer,
     completed,
@@ -14,7 +17,9 @@ from cep2p.facade.files import (
     flag_cells,
     flags_in_use,
     is_fleet,
+    longitude_notes,
     parse_number,
+    phase_on_ring,
     quantity,
     read_fleet,
     spread,
@@ -22,6 +27,7 @@ from cep2p.facade.files import (
     unguarded,
     value_of,
     with_table,
+    with_unknowns,
 )
 from cep2p.facade.model import (
     BODY_RANGES,
@@ -31,6 +37,9 @@ from cep2p.facade.model import (
     Satellite,
     Scenario,
     check_size,
+    has_longitudes,
+    longitude_deg,
+    phase_at,
     quoted,
     rule_flags,
 )
@@ -79,8 +88,13 @@ def table_fields(scenario: Scenario) -> tuple[str, ...]:
     return fields + RULE_FLAGS * any(map(rule_flags, scenario.satellites))
 
 
-def heading(field: str, *, short: bool = False) -> str:
-    name, unit = FIELDS[field]
+def named(scenario: Scenario, field: str) -> tuple[str, str]:
+    """Its name and its unit. Where there are longitudes, they are shown and typed in place of phases."""
+    return ("Longitude", "") if field == "phase_deg" and has_longitudes(scenario) else FIELDS[field]
+
+
+def heading(scenario: Scenario, field: str, *, short: bool = False) -> str:
+    name, unit = named(scenario, field)
     name = COLUMN_TITLES.get(field, name) if short else name
     return f"{name} ({unit})" if unit else name
 
@@ -117,7 +131,7 @@ def typed(text: str, field: str = "") -> float:
     return value
 
 
-def entered(text: str, field: str) -> str | float | None:
+def entered(scenario: Scenario, text: str, field: str) -> str | float | None:
     """A satellite's field. Its usage, and an angle of its plane, may be left empty."""
     if field == "name":
         return text.strip()
@@ -127,10 +141,20 @@ def entered(text: str, field: str) -> str | float | None:
         return yes
     if not text.strip() and field in (*PLANE_FIELDS, "usage_kg_per_year"):
         return None if field in PLANE_FIELDS else 0.0
-    return typed(text, field)
+    value = typed(text, field)
+    return phase_at(scenario, value) if field == "phase_deg" and has_longitudes(scenario) else value
 
 
-def cell(satellite: Satellite, field: str, digits: int = 10) -> str:
+def place(scenario: Scenario, phase_deg: float, digits: int = 10) -> str:
+    """A phase, or a longitude such as 19.2°E, as `entered` reads it back."""
+    if (east_deg := longitude_deg(scenario, phase_deg)) is None:
+        return shown(phase_deg, digits)
+    return f"{shown(abs(east_deg), digits)}°{'W' if east_deg < 0 else 'E'}"
+
+
+def cell(scenario: Scenario, satellite: Satellite, field: str, digits: int = 10) -> str:
+    if field == "phase_deg":
+        return place(scenario, satellite.phase_deg, digits)
     value = flag_cells(satellite, [field])[0] if field in RULE_FLAGS else value_of(satellite, field)
     return value if isinstance(value, str) else "" if value is None else shown(value, digits)
 
@@ -144,8 +168,10 @@ def copied(scenario: Scenario, rows: Sequence[int], fields: Sequence[str]) -> st
     """Tab-separated cells; whole rows come under a header, so that they can be pasted back anywhere."""
     whole, bodies = len(fields) == len(table_fields(scenario)), [scenario.satellites[row] for row in rows]
     flags = [each for each in flags_in_use(bodies) if whole and each not in fields]
-    header = [[*(heading(field) for field in fields), *flags]] * whole
-    cells = [[*(cell(each, field, 15) for field in fields), *flag_cells(each, flags)] for each in bodies]
+    header = [[*(heading(scenario, field) for field in fields), *flags]] * whole
+    cells = [
+        [*(cell(scenario, each, field, 15) for field in fields), *flag_cells(each, flags)] for each in bodies
+    ]
     return delimited(header + cells, "\t")
 
 
@@ -160,6 +186,7 @@ def pasted(
         raise InputError("the clipboard holds no table")
     check_size(len(grids[0].rows) - 1, 0)
     start = rows[0] if rows else len(scenario.satellites)
+    table = None
     if any(map(is_fleet, grids)):
         # The locale settles 1,234 only if its mark is the only one there; otherwise the table must show it.
         mark = QLocale().decimalPoint()
@@ -172,11 +199,12 @@ def pasted(
             merged = with_table(scenario, table, MOST_NAMED)
             notes += merged.notes
             return merged.scenario
-        records, matcher = list(table.rows.values()), Matcher(scenario.satellites)
+        scenario, records = _placed(scenario, table, notes)
+        matcher = Matcher(scenario.satellites)
         for record in records:
             if (known := matcher.find(record)) is not None:
                 record["name"] = scenario.satellites[known].name
-        if "0" in table.gaps.get("dry_mass_kg", {}).values():
+        if any(table.row(each).gaps.get("dry_mass_kg") == "0" for each in table.labels):
             notes.append("A dry mass of 0 means unknown, and was not pasted.")
         numbers = {each.name: index for index, each in enumerate(scenario.satellites)}
         places = [
@@ -191,7 +219,7 @@ def pasted(
             )
         records = [
             {
-                f: unguarded(str(c)) if f == "name" else entered(str(c), f)
+                f: unguarded(str(c)) if f == "name" else entered(scenario, str(c), f)
                 for f, c in zip(fields, row, strict=False)
                 if c != ""
             }
@@ -201,18 +229,44 @@ def pasted(
         places = list(rows) if len(rows) == len(records) else list(range(start, start + len(records)))
     fleet: list[Satellite] = list(scenario.satellites)
     defaults = {field: getattr(fleet[-1], field) for field in BODY_RANGES} if fleet else {}
-    for place, record in zip(places, records, strict=True):
-        if place < len(fleet):
-            fleet[place] = edits.edited(fleet[place], scenario.ring_plane, record)
+    for index, record in zip(places, records, strict=True):
+        if index < len(fleet):
+            fleet[index] = edits.edited(fleet[index], scenario.ring_plane, record)
         elif missing := [FIELDS[f][0].lower() for f in TABLE_FIELDS if f not in record and f not in defaults]:
             raise InputError(f"a pasted row would be a new satellite, but it has no {', '.join(missing)}")
         else:
             angles = {field: record[field] for field in PLANE_FIELDS if field in record}
             body = completed({field: record[field] for field in record if field not in angles}, defaults)
             fleet.append(edits.edited(body, scenario.ring_plane, angles))
+    if table:
+        fleet, unknowns = with_unknowns(
+            fleet, table, dict(zip(places, table.labels, strict=True)), planes=False
+        )
+        notes += unknowns
     if len(records) > 1 and records[0] is not records[1]:  # a table, rather than one cell for all
         order = sorted(range(len(fleet)), key=set(places).__contains__)  # pasted rows give way
         placed, moves = spread([fleet[index] for index in order])
         fleet = [satellite for _, satellite in sorted(zip(order, placed, strict=True))]
         notes += moves
     return edits.with_fleet(scenario, fleet)
+
+
+def _placed(scenario: Scenario, table: Fleet, notes: list[str]) -> tuple[Scenario, list[dict[str, Any]]]:
+    """The table's rows, each with the phase that its place stands for in the scenario. Longitudes tie a ring
+    to the Earth if nothing has yet."""
+    records = [dict(table.row(number).values) for number in table.labels]
+    if table.places == "longitudes":
+        notes += longitude_notes(table, table.labels, scenario.altitude_km)
+        if not (scenario.epoch or scenario.plane):
+            scenario = replace(scenario, phases_are_longitudes=True)
+        elif not (has_longitudes(scenario) or scenario.phases_are_longitudes):
+            raise InputError("the table gives longitudes, but this ring has none; paste phases instead")
+    for record in (each for each in records if "phase_deg" in each):
+        if table.places == "longitudes":
+            record["phase_deg"] = phase_at(scenario, record["phase_deg"])
+        elif table.places == "arguments" and "plane" in record:
+            from_node_deg = phase_on_ring(scenario.ring_plane, record["plane"], record["phase_deg"])
+            record["phase_deg"] = round(from_node_deg - scenario.phase_zero_deg, 6) % 360
+        elif table.places == "arguments":
+            del record["phase_deg"]
+    return scenario, records

@@ -82,6 +82,12 @@ class Form(QWidget):
         self._cell += cells
         return row, 3 * place, 3 * cells
 
+    def retitle(self, widget: QWidget, name: str, unit: str) -> None:
+        title, _, after = self._rows[widget]
+        title.setProperty("text", name)
+        after.setProperty("text", unit)
+        widget.setAccessibleName(name)
+
     def show_row(self, widget: QWidget, visible: bool) -> None:
         for each in self._rows[widget]:
             each.setVisible(visible)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QCheckBox
 
-from cep2p.facade.model import PLANE_FIELDS, RULE_FLAGS
+from cep2p.facade.model import PLANE_FIELDS, RULE_FLAGS, has_longitudes
 from cep2p.facade.text import counted, slot_name, words
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.workspace import Workspace
@@ -14,7 +14,7 @@ from cep2p_gui.style.theme import appearance
 from cep2p_gui.style.widgets import holding, label, row, tooltip
 
 _HINTS = {
-    "phase_deg": "Place on the ring, growing in the direction of motion",
+    "phase_deg": "Place on the ring, growing in the direction of motion; a longitude is like 19.2E or 101W",
     "min_fuel_kg": "A satellite with less than this is a receiver",
     "isp_s": "The engine's specific impulse",
     "usage_kg_per_year": "What its own station-keeping burns; with this, the plan gives years of life",
@@ -63,12 +63,13 @@ class Inspector(Form):
         self._show()
 
     def _apply(self, field: str, text: str) -> None:
-        scenario, value = self._document.scenario, entry.entered(text, field)
+        scenario = self._document.scenario
+        value = entry.entered(scenario, text, field)
         if isinstance(value, float) and field == "phase_deg":
             changed = edits.moved(scenario, {self._selection.phases_deg[0]: value})
         else:
             changed = edits.with_field(scenario, self._selection.satellites, field, value)
-        self._document.edit(f"set {entry.FIELDS[field][0].lower()}", changed)
+        self._document.edit(f"set {entry.named(scenario, field)[0].lower()}", changed)
 
     def _set_kind(self, kind: str) -> None:
         self._document.attempt("set kind", lambda now: edits.with_kind(now, self._selection.satellites, kind))
@@ -111,8 +112,11 @@ class Inspector(Form):
         for key, box in self.rules.items():
             box.setChecked(bool(bodies) and all(getattr(each, key) for each in bodies))
         self.pairs.show_rules([each.name for each in bodies])
+        self.retitle(self.fields["phase_deg"], *entry.named(scenario, "phase_deg"))
         for name, field in self.fields.items():
-            own = map(entry.shown, phases) if name == "phase_deg" else (entry.cell(x, name) for x in bodies)
+            own = (entry.cell(scenario, x, name) for x in bodies)
+            if name == "phase_deg":
+                own = (entry.place(scenario, each, 7 if has_longitudes(scenario) else 10) for each in phases)
             values = set(own)
             field.show_value(min(values) if len(values) == 1 else "")
             usual = entry.shown(getattr(scenario.ring_plane, name)) if name in PLANE_FIELDS else ""

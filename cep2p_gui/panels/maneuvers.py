@@ -206,9 +206,9 @@ def _event(film: Film, entry: Entry, named: Callable[[str], str]) -> QTreeWidget
 
 
 def _slot(film: Film, slot_deg: float) -> str:
-    return (
-        words.slot_name(film.scenario, slot_deg) if appearance.paper_notation else f"{round(slot_deg, 2):g}°"
-    )
+    if appearance.paper_notation:
+        return words.slot_name(film.scenario, slot_deg)
+    return words.place(film.scenario, slot_deg, 2)
 
 
 def _item(film: Film, text: str, time_s: float, delta_v: float | None, fuel: float | None) -> QTreeWidgetItem:

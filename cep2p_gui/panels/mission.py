@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QCheckBox, QComboBox
 
-from cep2p.facade.model import MISSION_RANGES, PARTNER_LIMITS, PLANE_FIELDS, TRANSFER_MODELS
+from cep2p.facade.model import MISSION_RANGES, PARTNER_LIMITS, PLANE_FIELDS, TRANSFER_MODELS, at_epoch
 from cep2p.facade.text import words
 from cep2p_gui.models import entry
 from cep2p_gui.models.document import Document
@@ -59,9 +59,7 @@ class MissionForm(Form):
         self._add_number("min_perigee_km", "No transfer may dip below this height")
         self._add_number("keep_out_km", "Keep satellites that are not partners this far apart; 0 only warns")
         self.add_heading("Date and plane (optional)")
-        self.add_field(
-            "Epoch (UTC)", lambda text: self._set("epoch", text.strip() or None), "When the mission starts"
-        )
+        self.add_field("Epoch (UTC)", self._set_epoch, "When the mission starts")
         self.fields["Epoch (UTC)"].setPlaceholderText("2030-01-31 12:00:00")
         for field in PLANE_FIELDS:
             self.add_field(
@@ -82,6 +80,9 @@ class MissionForm(Form):
     def _set(self, field: str, value: Any) -> None:
         name = entry.FIELDS.get(field, (field.replace("_", " "),))[0].lower()
         self._document.edit(f"set {name}", replace(self._document.scenario, **{field: value}))
+
+    def _set_epoch(self, text: str) -> None:
+        self._document.edit("set epoch", at_epoch(self._document.scenario, text.strip() or None))
 
     def _set_life(self, text: str) -> None:
         word = text.strip().lower() or None

@@ -9,7 +9,6 @@ from cep2p.facade.model import RULE_FLAGS, InputError
 from cep2p.facade.text import shared_prefix, short_names
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.entry import FIELDS
 from cep2p_gui.models.film import Film, fleet_for
 from cep2p_gui.style.theme import GLYPHS, appearance
 from cep2p_gui.style.widgets import tooltip
@@ -46,7 +45,7 @@ class SatelliteModel(QAbstractTableModel):
         return flag.ItemIsEnabled | flag.ItemIsSelectable | way
 
     def title(self, field: str) -> str:
-        name, unit = FIELDS[field]
+        name, unit = entry.named(self._scenario, field)
         if field == "name":
             return f"{name}\n{self._prefix.strip()[:10]}…" if self._prefix else name
         return f"{entry.COLUMN_TITLES.get(field, name)}\n({unit})" if unit else name.replace(" ", "\n")
@@ -55,7 +54,11 @@ class SatelliteModel(QAbstractTableModel):
         body = self._satellites[row]
         if field == "name":
             return self._short.get(body.name, body.name)
-        return "" if field in RULE_FLAGS else entry.cell(body, field, 6 if field.endswith("_deg") else 5)
+        return (
+            ""
+            if field in RULE_FLAGS
+            else entry.cell(self._scenario, body, field, 6 if field.endswith("_deg") else 5)
+        )
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
         if role not in _HEADER_ROLES:  # Qt asks for many, for every row, whenever the table is resized
@@ -67,7 +70,7 @@ class SatelliteModel(QAbstractTableModel):
         left = field in ("name", *RULE_FLAGS)
         return {
             Role.DisplayRole: self.title(field),
-            Role.ToolTipRole: entry.heading(field),
+            Role.ToolTipRole: entry.heading(self._scenario, field),
             Role.TextAlignmentRole: Qt.AlignmentFlag.AlignLeft if left else Qt.AlignmentFlag.AlignRight,
         }.get(Role(role))
 
@@ -77,7 +80,7 @@ class SatelliteModel(QAbstractTableModel):
         if role == Role.DisplayRole:
             return self.text(index.row(), field)
         if role == Role.EditRole:
-            return entry.cell(body, field, 12)
+            return entry.cell(self._scenario, body, field, 12)
         if role == Role.CheckStateRole and field in RULE_FLAGS:
             return Qt.CheckState.Checked if getattr(body, field) else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole and field != "name":
@@ -98,12 +101,12 @@ class SatelliteModel(QAbstractTableModel):
             return False
         try:
             ticked = role == Role.CheckStateRole and Qt.CheckState(value) == Qt.CheckState.Checked
-            value = ticked if role == Role.CheckStateRole else entry.entered(value, field)
+            value = ticked if role == Role.CheckStateRole else entry.entered(self._scenario, value, field)
             changed = edits.with_field(self._document.scenario, [index.row()], field, value)
         except InputError as error:
             self.judged.emit(entry.in_plain_words(error))
             return False
-        self._document.edit(f"set {FIELDS[field][0].lower()}", changed)
+        self._document.edit(f"set {entry.named(self._scenario, field)[0].lower()}", changed)
         return True
 
     def follow_plan(self, film: Film | None) -> None:
@@ -113,7 +116,7 @@ class SatelliteModel(QAbstractTableModel):
             self._refresh()
 
     def _read(self) -> None:
-        scenario = self._document.scenario
+        scenario = self._scenario = self._document.scenario
         self._satellites, self.fields = scenario.satellites, entry.table_fields(scenario)
         self._roles = [each.role for each in fleet_for(scenario, self._film)]
         long = any(len(each.name) > _LONGEST_WHOLE_NAME for each in scenario.constellation)
@@ -133,4 +136,4 @@ class SatelliteModel(QAbstractTableModel):
             self._read()
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, len(self.fields) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self.rowCount() - 1)
-            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 0)
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 1)

@@ -250,7 +250,10 @@ class RingEditor(RingView):
         geometry = self.figure.geometry
         phase = geometry.phase_deg(point_of(position)) - math.degrees(geometry.pose(self.moment).turned)
         coarse = len(self.scene.scenario.slots_deg) < 90 and self.zoom < 3
-        return round(phase, 4 if geometry.layout.is_even else 0 if coarse else 2) % 360
+        return (
+            edits.rounded(self.scene.scenario, phase, 4 if geometry.layout.is_even else 0 if coarse else 2)
+            % 360
+        )
 
     def _nudge_fuel(self, tanks: frozenset[int], steps: float) -> None:
         bodies = self._document.scenario.satellites

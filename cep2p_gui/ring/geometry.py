@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QFontMetricsF
 
 from cep2p.facade.flight import Floats
-from cep2p.facade.text import short_names
+from cep2p.facade.text import short_names, words
 from cep2p_gui.models.film import Moment
 from cep2p_gui.ring.layout import Layout, least_gap
 from cep2p_gui.ring.scene import Scene
@@ -66,7 +66,11 @@ class Geometry:
         self.layout = scene.held or (Layout.even(scene.scenario) if scene.is_even else Layout())
         digits = 1 if gap > np.radians(0.1) else 2
         told = self.layout.is_even and scene.legend
-        self.angles = [f"{each.phase_deg:.{digits}f}°" for each in satellites] if told else []
+        self.angles = (
+            [words.place(scene.scenario, each.phase_deg, digits, padded=True) for each in satellites]
+            if told
+            else []
+        )
         name_width = max(map(metrics.horizontalAdvance, self.names), default=0) + metrics.horizontalAdvance(
             STAR
         )

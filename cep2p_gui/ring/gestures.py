@@ -76,7 +76,9 @@ class Move(_Edit):
         gaps = np.abs(np.angle(np.exp(1j * (angles[1:] - angles[0]))))
         digits = 3 if layout.is_even else 0 if not free else 1 if self._geometry.radius < 1000 else 2
         snaps = not free and gaps.min() <= self._snap
-        turn = (self._start.slots_deg[gaps.argmin()] if snaps else round(phase, digits)) - self._grabbed
+        turn = (
+            self._start.slots_deg[gaps.argmin()] if snaps else edits.rounded(self._start, phase, digits)
+        ) - self._grabbed
         with contextlib.suppress(InputError):  # two would share a slot: stay at the last good place
             self._preview(edits.moved(self._start, {each: each + turn for each in self._phases}))
 

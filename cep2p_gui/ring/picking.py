@@ -61,7 +61,7 @@ def _told(film: Film, number: int, *, briefly: bool = False) -> str:
 def _where(figure: Figure, slot_deg: float) -> str:
     return (
         f"in {words.slot_name(figure.scene.scenario, slot_deg)} " * appearance.paper_notation
-        + f"at {slot_deg:.6g}°"
+        + f"at {words.place(figure.scene.scenario, slot_deg)}"
     )
 
 
@@ -80,7 +80,8 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
         number, _, leg, place = film.trips[hit.number]
         return (
             f"{_told(film, number)}\n"
-            f"{leg.satellite}, leg {place}, {leg.trip}: {leg.from_deg:.6g}° → {leg.to_deg:.6g}°\n"
+            f"{leg.satellite}, leg {place}, {leg.trip}: "
+            f"{words.place(scenario, leg.from_deg)} → {words.place(scenario, leg.to_deg)}\n"
             f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
         ) + f"\n{words.split_text(leg)}" * scenario.is_oblate
     body, own = figure.scene.fleet[hit.number], scenario.satellites[hit.number]
@@ -98,7 +99,7 @@ def details(figure: Figure, moment: Moment, hit: Hit | None) -> str:
     if body.plane:
         lines.append(f"Tilted {words.angle(scenario.tilt_deg(body))} from the ring")
     if body.assumed:
-        lines.append("Assumed: " + ", ".join(FIELDS[field][0].lower() for field in body.assumed))
+        lines.append("Assumed: " + ", ".join(FIELDS.get(x, (x,))[0].lower() for x in body.assumed))
     if film:
         exchanges = film.timelines[hit.number].exchanges
         lines += [_told(film, each.maneuver, briefly=len(exchanges) > 1) for each in exchanges[:_MOST_LISTED]]

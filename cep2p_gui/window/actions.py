@@ -6,6 +6,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu, QToolBar
 
 from cep2p.facade.model import STRATEGIES
+from cep2p_gui.style import keyboard
 from cep2p_gui.style.icons import icon
 
 _Key = QKeySequence.StandardKey
@@ -18,13 +19,14 @@ class Command(NamedTuple):
     group: str = ""  # commands in one group are checkable, one at a time
     toggle: bool = False
     short: str = ""  # for a button
+    on_mac: str = ""  # in place of `keys`, where macOS has no such key or has taken it
 
 
 COMMANDS: dict[str, Command] = {
     "new": Command("&New constellation…", (_Key.New,), "new"),
     "open": Command("&Open…", (_Key.Open,), "open"),
     "import": Command("&Import…", ("Ctrl+I",), "import"),
-    "merge": Command("&Merge fuel table…", ("Ctrl+M",)),
+    "merge": Command("&Merge fuel table…", ("Ctrl+M",), on_mac="Ctrl+Shift+I"),
     "save": Command("&Save", (_Key.Save,), "save"),
     "save_as": Command("Save &as…", (_Key.SaveAs, "Ctrl+Shift+S")),
     "quit": Command("&Quit", (_Key.Quit, "Ctrl+Q")),
@@ -53,7 +55,7 @@ COMMANDS: dict[str, Command] = {
     "keeps_fuel": Command("Keeps its &fuel", toggle=True),
     "required_pairs": Command("&Keep this pair", toggle=True),
     "forbidden_pairs": Command("&Never this pair", toggle=True),
-    "add": Command("Add sa&tellite", ("Ins",), "add"),
+    "add": Command("Add sa&tellite", ("Ins",), "add", on_mac="Ctrl+Shift+N"),
     "add_tanker": Command("Add tan&ker"),
     "add_depot": Command("Add dep&ot"),
     "fill": Command("&Fill tank"),
@@ -117,7 +119,7 @@ class Actions(dict[str, QAction]):
             )
             keys = (
                 QKeySequence.keyBindings(k) if isinstance(k, _Key) else [QKeySequence(k)]
-                for k in command.keys
+                for k in ([command.on_mac] if command.on_mac and keyboard.IS_MAC else command.keys)
             )
             action.setShortcuts(list({key.toString(): key for some in keys for key in some}.values()))
             shortcut = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)

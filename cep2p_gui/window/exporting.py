@@ -74,7 +74,7 @@ class Exporting(QObject):
             "fleet": (
                 "satellites",
                 _FLEET,
-                lambda path: tables.export_fleet(workspace.document.scenario.satellites, path),
+                self._fleet,
             ),
             "comparison": (
                 "comparison",
@@ -129,6 +129,10 @@ class Exporting(QObject):
             raise InputError("the plan is out of date; export it when the new one has arrived")
         tables.require_found(live.film.plan)
         return live.film
+
+    def _fleet(self, path: Path) -> None:
+        scenario = self._workspace.document.scenario
+        tables.export_fleet(scenario.satellites, path, scenario)
 
     def _oem(self, folder: Path) -> prompts.Steps:
         return self._ccsds(partial(ccsds.export_oem, version=_oem_version()), folder)

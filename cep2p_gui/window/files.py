@@ -92,10 +92,10 @@ class Files(QObject):
     def open_example(self, name: str) -> None:
         self._replace(scenario_json.example(name))
 
-    def open_path(self, path: Path) -> None:
-        """A scenario opens; a table or a file of elements goes to the importer."""
+    def open_path(self, path: Path, *others: Path) -> None:
+        """A scenario opens. A table goes to the importer, and so do orbits, from any number of files."""
         if _looks_importable(path):
-            self._import_path(path)
+            self._import_paths(path, *others)
             return
         try:
             scenario_json.load(path)  # so that a bad file is refused before any question about unsaved work
@@ -135,19 +135,19 @@ class Files(QObject):
             self.open_path(path)
 
     def _import(self) -> None:
-        if path := prompts.file_to_open(self._window, "Import", [IMPORTABLE]):
-            self._import_path(path)
+        if paths := prompts.files_to_open(self._window, "Import", [IMPORTABLE]):
+            self._import_paths(*paths)
 
-    def _import_path(self, path: Path) -> None:
+    def _import_paths(self, path: Path, *others: Path) -> None:
         """While fuel is being guessed at, a table that places no satellites is for merging."""
-        if any("fuel_kg" in each.assumed for each in self._document.scenario.satellites):
+        if not others and any("fuel_kg" in each.assumed for each in self._document.scenario.satellites):
             with contextlib.suppress(InputError):  # the importer explains, and offers other ways to read it
                 if (source := self._read(path)) is None:
                     return
                 if not isinstance(source, Survey) and "phase_deg" not in source.columns:
                     self._merge(source)
                     return
-        self._from_dialog(ImportDialog(self._window, path))
+        self._from_dialog(ImportDialog(self._window, path, *others))
 
     def _choose_table(self) -> None:
         if path := prompts.file_to_open(self._window, "Merge masses and fuel", [TABLES]):
@@ -225,11 +225,13 @@ def _recent_paths() -> list[str]:
 
 
 def _looks_importable(path: Path) -> bool:
+    if path.is_dir():
+        return True
     try:
         data = read_bytes(path)
         if path.suffix.lower() != ".json":
             return scenario_json.FORMAT.encode() not in data
         text = decode(data)
-        return "MEAN_ANOMALY" in text[:5000].upper() and f'"{scenario_json.FORMAT}"' not in text
+        return "MEAN_ANOMALY" in text.upper() and f'"{scenario_json.FORMAT}"' not in text
     except InputError:
         return False

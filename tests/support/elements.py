@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import math
 import random
 from datetime import datetime, timedelta
 
@@ -101,3 +102,15 @@ CATALOGUES = {
     "xml": as_xml(RECORDS),
     "kvn": as_kvn(RECORDS),
 }
+
+
+def brouwer_radius_km(motion, inclination_deg):
+    """From Kozai's revolutions a day, to first order in J2: his mean motion is Brouwer's times 1 + δ."""
+    kepler_km = (398600.4418 * (86400 / motion / math.tau) ** 2) ** (1 / 3)
+    delta = (
+        0.75
+        * 1.08263e-3
+        * (6378.137 / kepler_km) ** 2
+        * (3 * math.cos(math.radians(inclination_deg)) ** 2 - 1)
+    )
+    return kepler_km * (1 + delta) ** (2 / 3)

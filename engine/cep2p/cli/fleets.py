@@ -1,24 +1,25 @@
 """The commands that read operators' files: import and planes."""
 
-import sys
+import glob
 from argparse import Namespace
 from pathlib import Path
 
 from cep2p.cli.overrides import overridden
-from cep2p.cli.terminal import show, show_json, warn
+from cep2p.cli.terminal import show, show_file, show_json, warn
 from cep2p.formats import scenario_json
 from cep2p.formats.plan_text import aligned
 from cep2p.importing.orbits.planes import RADIUS_TOLERANCE, USUAL_TOLERANCE_DEG
 from cep2p.importing.orbits.rings import Survey
-from cep2p.importing.reading import read_source
+from cep2p.importing.reading import read_source, title_of
 from cep2p.importing.sources import import_fleet
 from cep2p.model.errors import InputError
 from cep2p.model.scenario import BODY_RANGES
 
 
 def import_(options: Namespace) -> int:
+    files = _expanded(options.file)
     imported = import_fleet(
-        options.file,
+        files,
         altitude_km=options.altitude_km,
         duration_periods=options.duration_periods,
         defaults={name: getattr(options, name) for name in BODY_RANGES if getattr(options, name) is not None},
@@ -30,15 +31,13 @@ def import_(options: Namespace) -> int:
         decimal=options.decimal,
         tolerance_deg=options.tolerance_deg,
         sheet=options.sheet,
+        epoch=options.epoch,
     )
     scenario = overridden(imported.scenario, options)
     if options.output is None:
-        sys.stdout.buffer.write(scenario_json.dumps(scenario).encode())
-        sys.stdout.flush()
+        show_file(scenario_json.dumps(scenario))
     elif any(
-        Path(options.output).resolve() == Path(each).resolve()
-        for each in (options.file, options.fleet)
-        if each
+        Path(options.output).resolve() == Path(each).resolve() for each in (*files, options.fleet) if each
     ):
         raise InputError(f"-o {options.output} would overwrite a file being imported; choose another name")
     else:
@@ -51,12 +50,11 @@ def import_(options: Namespace) -> int:
 
 
 def planes(options: Namespace) -> int:
-    found = read_source(
-        options.file, options.encoding, tolerance_deg=options.tolerance_deg, sheet=options.sheet
-    )
+    files = _expanded(options.file)
+    found = read_source(files, options.encoding, tolerance_deg=options.tolerance_deg, sheet=options.sheet)
     if not isinstance(found, Survey):
         raise InputError(
-            f"{options.file}: this is a fleet table, not orbital elements; `cep2p import` reads it"
+            f"{title_of(files)}: this is a fleet table, not orbital elements; `cep2p import` reads it"
         )
     rings = list(enumerate(found.rings, 1))
     left_out = found.omissions()
@@ -86,8 +84,7 @@ def planes(options: Namespace) -> int:
     ]
     within = " to ".join(dict.fromkeys(f"{each:g}°" for each in (tolerances[0], tolerances[-1])))
     lines = [
-        f"Rings as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC, within {within} of one plane "
-        f"and {RADIUS_TOLERANCE:.2%} of one radius",
+        f"Rings {found.as_of}, within {within} of one plane and {RADIUS_TOLERANCE:.2%} of one radius",
         "",
         *aligned(table),
     ]
@@ -95,3 +92,8 @@ def planes(options: Namespace) -> int:
         lines += ["", f"Plane {number}: {', '.join(ring.phases_deg)}", ring.misfit]
     show("\n".join([*lines, "", *left_out]).rstrip())
     return 0
+
+
+def _expanded(names: list[str]) -> list[str]:
+    """The shells of Windows leave *.oem for the program to expand."""
+    return [x for name in names for x in ("*" in name and sorted(glob.glob(name))) or [name]]  # noqa: PTH207

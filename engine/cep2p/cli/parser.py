@@ -62,8 +62,17 @@ def _make_parser() -> ArgumentParser:
         each.add_argument(
             "--donors-per-receiver", type=int, metavar="N", help="the most that may fill a receiver"
         )
+        each.add_argument(
+            "--phases-are-longitudes",
+            action="store_true",
+            default=None,
+            help="phase 0 is over Greenwich at the epoch",
+        )
         each.add_argument("--csv", metavar="PATH", help="also write a CSV file")
     for each in (solve, compare, sweep, import_):
+        each.add_argument(
+            "--epoch", metavar="TIME", help="when the mission starts, such as 2030-01-31T12:00Z"
+        )
         _rule_options(each)
     for each in (solve, compare, sweep, planes):
         each.add_argument("--json", action="store_true", help="print JSON and nothing else")
@@ -136,12 +145,14 @@ def _sweep_options(sweep: ArgumentParser) -> None:
 
 
 def _import_options(import_: ArgumentParser, planes: ArgumentParser) -> None:
+    orbits = "orbits as TLE, OMM, OEM, OPM or a Keplerian table, in files, folders or archives"
     import_.add_argument(
         "file",
+        nargs="+",
         metavar="FILE",
-        help="a CSV, TSV or xlsx table; TLE or OMM elements; or, with --fleet, a scenario",
+        help=f"a fleet table as CSV, xlsx, xls or ODS; {orbits}; or, with --fleet, a scenario",
     )
-    planes.add_argument("file", metavar="FILE", help="TLE, or OMM as CSV, JSON, XML or KVN")
+    planes.add_argument("file", nargs="+", metavar="FILE", help=orbits)
     for each in (import_, planes):
         each.add_argument("--encoding", help="of a file in a code page other than Western, such as cp1251")
         each.add_argument(

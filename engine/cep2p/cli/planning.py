@@ -4,7 +4,7 @@ from argparse import Namespace
 from pathlib import Path
 
 from cep2p.cli.overrides import overridden
-from cep2p.cli.terminal import show, show_json, warn, working
+from cep2p.cli.terminal import show, show_file, show_json, warn, working
 from cep2p.formats import ccsds, plan_text, scenario_json, tables, words
 from cep2p.formats.plan_json import to_dict
 from cep2p.formats.spreadsheet import write_csv
@@ -33,14 +33,12 @@ def solve(options: Namespace) -> int:
             remedies=True,
             effort=_effort(options),
         )
-    try:
-        if options.json:
-            show_json(to_dict(plan))
-        else:
-            show(plan_text.describe(plan))
-    finally:  # even if whoever reads the output has stopped
-        if plan.found:
-            _export(plan, options)
+    if options.json:
+        show_json(to_dict(plan))
+    else:
+        show(plan_text.describe(plan))
+    if plan.found:
+        _export(plan, options)
     _offer_more([plan], options)
     return 0 if plan.found else 1
 
@@ -122,7 +120,7 @@ def examples(options: Namespace) -> int:
             "\n".join(f"{name:<{width}}  {words.mission_text(scenario_json.example(name))}" for name in names)
         )
     elif options.name.lower() in names:
-        show(scenario_json.dumps(scenario_json.example(options.name.lower())).rstrip())
+        show_file(scenario_json.dumps(scenario_json.example(options.name.lower())))
     else:
         raise InputError(f"there is no example {options.name!r}; the examples are {', '.join(names)}")
     return 0

@@ -1,39 +1,90 @@
 """The terminal: output, a progress line, and Ctrl-C."""
 
+import codecs
 import contextlib
+import errno
+import io
 import json
+import os
 import shutil
 import signal
 import sys
 import threading
 import time
 from collections.abc import Iterator
+from typing import TextIO
 
 from cep2p.formats import words
 from cep2p.model.plan import Plan
 from cep2p.service.solving import wait_until_warm
 
 _LOG_EVERY_S = 2.0
-_ASCII = str.maketrans({"→": "->", "φ": "phi", "Δ": "d", "η": "eta", "°": " deg", "–": "-", "…": "..."})
+_SPELLED = {
+    "→": "->",
+    "φ": "phi",
+    "Δ": "d",
+    "η": "eta",
+    "°": " deg",
+    "–": "-",
+    "…": "...",
+    "“": '"',
+    "”": '"',
+}
+
+
+def _spell(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_SPELLED.get(each) or ascii(each)[1:-1] for each in missing), error.end
+
+
+def spell_out_symbols() -> None:
+    """Redirected output on Windows is in a code page, which lacks them. This covers `--help` too."""
+    codecs.register_error("cep2p-spell", _spell)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="cep2p-spell")
 
 
 def show(text: str) -> None:
-    """Print, in ASCII spelling if the terminal cannot show the symbols."""
-    try:
-        text.encode(sys.stdout.encoding)
-    except UnicodeEncodeError:
-        text = (
-            text.translate(_ASCII).encode(sys.stdout.encoding, "backslashreplace").decode(sys.stdout.encoding)
-        )
-    print(text, flush=True)
+    with _unless_closed(sys.stdout):
+        print(text, flush=True)
 
 
 def show_json(value: object) -> None:
-    print(json.dumps(value, indent=2, allow_nan=False), flush=True)
+    show(json.dumps(value, indent=2, allow_nan=False))
 
 
-def warn(text: str) -> None:
-    print(text, file=sys.stderr)
+def show_file(text: str) -> None:
+    """In UTF-8 whatever the terminal's encoding, since it is meant to be redirected and opened."""
+    with _unless_closed(sys.stdout):
+        sys.stdout.buffer.write(text.encode())
+        sys.stdout.flush()
+
+
+def warn(text: str, end: str = "\n") -> None:
+    with _unless_closed(sys.stderr):
+        print(text, end=end, file=sys.stderr, flush=True)
+
+
+def flush() -> None:
+    """What argparse has printed."""
+    with _unless_closed(sys.stdout):
+        sys.stdout.flush()
+
+
+@contextlib.contextmanager
+def _unless_closed(stream: TextIO) -> Iterator[None]:
+    """If the reader has gone, as `head` does, the command goes on to write its files, and prints nowhere.
+
+    A closed pipe raises EPIPE on most systems, and EINVAL on Windows.
+    """
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in (errno.EPIPE, errno.EINVAL):
+            raise
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 class Progress:
@@ -68,7 +119,7 @@ class Progress:
             self._rewrite("")
 
     def _rewrite(self, line: str) -> None:
-        print(f"\r{line:<{self._width}}\r", end="", file=sys.stderr, flush=True)
+        warn(f"\r{line:<{self._width}}\r", end="")
         self._width = len(line)
 
 

@@ -8,12 +8,15 @@ from cep2p.formats.tables import FLEET_COLUMNS, flag_cells, flags_in_use, value_
 from cep2p.importing.colocation import spread
 from cep2p.importing.merging import Matcher
 from cep2p.importing.orbits.rings import Survey
-from cep2p.importing.reading import Source, read_source, sheets_of
+from cep2p.importing.placing import longitude_notes, phase_on_ring
+from cep2p.importing.reading import Source, read_source, sheets_of, title_of
 from cep2p.importing.sources import ASSUMED_BODY, DEFAULT_PERIODS, Choices, build, with_table
 from cep2p.importing.tables.columns import answer
-from cep2p.importing.tables.fleet import completed, is_fleet, quantity, read_fleet
+from cep2p.importing.tables.fleet import Fleet, completed, is_fleet, read_fleet
 from cep2p.importing.tables.grids import text_readings
 from cep2p.importing.tables.numbers import parse_number
+from cep2p.importing.tables.rows import quantity
+from cep2p.importing.unknowns import with_unknowns
 
 __all__ = [
     "ASSUMED_BODY",
@@ -21,6 +24,7 @@ __all__ = [
     "FLEET_COLUMNS",
     "PAPER_EXAMPLES",
     "Choices",
+    "Fleet",
     "Matcher",
     "Source",
     "Survey",
@@ -35,7 +39,9 @@ __all__ = [
     "flag_cells",
     "flags_in_use",
     "is_fleet",
+    "longitude_notes",
     "parse_number",
+    "phase_on_ring",
     "quantity",
     "read_bytes",
     "read_fleet",
@@ -45,9 +51,11 @@ __all__ = [
     "spread",
     "tables",
     "text_readings",
+    "title_of",
     "unguarded",
     "value_of",
     "with_table",
+    "with_unknowns",
     "write_atomically",
     "write_csv",
     "write_failure",

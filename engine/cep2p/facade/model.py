@@ -3,6 +3,7 @@
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.errors import InputError, SolverError, distance_text, quoted
 from cep2p.model.life import years_left
+from cep2p.model.longitudes import at_epoch, has_longitudes, longitude_deg, phase_at
 from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
 from cep2p.model.planes import PLANE_FIELDS, Plane
 from cep2p.model.request import MORE_EFFORT, USUAL_EFFORT, Request
@@ -65,9 +66,13 @@ __all__ = [
     "SolverError",
     "Strategy",
     "SweepPoint",
+    "at_epoch",
     "check_size",
     "default_strategy",
     "distance_text",
+    "has_longitudes",
+    "longitude_deg",
+    "phase_at",
     "quoted",
     "rule_flags",
     "rules_of",

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 
 from cep2p.flight.timeline import Timeline, groups
-from cep2p.formats.words import amount, counted, duration, listed, slot_name
+from cep2p.formats.words import amount, counted, duration, listed, place, slot_name
 from cep2p.model.plan import Plan
 
 _MOST_NAMED = 4
@@ -62,7 +62,7 @@ class Notation:
 
     def _place(self, slot_deg: float, named: Callable[[str], str]) -> str:
         owner = self._owner.get(slot_deg)
-        return f"in {named(owner)}'s slot" if owner else f"at {round(slot_deg, 3):g}°"
+        return f"in {named(owner)}'s slot" if owner else f"at {place(self._plan.scenario, slot_deg)}"
 
     def of_group(self, group: list[int]) -> str:
         """Such as "s1 visits s3 and s4", or "depot hosts 6 satellites; relays serve 6 more"."""

@@ -4,6 +4,7 @@ from dataclasses import asdict
 from typing import Any
 
 from cep2p.formats.remedies import remedy_dict
+from cep2p.model.longitudes import longitude_deg
 from cep2p.model.plan import Plan
 from cep2p.physics.left_out import left_out_m_s
 
@@ -31,7 +32,13 @@ def to_dict(plan: Plan) -> dict[str, Any]:
             "out_of_effort": plan.out_of_effort,
             "life_years_before": plan.life_years_before,
             "life_years_after": plan.life_years_after,
-            "maneuvers": [asdict(each) for each in plan.maneuvers],
+            "maneuvers": [
+                {
+                    **asdict(each),
+                    "rendezvous_longitude_deg": longitude_deg(plan.scenario, each.rendezvous_deg),
+                }
+                for each in plan.maneuvers
+            ],
             "close_approaches": None if approaches is None else [asdict(each) for each in approaches],
             "rules_cost_range_kg": plan.rules_cost_range_kg,
             "keep_out_cost_range_kg": plan.keep_out_cost_range_kg,

@@ -1,6 +1,7 @@
 """Plans, comparisons and sweeps as readable text."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from cep2p.flight.approaches import advisable_keep_out_km
 from cep2p.flight.timeline import timelines
@@ -135,9 +136,10 @@ def _heading(scenario: Scenario) -> list[str]:
 
 
 def _steps(scenario: Scenario, maneuver: Maneuver) -> list[str]:
-    period = scenario.period_s
+    period, place = scenario.period_s, partial(words.place, scenario, decimals=4)
     steps = [
-        f"   {leg.trip:<8} {leg.satellite} {leg.from_deg:.6g}° → {leg.to_deg:.6g}°, "
+        f"   {leg.trip:<8} {leg.satellite} "
+        f"{place(leg.from_deg)} → {place(leg.to_deg)}, "
         f"periods {leg.burns[0].time_s / period:.2f} to {leg.burns[-1].time_s / period:.2f}, "
         f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
         + f"\n{'':12}{words.split_text(leg)}"
@@ -146,7 +148,7 @@ def _steps(scenario: Scenario, maneuver: Maneuver) -> list[str]:
     ]
     exchange = (
         f"   exchange {maneuver.donor} gives {maneuver.receiver} {amount(maneuver.exchange_kg, 3)} kg "
-        f"at {maneuver.rendezvous_deg:.6g}°, period {maneuver.exchange_start_s / period:.2f}"
+        f"at {place(maneuver.rendezvous_deg)}, period {maneuver.exchange_start_s / period:.2f}"
     )
     steps.insert(sum(leg.trip == "forward" for leg in maneuver.legs), exchange)
     return steps

@@ -22,9 +22,13 @@ _UNWRITTEN = {
     **dict.fromkeys(("assumed", *PAIR_RULES), ()),
     **dict.fromkeys(("plane", "catalogue_number"), None),
     "usage_kg_per_year": 0,
-    **dict.fromkeys(FLAGS, False),
+    **dict.fromkeys((*FLAGS, "phases_are_longitudes"), False),
     **dict.fromkeys(PARTNER_LIMITS, 1),
 }
+
+RING_KEYS = ("altitude_km", "epoch", "plane", "phases_are_longitudes", "transfer_model")
+# Each costs memory long before the scenario's own limits are met. A catalogue of 32 MB has a third as many.
+_MOST_JSON_VALUES, _MOST_JSON_OBJECTS = 4_000_000, 400_000
 
 _EXAMPLES = resources.files("cep2p_resources") / "examples"
 PAPER_EXAMPLES = ("c1", "c2", "c3", "c4", "c5", "c6", "c7")
@@ -85,6 +89,21 @@ def dumps(scenario: Scenario) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
+def ring_text(scenario: Scenario) -> str:
+    """The keys that say where the ring is, on one line. `ring_from` reads it."""
+    data = json.loads(dumps(scenario))
+    return json.dumps({key: data[key] for key in RING_KEYS if key in data}, separators=(",", ":"))
+
+
+def ring_from(text: str) -> Scenario:
+    """With no satellites."""
+    data = parse_json(text, _without_repeats)
+    if not isinstance(data, dict) or not data.keys() <= set(RING_KEYS):
+        raise InputError("it does not describe a ring")
+    empty = {"duration_periods": 1, "satellites": (), "min_perigee_km": 0}
+    return Scenario(**_with_plane(_fields_for(Scenario, {**data, **empty})))
+
+
 def satellite_text(satellite: Satellite) -> str:
     return _json(_without_defaults(dataclasses.asdict(satellite)))
 
@@ -94,6 +113,10 @@ def _without_defaults(fields: dict[str, Any]) -> dict[str, Any]:
 
 
 def parse_json(text: str, make_object: Callable[[list[tuple[str, Any]]], object]) -> Any:
+    if text.count(",") > _MOST_JSON_VALUES or text.count("{") + text.count("[") > _MOST_JSON_OBJECTS:
+        raise InputError(
+            f"the JSON is past the limit of {_MOST_JSON_VALUES:,} values or {_MOST_JSON_OBJECTS:,} objects"
+        )
     try:
         return json.loads(text, object_pairs_hook=make_object)
     except json.JSONDecodeError as error:

@@ -8,9 +8,10 @@ from cep2p.flight.ledger import Entry, ledger
 from cep2p.formats.files import PathLike
 from cep2p.formats.spreadsheet import Cell, write_csv, write_xlsx
 from cep2p.model.errors import InputError
+from cep2p.model.longitudes import has_longitudes, longitude_deg
 from cep2p.model.plan import Plan
 from cep2p.model.planes import PLANE_FIELDS
-from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite
+from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite, Scenario
 from cep2p.model.sweep import SweepPoint
 
 FLEET_COLUMNS = ("name", "phase_deg", *BODY_RANGES)
@@ -37,6 +38,7 @@ def event_table(plan: Plan) -> list[list[Cell]]:
     exchanges = {(entry.maneuver, entry.satellite): entry for entry in entries if entry.burn is None}
     rows: list[list[Cell]] = [[*_EVENT_COLUMNS.split(), *(["time_utc"] if epoch else [])]]
     rows[0] += ["cross_track_m_s"] * plan.scenario.is_oblate
+    rows[0] += ["from_longitude_deg", "to_longitude_deg"] * has_longitudes(plan.scenario)
     for entry in entries:
         if entry.burn or entry.satellite == plan.maneuvers[entry.maneuver].donor:
             rows.append(_event_row(plan, entry, exchanges[entry.maneuver, entry.partner]))
@@ -45,6 +47,10 @@ def event_table(plan: Plan) -> list[list[Cell]]:
                 rows[-1].append(moment.isoformat(timespec="milliseconds").replace("+00:00", "Z"))
             if plan.scenario.is_oblate:
                 rows[-1].append(round(entry.burn.cross_track_m_s, 9) + 0.0 if entry.burn else 0.0)
+            if has_longitudes(plan.scenario):
+                met_deg = plan.maneuvers[entry.maneuver].rendezvous_deg
+                slots = (entry.leg.from_deg, entry.leg.to_deg) if entry.leg else (met_deg, met_deg)
+                rows[-1] += [longitude_deg(plan.scenario, each) for each in slots]
     return rows
 
 
@@ -113,17 +119,19 @@ def sweep_table(points: Sequence[SweepPoint]) -> list[list[Cell]]:
     return [[first, *row[1:]] for first, row in zip(firsts, rows, strict=True)]
 
 
-def fleet_table(satellites: Sequence[Satellite]) -> list[list[Cell]]:
-    """In the form that the importer reads."""
+def fleet_table(satellites: Sequence[Satellite], ring: Scenario | None = None) -> list[list[Cell]]:
+    """In the form that the importer reads. If their `ring` has longitudes, those come last."""
+    longitudes = ring is not None and has_longitudes(ring)
     marked, flags = any(each.assumed for each in satellites), flags_in_use(satellites)
     columns = (*FLEET_COLUMNS, *optional_columns(satellites))
     return [
-        [*columns, *(["assumed"] if marked else []), *flags],
+        [*columns, *(["assumed"] if marked else []), *flags, *["longitude_deg"] * longitudes],
         *(
             [
                 *(value_of(each, column) for column in columns),
                 *([" ".join(each.assumed)] if marked else []),
                 *flag_cells(each, flags),
+                *([longitude_deg(ring, each.phase_deg)] if ring and longitudes else []),
             ]
             for each in satellites
         ),
@@ -151,10 +159,10 @@ def flag_cells(satellite: Satellite, flags: Sequence[str]) -> list[str]:
     return ["yes" if getattr(satellite, each) else "no" for each in flags]
 
 
-def export_fleet(satellites: Sequence[Satellite], path: PathLike) -> None:
+def export_fleet(satellites: Sequence[Satellite], path: PathLike, ring: Scenario | None = None) -> None:
     """CSV, TSV or xlsx, by the path's suffix."""
     suffix = Path(path).suffix.lower()
     if suffix == ".xlsx":
-        write_xlsx(fleet_table(satellites), path)
+        write_xlsx(fleet_table(satellites, ring), path)
     else:
-        write_csv(fleet_table(satellites), path, "\t" if suffix == ".tsv" else ",")
+        write_csv(fleet_table(satellites, ring), path, "\t" if suffix == ".tsv" else ",")

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from cep2p.flight.approaches import LISTED_WITHIN_KM
 from cep2p.model.errors import distance_text
 from cep2p.model.life import LIFE_IN_DOUBT, receivers_for_longer
+from cep2p.model.longitudes import longitude_deg
 from cep2p.model.plan import CloseApproach, Leg, Plan
 from cep2p.model.rules import rules_of
 from cep2p.model.scenario import TRANSFER_MODELS, Scenario
@@ -55,6 +56,14 @@ def plan_name(plan: Plan) -> str:
 
 def slot_name(scenario: Scenario, phase_deg: float) -> str:
     return f"φ{bisect_left(scenario.slots_deg, phase_deg) + 1}"
+
+
+def place(scenario: Scenario, phase_deg: float, decimals: int = 3, *, padded: bool = False) -> str:
+    """A slot's longitude, such as 19.2°E, where there are longitudes; otherwise its phase."""
+    east_deg = longitude_deg(scenario, phase_deg)
+    degrees = phase_deg if east_deg is None else abs(east_deg)
+    number = f"{degrees:.{decimals}f}" if padded else f"{round(degrees, decimals):g}"
+    return f"{number}°{'' if east_deg is None else 'W' if east_deg < 0 else 'E'}"
 
 
 def standing(plan: Plan) -> str:

@@ -4,11 +4,14 @@ import re
 import unicodedata
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 from cep2p.formats.files import located
 from cep2p.formats.words import counted, listed
 from cep2p.importing.tables.fleet import Fleet
+from cep2p.importing.tables.numbers import catalogue_number
+from cep2p.importing.unknowns import with_unknowns
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.scenario import BODY_RANGES, FLAGS, MAX_SATELLITES, Satellite
 
@@ -20,14 +23,33 @@ class Matcher:
     punctuation. A name that is a number may be the catalogue's."""
 
     def __init__(self, satellites: Sequence[Satellite]) -> None:
+        self._satellites = satellites
         self._exact = {each.name: index for index, each in enumerate(satellites)}
-        self._numbers = _sole([str(each.catalogue_number or "") for each in satellites])
-        self._loose = _sole([_key(each.name) for each in satellites])
+        self._numbers = _sole([each.catalogue_number for each in satellites])
+        self._alike: dict[str, list[int]] = {}
+        for index, each in enumerate(satellites):
+            self._alike.setdefault("".join(_words(each.name)), []).append(index)
 
     def find(self, row: Mapping[str, Any]) -> int | None:
-        name, number = row.get("name", ""), str(row.get("catalogue_number", ""))
-        found = (self._numbers.get(number), self._exact.get(name), self._loose.get(_key(name)))
-        return next((each for each in found if each is not None), self._numbers.get(name.lstrip("0")))
+        """Raises InputError if its name and its number disagree."""
+        name, number = row.get("name", ""), row.get("catalogue_number")
+        by_name, by_number = self._by_name(name), self._numbers.get(number)
+        if by_name is None:
+            return self._numbers.get(catalogue_number(name)) if number is None else by_number
+        named = self._satellites[by_name]
+        if by_number is not None and by_number != by_name:
+            other = self._satellites[by_number].name
+            raise InputError(f"its name is that of {named.name}, but its number {number} is that of {other}")
+        if number is not None and named.catalogue_number not in (None, number):
+            raise InputError(f"its number is {number}, but that of {named.name} is {named.catalogue_number}")
+        return by_name
+
+    def _by_name(self, name: str) -> int | None:
+        if name in self._exact:
+            return self._exact[name]
+        alike = self._alike.get("".join(_words(name)), []) if _words(name) else []
+        found = [each for each in alike if _is_spelling_of(name, self._satellites[each].name)]
+        return found[0] if len(found) == 1 else None
 
 
 def merged(
@@ -43,27 +65,42 @@ def merged(
     """
     if fleet.columns.isdisjoint(("name", "catalogue_number")):
         raise InputError("the fleet table has no name column to join on, and none of catalogue numbers")
-    matcher, rows, strangers = Matcher(satellites), dict[int, int](), []
-    for number, values in fleet.rows.items():
-        if (index := matcher.find(values)) is None:
+    matcher, rows, strangers, conflicts = Matcher(satellites), dict[int, int](), [], []
+    for number, label in fleet.labels.items():
+        try:
+            index = matcher.find(label)
+        except InputError as error:
+            conflicts.append(f"Row {number} was not merged, because {error}.")
+            continue
+        if index is None:
             strangers.append(
-                f"{values.get('name') or values.get('catalogue_number') or 'no name'} (row {number})"
+                f"{label.get('name') or label.get('catalogue_number') or 'no name'} (row {number})"
             )
         elif rows.setdefault(index, number) != number:
             name = quoted(satellites[index].name)
             raise InputError(f"the fleet table lists {name} twice, the second time in row {number}")
     if not rows:
         like = f", whose names are like {quoted(satellites[0].name)}" if satellites else ""
-        raise InputError(f"no name in the fleet table is in this ring{like}")
-    result = list(satellites)
-    for index, number in rows.items():
-        with located(f"row {number}, {quoted(result[index].name)}"):
-            result[index] = _updated(result[index], fleet.rows[number], fixed)
+        raise InputError(conflicts[0] if conflicts else f"no name in the fleet table is in this ring{like}")
+    result, remarks = with_rows(satellites, fleet, rows, fixed)
     absent = [each.name for index, each in enumerate(satellites) if index not in rows]
-    notes = [f"Merged {counted(len(rows), 'row')} of {len(fleet.rows):,}."]
+    notes = [f"Merged {counted(len(rows), 'row')} of {len(fleet.labels):,}.", *conflicts]
     notes += [f"In the fleet table but not in this ring: {listed(strangers, most_named)}."] * bool(strangers)
     notes += [f"Not in the fleet table: {listed(absent, most_named)}."] * bool(absent)
-    return result, [*notes, *fleet.notes, *fleet.fills(rows.values(), BODY_RANGES)]
+    return result, [*notes, *fleet.notes, *remarks]
+
+
+def with_rows(
+    satellites: Sequence[Satellite], fleet: Fleet, rows: Mapping[int, int], fixed: Container[str]
+) -> tuple[list[Satellite], list[str]]:
+    """`rows` gives the table's row by the index of a satellite."""
+    result = list(satellites)
+    for index, number in rows.items():
+        values = fleet.row(number).values
+        with located(f"row {number}, {quoted(result[index].name)}"):
+            result[index] = _updated(result[index], values, fixed)
+    result, notes = with_unknowns(result, fleet, rows, planes=False)
+    return result, [*fleet.fills(rows.values(), BODY_RANGES), *notes]
 
 
 def _updated(satellite: Satellite, row: Mapping[str, Any], fixed: Container[str]) -> Satellite:
@@ -84,13 +121,21 @@ def _updated(satellite: Satellite, row: Mapping[str, Any], fixed: Container[str]
     return replace(satellite, **{**values, **now, "assumed": (*assumed, *marked)})
 
 
-def _sole(keys: list[str]) -> dict[str, int | None]:
-    """A key that two share finds neither."""
-    found: dict[str, int | None] = {}
-    for index, key in enumerate(keys):
-        found[key] = None if key in found or not key else index
+def _sole(numbers: list[int | None]) -> dict[int | None, int | None]:
+    """A number that two share finds neither."""
+    found: dict[int | None, int | None] = {}
+    for index, number in enumerate(numbers):
+        found[number] = None if number in found or number is None else index
     return found
 
 
-def _key(name: str) -> str:
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold())
+def _words(name: str) -> list[str]:
+    return re.findall(r"\d+|[^\W\d_]+", unicodedata.normalize("NFKC", name).casefold())
+
+
+def _is_spelling_of(one: str, other: str) -> bool:
+    """Of names with the same letters and digits. One may run together words that the other parts, but not
+    numbers: P1-11 is neither P11-1 nor P111."""
+    numbers = [[word for word in _words(each) if word.isdigit()] for each in (one, other)]
+    breaks = [set(accumulate(map(len, _words(each)))) for each in (one, other)]
+    return numbers[0] == numbers[1] and (breaks[0] <= breaks[1] or breaks[1] <= breaks[0])

@@ -2,21 +2,27 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from datetime import datetime
+from math import isclose
 from pathlib import Path
 from typing import Any
 
 from cep2p.formats import scenario_json
 from cep2p.formats.files import PathLike, located
+from cep2p.formats.tables import FLEET_COLUMNS
 from cep2p.formats.words import counted
 from cep2p.importing.colocation import spread
-from cep2p.importing.merging import merged
-from cep2p.importing.orbits.rings import Survey
-from cep2p.importing.reading import Source, read_source
+from cep2p.importing.merging import merged, with_rows
+from cep2p.importing.orbits.rings import Ring, Survey
+from cep2p.importing.placing import from_arguments, longitude_notes, on_one_ring
+from cep2p.importing.reading import Paths, Source, listed_paths, read_source, stem_of, title_of
 from cep2p.importing.tables.fleet import Fleet, completed
-from cep2p.importing.tilts import on_one_ring
+from cep2p.importing.unknowns import with_unknowns
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import BODY_RANGES, MAX_SATELLITES, Satellite, Scenario, check_size
+from cep2p.model.longitudes import at_epoch
+from cep2p.model.planes import EQUATOR
+from cep2p.model.scenario import BODY_RANGES, MAX_SATELLITES, MISSION_RANGES, Satellite, Scenario, check_size
 from cep2p.model.sweep import varied
 
 DEFAULT_PERIODS = 20.0
@@ -40,6 +46,7 @@ class Choices:
     space_evenly: bool = False
     slots_between: int = 1
     plane: int | None = None
+    epoch: datetime | None = None
 
 
 @dataclass(frozen=True)
@@ -50,11 +57,11 @@ class Imported:
     notes: tuple[str, ...]
 
 
-def build(path: PathLike, source: Source, choices: Choices, fleet: Source | None = None) -> Imported:
+def build(path: Paths, source: Source, choices: Choices, fleet: Source | None = None) -> Imported:
     """`fleet` is a table merged into a ring of `source`."""
     for name, value in choices.defaults.items():
         checks.number(name, value, *BODY_RANGES[checks.choice("a default", name, list(BODY_RANGES))])
-    with located(path):
+    with located(title_of(path)):
         if isinstance(source, Survey):
             fields, notes = _from_ring(source, choices, _table(fleet) if fleet else None)
         elif fleet is not None or choices.plane is not None:
@@ -64,7 +71,7 @@ def build(path: PathLike, source: Source, choices: Choices, fleet: Source | None
         if choices.duration_periods is None:
             notes.append(f"No duration was given, so the mission lasts {DEFAULT_PERIODS:g} periods.")
         scenario = Scenario(
-            name="".join(filter(str.isprintable, Path(path).stem))[:150] + fields.pop("suffix", ""),
+            name="".join(filter(str.isprintable, stem_of(path)))[:150] + fields.pop("suffix", ""),
             duration_periods=DEFAULT_PERIODS
             if choices.duration_periods is None
             else choices.duration_periods,
@@ -81,13 +88,13 @@ def with_table(scenario: Scenario, fleet: Source, most_named: int = MAX_SATELLIT
 
 
 def _table(source: Source) -> Fleet:
-    if isinstance(source, Survey):
+    if (table := source.table if isinstance(source, Survey) else source) is None:
         raise InputError("the file given for fuel data holds orbital elements; it must be a fleet table")
-    return source
+    return table
 
 
 def import_fleet(
-    path: PathLike,
+    path: Paths,
     *,
     altitude_km: float | None = None,
     duration_periods: float | None = None,
@@ -100,53 +107,82 @@ def import_fleet(
     decimal: str | None = None,
     tolerance_deg: float | None = None,
     sheet: str | None = None,
+    epoch: datetime | str | None = None,
 ) -> Imported:
-    """What `cep2p import` does; each argument is the option of that name. Raises InputError."""
+    """What `cep2p import` does; each argument is the option of that name. `path` is a file, a folder, or a
+    list of them. Raises InputError."""
+    moment, (first, *others) = None if epoch is None else checks.instant("epoch", epoch), listed_paths(path)
     choices = Choices(altitude_km, duration_periods, defaults or {}, space_evenly, slots_between, plane)
     table = None if fleet is None else read_source(fleet, encoding, decimal, sheet=sheet)
-    if table and scenario_json.is_scenario(path):
+    if table and not others and not Path(first).is_dir() and scenario_json.is_scenario(first):
         if replace(choices, duration_periods=None) != Choices():
             raise InputError(
-                f"{path} is a scenario, and has its orbit, slots and bodies; give only the table"
+                f"{first} is a scenario, and has its orbit, slots and bodies; give only the table"
             )
-        scenario = scenario_json.load(path)
+        scenario = scenario_json.load(first)
         periods = scenario.duration_periods if duration_periods is None else duration_periods
-        return with_table(replace(scenario, duration_periods=periods), table)
-    source = read_source(path, encoding, decimal, tolerance_deg, None if table else sheet)
-    return build(path, source, choices, table)
+        return with_table(
+            at_epoch(replace(scenario, duration_periods=periods), moment or scenario.epoch), table
+        )
+    source = read_source(path, encoding, decimal, tolerance_deg, None if table else sheet, moment)
+    return build(path, source, replace(choices, epoch=moment), table)
 
 
 def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[str]]:
-    check_size(len(fleet.rows), len(fleet.rows))
-    satellites: dict[str, Satellite] = {}
-    for place, (number, values) in enumerate(fleet.rows.items()):
-        even = {"phase_deg": round(360 * place / len(fleet.rows), 9)} if choices.space_evenly else {}
-        with located(f"row {number}"):
-            if "name" in fleet.columns and "name" not in values:
-                raise InputError("the name is missing")
-            try:
-                satellite = completed({"name": f"s{place + 1}", **values}, {**choices.defaults, **even})
-            except InputError as error:
-                raise InputError(" ".join([f"{error}.", *fleet.notes])) from None
-            if satellite.name in satellites:
-                raise InputError(f"the name {quoted(satellite.name)} is used twice; names must differ")
-        satellites[satellite.name] = satellite
+    check_size(len(fleet.labels), len(fleet.labels))
+    rows, unplaced = _satellites_of(fleet, choices)
     if choices.altitude_km is None:
         raise InputError("a fleet table does not give the orbit; give its altitude (--altitude-km)")
-    kept, plane, tilts = on_one_ring(list(satellites.values()))
-    placed, moves = spread(kept)
-    fields = {"altitude_km": choices.altitude_km, "satellites": tuple(placed), "plane": plane}
-    unnamed = (
-        [] if "name" in fleet.columns else ["There is no name column: the satellites are s1, s2 and so on."]
-    )
-    return fields, [
-        *fleet.notes,
-        *unnamed,
-        *fleet.fills(fleet.rows, fleet.columns),
-        *tilts,
-        *moves,
-        *_assumptions(placed),
-    ]
+    altitude_km = checks.number("altitude_km", choices.altitude_km, *MISSION_RANGES["altitude_km"])
+    notes = [*fleet.notes, *unplaced, *fleet.fills(rows, FLEET_COLUMNS)]
+    if "name" not in fleet.columns:
+        notes.append("There is no name column: the satellites are s1, s2 and so on.")
+    if fleet.places == "longitudes":
+        notes += longitude_notes(fleet, rows, altitude_km)
+    satellites, unknowns = with_unknowns(list(rows.values()), fleet, dict(enumerate(rows)), planes=True)
+    satellites, plane, tilts = on_one_ring(satellites)
+    if fleet.places == "arguments":
+        satellites = from_arguments(satellites, plane or EQUATOR)
+    satellites, moves = spread(satellites)
+    fields = {
+        "altitude_km": altitude_km,
+        "satellites": tuple(satellites),
+        "plane": plane,
+        "epoch": choices.epoch,
+        "phases_are_longitudes": fleet.places == "longitudes",
+    }
+    return fields, [*notes, *unknowns, *tilts, *moves, *_assumptions(satellites)]
+
+
+def _satellites_of(fleet: Fleet, choices: Choices) -> tuple[dict[int, Satellite], list[str]]:
+    """By their rows; and notes on the rows that are left out because they do not say where they are."""
+    satellites, names, notes = {}, set(), []
+    placed = {number for number in fleet.labels if _is_placed(fleet, number)}
+    for place, number in enumerate(fleet.labels):
+        row = fleet.row(number)
+        values = {"name": f"s{place + 1}", **row.values}
+        if number not in placed:
+            if placed and not choices.space_evenly:
+                notes.append(f"Left out: {values['name']} (row {number}), because its place is not given.")
+                continue
+            values.pop("phase_deg", None)
+        even = {"phase_deg": round(360 * place / len(fleet.labels), 9)} if choices.space_evenly else {}
+        with located(f"row {number}"):
+            if "name" in fleet.columns and "name" not in row.values:
+                raise InputError("the name is missing")
+            try:
+                satellites[number] = completed(values, {**choices.defaults, **even})
+            except InputError as error:
+                raise InputError(" ".join([f"{error}.", *fleet.notes])) from None
+            if values["name"] in names:
+                raise InputError(f"the name {quoted(values['name'])} is used twice; names must differ")
+        names.add(values["name"])
+    return satellites, notes
+
+
+def _is_placed(fleet: Fleet, number: int) -> bool:
+    values = fleet.row(number).values
+    return "phase_deg" in values and (fleet.places != "arguments" or "plane" in values)
 
 
 def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[dict[str, Any], list[str]]:
@@ -159,24 +195,23 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
             f"it holds {counted(count, 'ring')}; list them with `cep2p planes`, then give --plane 1 "
             f"to {count}"
         )
-    if choices.altitude_km is not None:
-        raise InputError("the elements give the altitude; leave out --altitude-km")
     ring = found.rings[number - 1]
-    check_size(len(ring.phases_deg), len(ring.phases_deg))
-    body, satellites, notes = {**_plausible(choices.defaults), **choices.defaults}, [], list[str]()
-    for name, phase in ring.phases_deg.items():
-        with located(quoted(name)):
-            own = {"plane": ring.planes[name], "catalogue_number": found.numbers.get(name)}
-            satellites.append(completed({"name": name, "phase_deg": phase, **own}, body))
-    if fleet:
-        satellites, notes = merged(satellites, fleet, fixed=choices.defaults)
+    altitude_km = ring.altitude_km if choices.altitude_km is None else choices.altitude_km
+    if choices.altitude_km is not None and not (
+        found.table and isclose(altitude_km, ring.altitude_km, rel_tol=0.02)
+    ):
+        raise InputError(
+            f"the elements give the altitude, {ring.altitude_km:,.0f} km; leave out --altitude-km"
+        )
+    satellites, notes = _members(found, ring, choices, fleet)
     satellites, moves = spread(satellites)
     summary = [
-        f"Plane {number}: {counted(len(satellites), 'satellite')} at {ring.altitude_km:,.1f} km, inclined "
-        f"{ring.plane.inclination_deg:.2f}°, as of {found.epoch:%Y-%m-%d %H:%M:%S} UTC.",
+        f"Plane {number}: {counted(len(satellites), 'satellite')} at {altitude_km:,.1f} km, inclined "
+        f"{ring.plane.inclination_deg:.2f}°, {found.as_of}.",
         ring.misfit,
     ]
-    notes.insert(0, " ".join(["Orbital elements carry no masses or fuel.", *_assumptions(satellites)]))
+    bodiless = ["Orbital elements carry no masses or fuel."] * (found.table is None)
+    notes[:0] = filter(None, [" ".join([*bodiless, *_assumptions(satellites)])])
     others = sum(len(each.phases_deg) for each in found.rings if each is not ring)
     notes += moves
     notes += [f"Left out: {counted(others, 'object')} in other rings."] if others else []
@@ -186,14 +221,38 @@ def _from_ring(found: Survey, choices: Choices, fleet: Fleet | None) -> tuple[di
             f"Left out: {len(found.alone):,} objects that are in no ring; `cep2p planes` names them."
         )
     notes += found.omissions(with_alone=few_alone)
-    fields = {"altitude_km": ring.altitude_km, "satellites": tuple(satellites), "suffix": f" plane {number}"}
-    return {
-        **fields,
+    fields = {
+        "altitude_km": altitude_km,
+        "satellites": tuple(satellites),
+        "suffix": f" plane {number}",
         "epoch": found.epoch,
         "plane": ring.plane,
         "transfer_model": "drift",
         "description": " ".join(summary),
-    }, summary + notes
+    }
+    if found.exported:
+        fields |= {key: getattr(found.exported, key) for key in scenario_json.RING_KEYS}
+    return fields, summary + notes
+
+
+def _members(
+    found: Survey, ring: Ring, choices: Choices, fleet: Fleet | None
+) -> tuple[list[Satellite], list[str]]:
+    """With the masses and fuel of the table that the orbits came in, and then of the one to merge."""
+    check_size(len(ring.phases_deg), len(ring.phases_deg))
+    body, satellites, notes = {**_plausible(choices.defaults), **choices.defaults}, [], list[str]()
+    for name, phase in ring.phases_deg.items():
+        with located(quoted(name)):
+            plane = None if found.exported and ring.planes[name] == ring.plane else ring.planes[name]
+            own = {"plane": plane, "catalogue_number": found.numbers.get(name)}
+            satellites.append(completed({"name": name, "phase_deg": phase, **own}, body))
+    if found.table:
+        rows = {index: found.rows[name] for index, name in enumerate(ring.phases_deg)}
+        satellites, notes = with_rows(satellites, found.table, rows, choices.defaults)
+    if fleet:
+        satellites, more = merged(satellites, fleet, fixed=choices.defaults)
+        notes += more
+    return satellites, notes
 
 
 def _plausible(known: Mapping[str, Any]) -> dict[str, float]:

@@ -65,7 +65,8 @@ class Slots(NamedTuple):
         """One at another inclination than the ring's lies a little higher or lower, so as not to drift."""
         ring, earth = scenario.ring_plane, Oblateness.at(scenario.radius_km)
         planes = [scenario.plane_at(each) for each in slots_deg]
-        latitude = np.array([from_own_node(ring, *each) for each in zip(planes, slots_deg, strict=True)])
+        from_node = [each + scenario.phase_zero_deg for each in slots_deg]
+        latitude = np.array([from_own_node(ring, *each) for each in zip(planes, from_node, strict=True)])
         inclination, node = np.radians([(x.inclination_deg, x.raan_deg) for x in (*planes, ring)]).T
         axis, cosine = np.ones(len(node)), np.cos(inclination)
         rates = earth.rates(axis, 1, cosine)

@@ -51,7 +51,8 @@ def too_tilted_text(plane: Plane, ring: Plane) -> str:
 
 
 def from_own_node(ring: Plane, plane: Plane, phase_deg: float) -> float:
-    """The argument of latitude, in radians, of the point of `plane` that lies over this phase of the ring."""
+    """The argument of latitude, in radians, of the point of `plane` that lies over the point of the ring this
+    far from the ring's node."""
     own, base = math.radians(plane.inclination_deg), math.radians(ring.inclination_deg)
     phase, nodes = math.radians(phase_deg), math.radians(plane.raan_deg - ring.raan_deg)
     sine, cosine = math.sin(phase), math.cos(phase)

@@ -10,6 +10,7 @@ from typing import Literal, get_args
 from cep2p.model import checks
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.frames import DEFAULT_EPOCH, greenwich_deg
 from cep2p.model.planes import EQUATOR, MAX_TILT_DEG, Plane, angle_deg, is_too_tilted, least_chord
 
 TransferModel = Literal["phasing", "lambert", "drift"]
@@ -95,7 +96,7 @@ class Satellite:
         if self.catalogue_number is not None:
             store("catalogue_number", checks.whole("catalogue_number", self.catalogue_number, 1, 999_999_999))
         _check_plane(self.plane)
-        known = ("phase_deg", *BODY_RANGES)
+        known = ("phase_deg", *BODY_RANGES, "usage_kg_per_year", "plane")
         assumed = {checks.choice("assumed", field, known) for field in self.assumed}
         store("assumed", tuple(field for field in known if field in assumed))
 
@@ -120,7 +121,8 @@ class Satellite:
 class Scenario:
     """Satellites and empty slots on one circular orbit, and the rules of the mission.
 
-    Change one with `dataclasses.replace`, which validates again.
+    Phases count from the ring's ascending node or, if `phases_are_longitudes`, from the meridian of Greenwich
+    at the epoch. Change one with `dataclasses.replace`, which validates again.
     """
 
     altitude_km: float
@@ -141,6 +143,7 @@ class Scenario:
     required_pairs: tuple[tuple[str, str], ...] = ()
     forbidden_pairs: tuple[tuple[str, str], ...] = ()
     life_years: float | Literal["longest"] | None = None
+    phases_are_longitudes: bool = False
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -170,6 +173,11 @@ class Scenario:
         self._check_names()
         self._check_slots()
         self._check_tilts()
+        if (
+            checks.flag("phases_are_longitudes", self.phases_are_longitudes)
+            and self.ring_plane.inclination_deg >= 90
+        ):
+            raise InputError("the phases are longitudes east, so the ring's inclination_deg must be under 90")
         for field in PAIR_RULES:
             store(field, self._checked_pairs(field))
         if isinstance(self.life_years, str) and self.life_years != "longest":
@@ -252,6 +260,20 @@ class Scenario:
     @property
     def ring_plane(self) -> Plane:
         return self.plane or EQUATOR
+
+    @property
+    def start(self) -> datetime:
+        return self.epoch or DEFAULT_EPOCH
+
+    @property
+    def is_in_teme(self) -> bool:
+        """Whether anything ties it to the equator of its date. If not, it is on the equator of EME2000."""
+        return bool(self.plane or self.own_planes or self.phases_are_longitudes)
+
+    @cached_property
+    def phase_zero_deg(self) -> float:
+        """The angle along the ring from its ascending node to phase 0."""
+        return greenwich_deg(self.start) - self.ring_plane.raan_deg if self.phases_are_longitudes else 0.0
 
     @property
     def is_oblate(self) -> bool:
@@ -344,7 +366,7 @@ class Scenario:
     def slot_distance_km(self, first_deg: float, second_deg: float) -> float:
         """For slots in different planes, the least in a revolution."""
         if self.is_oblate and self.own_planes:
-            slots = ((self.plane_at(each), each) for each in (first_deg, second_deg))
+            slots = ((self.plane_at(each), each + self.phase_zero_deg) for each in (first_deg, second_deg))
             return self.radius_km * least_chord(self.ring_plane, *slots)
         return 2 * self.radius_km * math.sin(math.radians(separation_deg(first_deg, second_deg)) / 2)
 

@@ -1,4 +1,3 @@
-import math
 from datetime import UTC, datetime
 
 import pytest
@@ -6,7 +5,7 @@ import pytest
 import cep2p
 from cep2p.importing.reading import read_source
 from support import oracle
-from support.elements import CATALOGUES, TWO_LINE
+from support.elements import CATALOGUES, TWO_LINE, brouwer_radius_km
 
 
 @pytest.mark.parametrize("form", CATALOGUES)
@@ -15,9 +14,7 @@ def test_every_format_gives_the_same_rings(saved, form):
     polar, belt = found.rings
     assert found.epoch == datetime(2026, 3, 1, 12, tzinfo=UTC)
     assert polar.phases_deg == pytest.approx({f"POLAR {i + 1}": 20 + 70 * i for i in range(5)}, abs=0.25)
-    assert polar.altitude_km == pytest.approx(
-        (oracle.MU * (86400 / 14.34 / math.tau) ** 2) ** (1 / 3) - oracle.EARTH, abs=0.02
-    )
+    assert polar.altitude_km == pytest.approx(brouwer_radius_km(14.34, 86.4) - oracle.EARTH, abs=0.02)
     assert (polar.plane.inclination_deg, polar.plane.raan_deg) == pytest.approx((86.4, 40.04), abs=0.02)
     longitudes = {name: (phase + belt.plane.raan_deg) % 360 for name, phase in belt.phases_deg.items()}
     assert longitudes == pytest.approx({f"BELT {i + 1}": 30 + 90 * i for i in range(4)}, abs=0.25)

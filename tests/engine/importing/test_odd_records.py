@@ -13,7 +13,17 @@ from cep2p.importing.orbits.omm import read_omm, text_records
 from cep2p.importing.orbits.tle import read_tle
 from cep2p.importing.reading import read_source
 from support import oracle
-from support.elements import ANGLES, as_csv, as_kvn, as_tle, as_xml, record, tle, with_checksum
+from support.elements import (
+    ANGLES,
+    as_csv,
+    as_kvn,
+    as_tle,
+    as_xml,
+    brouwer_radius_km,
+    record,
+    tle,
+    with_checksum,
+)
 
 RING = [record(101 + i, f"R{i}", 14.1, 102.5, 33.0, 90.0 * i) for i in range(4)]
 ODD = record(200, "ODD", 14.1, 102.5, 33.0, 45.0)
@@ -90,7 +100,7 @@ def test_a_random_ring_reads_back(saved, spelling, inclination, node, motion, an
     (ring,) = found.rings
     assert not [each for each in found.omissions() if not each.startswith("Skipped")]
     assert ring.plane.inclination_deg == pytest.approx(inclination, abs=0.1)
-    assert ring.altitude_km + oracle.EARTH == pytest.approx(by_axis(records)[0]["SEMI_MAJOR_AXIS"], abs=0.01)
+    assert ring.altitude_km + oracle.EARTH == pytest.approx(brouwer_radius_km(motion, inclination), abs=0.02)
     for i, anomaly in enumerate(anomalies):
         # The Moon shifts a shallow orbit's node by up to half a degree, and the phase the other way.
         slip = (ring.plane.raan_deg - node + 180) % 360 - 180

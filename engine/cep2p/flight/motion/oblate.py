@@ -126,7 +126,8 @@ class Oblate(Motion):
         """The phase, to within whole turns, and the height."""
         x, y, z = axes_of(arcs.inclination, node - self._node - self._node_rate * time, latitude)[0]
         sine, cosine = np.sin(self._inclination), np.cos(self._inclination)
-        return wrapped(np.arctan2(y * cosine + z * sine, x) - self._rate * time), z * cosine - y * sine
+        zero = np.radians(self._scenario.phase_zero_deg) + self._rate * time
+        return wrapped(np.arctan2(y * cosine + z * sine, x) - zero), z * cosine - y * sine
 
 
 def _polar(arcs: _Arcs, elapsed: Floats) -> Polar:

@@ -22,6 +22,7 @@ from cep2p.model.scenario import Scenario
 class TwoBody(Motion):
     def __init__(self, scenario: Scenario) -> None:
         self._plane = np.radians([scenario.ring_plane.inclination_deg, scenario.ring_plane.raan_deg])
+        self._zero = np.radians(scenario.phase_zero_deg)
 
     def parked(self, slots_deg: Sequence[float], start: Floats) -> Floats:
         return np.array([np.radians(slots_deg), 1 + 0 * start, 0 * start, 0 * start])
@@ -37,7 +38,8 @@ class TwoBody(Motion):
 
     def states(self, arcs: Floats, start: Floats, elapsed: Floats) -> Floats:
         polar = _polar(arcs, np.arange(len(elapsed)), elapsed)
-        return state_of(polar, axes_of(self._plane[0], self._plane[1], polar.angle + start + elapsed))
+        latitude = self._zero + polar.angle + start + elapsed
+        return state_of(polar, axes_of(self._plane[0], self._plane[1], latitude))
 
     def misses(self, arcs: Floats, slots: Floats, elapsed: Floats) -> tuple[Floats, Floats]:
         radius, phase, radial, along = _polar(arcs, np.arange(len(elapsed)), elapsed)

@@ -1,8 +1,9 @@
 """Putting a plan's messages into a folder, in place of an earlier plan's."""
 
+import contextlib
 import errno
 import os
-import tempfile
+import secrets
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from pathlib import Path
@@ -27,21 +28,43 @@ def fill(
     targets = [folder / name for name in files]
     for path in targets:
         if os.path.lexists(path) and mark_in(path) is None:
+            if path.is_file():
+                path.open("rb").close()  # if it is locked, that is the cause to give
             remedy = "A file that cep2p did not write has this name; move it, or choose another folder"
             raise FileExistsError(errno.EEXIST, remedy, os.fspath(path))
+    # Not from `tempfile`: on Windows that retries almost for ever in a folder that cannot be written, and the
+    # files made in its folders stay readable by their owner only.
+    aside = folder / f".cep2p-{secrets.token_hex(6)}"
     try:
-        with tempfile.TemporaryDirectory(prefix=".cep2p-", dir=folder) as aside:
-            if not all(_write(Path(aside, name), lines, cancel) for name, lines in files.items()):
-                return []
-            _clear(folder, suffix, plan_mark(plan))
-            for path in targets:
-                Path(aside, path.name).replace(path)
+        aside.mkdir()
+        if not all(_write(aside / name, lines, cancel) for name, lines in files.items()):
+            return []
+        _swap(aside, _earlier(folder, suffix, plan_mark(plan)), targets)
     except OSError as error:
-        is_aside = ".cep2p-" in str(error.filename or ".cep2p-")
-        raise OSError(
-            error.errno, error.strerror, os.fspath(folder) if is_aside else error.filename
-        ) from None
+        named = (each for each in (error.filename, error.filename2) if each and aside.name not in str(each))
+        raise OSError(error.errno, error.strerror, os.fspath(next(named, folder))) from None
+    finally:
+        for name in files:
+            with contextlib.suppress(OSError):
+                (aside / name).unlink()
+        with contextlib.suppress(OSError):  # it is kept if an earlier file could not be put back
+            aside.rmdir()
     return targets
+
+
+def _swap(aside: Path, earlier: list[Path], targets: list[Path]) -> None:
+    """Move the earlier files out and the new ones in. On Windows a file that another program has open cannot
+    be moved, and then every move is undone. Nothing is deleted until all have been made."""
+    retired = [aside / f"{each.name}.earlier" for each in earlier]
+    moves = [*zip(earlier, retired, strict=True), *((aside / each.name, each) for each in targets)]
+    with contextlib.ExitStack() as undo:
+        for source, target in moves:
+            source.replace(target)
+            undo.callback(target.replace, source)
+        undo.pop_all()
+    for each in retired:
+        with contextlib.suppress(OSError):
+            each.unlink()
 
 
 def _write(path: Path, lines: Iterable[str], cancel: Event | None) -> bool:
@@ -56,10 +79,9 @@ def _write(path: Path, lines: Iterable[str], cancel: Event | None) -> bool:
     return True
 
 
-def _clear(folder: Path, suffix: str, mark: str) -> None:
-    marks = {path: found for path in folder.iterdir() if (found := mark_in(path)) is not None}
+def _earlier(folder: Path, suffix: str, mark: str) -> list[Path]:
+    marks = {path: found for path in sorted(folder.iterdir()) if (found := mark_in(path)) is not None}
     earlier = [path for path in marks if path.suffix == suffix or marks[path] != mark]
     for path in earlier:
         require_writable(path)
-    for path in earlier:
-        path.unlink()
+    return earlier

@@ -1,16 +1,12 @@
 """A plan's times as UTC, and its states in EME2000."""
 
-from datetime import UTC, datetime, timedelta
-
-import erfa
 import numpy as np
 from numpy.typing import ArrayLike
 
 from cep2p.flight.paths import Floats, Paths
+from cep2p.model.frames import DEFAULT_EPOCH, eme2000_to_teme
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
-
-DEFAULT_EPOCH = datetime(2000, 1, 1, 12, tzinfo=UTC)
 
 
 class Flight:
@@ -18,8 +14,7 @@ class Flight:
 
     def __init__(self, plan: Plan) -> None:
         self.scenario, self.paths = plan.scenario, Paths.of(plan, unbroken=True)
-        dated = _eme2000_to_teme(self.scenario.epoch or DEFAULT_EPOCH)
-        self._axes = dated if _has_planes(self.scenario) else np.eye(3)
+        self._axes = eme2000_to_teme(self.scenario.start) if self.scenario.is_in_teme else np.eye(3)
 
     def states(self, satellite: int, arc: int, times_s: Floats) -> Floats:
         """[time, 6]: position in km and velocity in km/s."""
@@ -27,13 +22,9 @@ class Flight:
         return np.hstack([position * self.scenario.radius_km, velocity * self.scenario.speed_m_s / 1000])
 
 
-def _has_planes(scenario: Scenario) -> bool:
-    return bool(scenario.plane or (scenario.is_oblate and scenario.own_planes))
-
-
 def utc(scenario: Scenario, times_s: ArrayLike) -> list[str]:
     """To the microsecond."""
-    start = np.datetime64((scenario.epoch or DEFAULT_EPOCH).replace(tzinfo=None), "us")
+    start = np.datetime64(scenario.start.replace(tzinfo=None), "us")
     elapsed = np.rint(np.atleast_1d(times_s) * 1e6).astype("timedelta64[us]")
     return np.datetime_as_string(start + elapsed).tolist()
 
@@ -43,15 +34,6 @@ def frame_text(scenario: Scenario) -> list[str]:
     notes = []
     if not scenario.epoch:
         notes.append(f"The scenario has no epoch: {DEFAULT_EPOCH:%Y-%m-%d %H:%M} UTC is assumed.")
-    if not scenario.plane:
+    if not (scenario.plane or scenario.phases_are_longitudes):
         notes.append("The scenario has no plane: the equator is assumed, with phase 0 on the X axis.")
     return notes
-
-
-def _eme2000_to_teme(epoch: datetime) -> Floats:
-    """IAU 1976 precession, IAU 1980 nutation, and the equation of the equinoxes, as SGP4's frame is defined.
-
-    UTC stands in for terrestrial time: in the minute between them the axes turn by 0.0002″.
-    """
-    date = erfa.DJ00, (epoch - datetime(2000, 1, 1, 12, tzinfo=UTC)) / timedelta(1)
-    return erfa.rz(erfa.eqeq94(*date), erfa.pnm80(*date))

@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from cep2p.formats.ccsds.frames import frame_text
+from cep2p.formats.scenario_json import ring_text
 from cep2p.model.earth import J2
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
@@ -16,6 +17,7 @@ _OUR_HEADER = re.compile(
     r"CCSDS_O[EP]M_VERS = .*\n(?:COMMENT (?:Plan (?P<plan>[0-9a-f]+)|.*)\n)+CREATION_DATE = .*\n"
     r"ORIGINATOR = CEP2P\n(?:\nMETA_START\n)?OBJECT_NAME = (?P<name>.*)\n"
 )
+RING = "Ring "
 _OBLATE = f"Osculating states under J2 = {J2}, about the pole of the epoch, with impulsive burns."
 _LONGEST_STEM = 60
 
@@ -26,9 +28,11 @@ def plan_mark(plan: Plan) -> str:
 
 
 def header(plan: Plan, kind: str, version: str) -> list[str]:
+    """The ring is named so that importing the ephemerides gives the same phases and epoch."""
     comments = [
         _OBLATE if plan.scenario.is_oblate else "Two-body motion with impulsive burns.",
         *frame_text(plan.scenario),
+        *[RING + ring_text(plan.scenario)] * (kind == "OEM"),
         f"Plan {plan_mark(plan)}",
     ]
     return [
@@ -65,7 +69,7 @@ def mark_in(path: Path) -> str | None:
         return None
     try:
         with path.open(encoding="ascii", errors="replace") as file:
-            head = _OUR_HEADER.match(file.read(1000))
+            head = _OUR_HEADER.match(file.read(2000))
     except OSError:
         return None
     if not head:

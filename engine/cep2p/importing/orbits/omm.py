@@ -4,11 +4,8 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import datetime, timedelta
 from functools import lru_cache
 from typing import Any, NamedTuple
-
-from defusedxml import ElementTree
 
 from cep2p.formats.files import located
 from cep2p.formats.scenario_json import FORMAT, parse_json
@@ -16,12 +13,14 @@ from cep2p.importing.orbits.elements import (
     Catalogue,
     Elements,
     MeanElements,
+    check_count,
+    epoch_from,
     require_sgp4,
     sgp4_model,
-    since_new_year,
     tidy,
 )
 from cep2p.importing.tables.grids import Grid
+from cep2p.importing.tables.markup import elements_in, local
 from cep2p.importing.tables.numbers import parse_number
 from cep2p.model import checks
 from cep2p.model.earth import MU_KM3_S2
@@ -48,6 +47,7 @@ _UNITS = {
     "SEMI_MAJOR_AXIS": {"km": 1.0, "m": 1e-3},
     "GM": {"km**3/s**2": 1.0, "m**3/s**2": 1e-9},
 }
+_DEEPEST_RECORD = 12  # levels of JSON
 _BRACKETED = re.compile(r"([^\[(]*)(?:[\[(](.*)[\])])?", re.DOTALL)
 
 
@@ -62,13 +62,13 @@ class Record(NamedTuple):
 def text_records(text: str) -> list[Record] | None:
     """None if the text is not JSON, XML or KVN."""
     if re.match(r'\s*(\[\s*([\]{]|null)|\{\s*["}])', text):
-        return list(_json_records(text))
+        return _json_records(text)
     if text.lstrip().startswith("<"):
         return list(_xml_records(text))
     if re.search(r"^[^\S\n]*(CCSDS_OMM_VERS|MEAN_MOTION|MEAN_ANOMALY)\s*=", text, re.MULTILINE | re.I):
         return _kvn_records(text)
     if re.search(r'"MEAN_ANOMALY"\s*:', text):  # JSON with something in front, which the parser will name
-        return list(_json_records(text))
+        return _json_records(text)
     return None
 
 
@@ -78,7 +78,8 @@ def grid_records(grid: Grid) -> list[Record] | None:
     records = []
     for number, row in grid.rows.items():
         named = {_keyword(cell) for cell in row if isinstance(cell, str) and cell[:2].upper() in ("ME", "RA")}
-        if "MEAN_MOTION" in row or {"MEAN_ANOMALY", "RA_OF_ASC_NODE"} <= named:
+        is_header = "MEAN_MOTION" in row or {"MEAN_ANOMALY", "RA_OF_ASC_NODE"} <= named
+        if is_header and ("MEAN_MOTION" in row or "EPOCH" in map(_keyword, map(str, row))):
             titles = [str(cell) for cell in row]
         elif titles and not str(row[0]).startswith("#"):
             fault = "it has more cells than the header" * any(cell != "" for cell in row[len(titles) :])
@@ -104,7 +105,7 @@ def read_omm(records: Iterable[Record]) -> Catalogue:
                 if count > 1 and (key in _UNITS or key == "EPOCH"):
                     raise InputError(f"{key} is given twice")
             _require_sgp4(values)
-            epoch = _epoch(tidy(values.get("EPOCH")))
+            epoch = epoch_from("EPOCH", tidy(values.get("EPOCH")))
             mean = _mean_elements(
                 values, {_keyword(key): _split(key)[1] for key, _ in pairs if key[-1:] in "])"}
             )
@@ -118,28 +119,60 @@ class _Pairs(list[tuple[str, Any]]):
     """A JSON object, which may repeat a key."""
 
 
-def _json_records(text: str) -> Iterator[Record]:
+def _json_records(text: str) -> list[Record]:
     data = parse_json(text, _Pairs)
     if isinstance(data, _Pairs) and ("format", FORMAT) in data:
         raise InputError("this is already a scenario; open it instead of importing it")
-    for number, each in enumerate(data if type(data) is list else [data], 1):
-        if isinstance(each, _Pairs):
-            yield Record(f"object {number}", each)
-        else:
-            yield Record(f"object {number}", [], "it is not an OMM object in braces")
+    check_count(text.count("MEAN_ANOMALY"))
+    found = _nested(data, 0) or (data if type(data) is list else [data])
+    check_count(len(found))
+    return [
+        Record(f"object {number}", each)
+        if isinstance(each, _Pairs)
+        else Record(f"object {number}", [], "it is not an OMM object in braces")
+        for number, each in enumerate(found, 1)
+    ]
+
+
+def _nested(value: Any, depth: int) -> list[Any]:
+    """The records in a JSON value, however they are wrapped, and whatever stands in a list among them.
+
+    A record that is alone in an object takes the keys around it that it lacks. So it may be laid out as the
+    standard's XML is, with its name in one part and its elements in another.
+    """
+    if not isinstance(value, list) or depth > _DEEPEST_RECORD:
+        return []
+    if not isinstance(value, _Pairs):
+        inside = [_nested(each, depth + 1) for each in value]
+        return [x for each, found in zip(value, inside, strict=True) for x in found or [each]] * any(inside)
+    if any(_keyword(key) in ("MEAN_ANOMALY", "MEAN_MOTION") for key, _ in value):
+        return [value]
+    found = [record for _, each in value for record in _nested(each, depth + 1)]
+    if len(found) == 1:
+        own = {_keyword(key) for key, _ in found[0]}
+        around = {key: each for key, each in _leaves(value, depth) if _keyword(key) not in own}
+        return [_Pairs([*found[0], *around.items()])]
+    return found
+
+
+def _leaves(value: _Pairs, depth: int) -> Iterator[tuple[str, Any]]:
+    for key, each in value:
+        if not isinstance(each, list):
+            yield key, each
+        elif isinstance(each, _Pairs) and depth < _DEEPEST_RECORD:
+            yield from _leaves(each, depth + 1)
 
 
 def _xml_records(text: str) -> Iterator[Record]:
-    try:
-        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", text))
-    except (ElementTree.ParseError, ValueError) as error:
-        raise InputError(f"not valid XML: {error}") from None
-    segments = (each for each in root.iter() if each.tag.rpartition("}")[2] == "segment")
+    check_count(text.count("segment>") // 2)
+    segments = (each for each in elements_in(text) if local(each.tag) == "segment")
     for number, segment in enumerate(segments, 1):
+        check_count(number)
         pairs = [
-            (each.tag.rpartition("}")[2] + (f" [{unit}]" if (unit := each.get("units")) else ""), each.text)
+            (local(each.tag) + (f" [{unit}]" if (unit := each.get("units")) else ""), each.text)
             for each in segment.iter()
         ]
+        segment.clear()
         yield Record(f"object {number}", pairs)
 
 
@@ -155,6 +188,7 @@ def _kvn_records(text: str) -> list[Record]:
         if not records or key in seen or key == "CCSDS_OMM_VERS":
             records.append(Record(f"line {number}", []))
             seen = set()
+            check_count(len(records))
         seen.add(key)
         records[-1].pairs.append((key, value))
     return records
@@ -215,13 +249,3 @@ def _factor(key: str, unit: str) -> float:
             f"the unit {quoted(unit)} is not understood; use {next(iter(_UNITS[key])) or 'none'}"
         )
     return _UNITS[key][plain]
-
-
-def _epoch(text: str) -> datetime:
-    """By calendar date or by day of the year. Second 60 is read as the start of the next minute."""
-    text, leaps = re.subn(r"(?<=\d\d:\d\d:)60", "59", text.upper())
-    later = timedelta(seconds=leaps)
-    if by_day := re.fullmatch(r"(\d{4})-(\d{3})([T ].*)?", text):
-        later += since_new_year(int(by_day[1]), int(by_day[2]))
-        text = f"{by_day[1]}-01-01{by_day[3] or ''}"
-    return checks.instant("EPOCH", text) + later

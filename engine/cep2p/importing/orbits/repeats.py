@@ -61,7 +61,8 @@ def _satellites(group: list[Elements]) -> list[list[Elements]]:
     places = np.array([each.state(newest.epoch)[:3] for each in group])
     ages = np.array([(newest.epoch - each.epoch) / timedelta(1) for each in group])
     elsewhere = np.linalg.norm(places - places[0], axis=1) > _APART_KM
-    vouched = _is_identified(newest) and not any(
+    is_operators = newest.model.is_mean  # whose names are their own, where a catalogue's may be stand-ins
+    vouched = (_is_identified(newest) or is_operators) and not any(
         far and each.name == newest.name and newest.epoch - each.epoch < _AT_ONCE
         for each, far in zip(group, elsewhere, strict=True)
     )

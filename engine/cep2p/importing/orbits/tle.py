@@ -11,15 +11,16 @@ from cep2p.importing.orbits.elements import (
     Catalogue,
     Elements,
     MeanElements,
+    check_count,
     require_sgp4,
     sgp4_model,
     since_new_year,
     tidy,
 )
+from cep2p.importing.tables.numbers import ALPHA_5
 from cep2p.model.errors import InputError, quoted
 
-_ALPHA_5 = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"  # no I or O
-_FIRST_WITHIN_LINES = 500
+_FIRST_WITHIN_LINES, _FIRST_WITHIN_CHARACTERS = 500, 200_000
 _SURELY_A_LINE = re.compile(r"[12] [\dA-Z ]{0,4}\d[A-Z]? .{30}")
 _PERHAPS_A_LINE = re.compile(r"[12] ([\dA-Z]\d{4}([A-Z]? |[A-Z]?$)|.{40})")
 _OTHER_SPACES = re.compile(r"[^\S \t]|&nbsp;|&#160;")
@@ -50,11 +51,13 @@ class _Line(NamedTuple):
 
 
 def is_tle(text: str) -> bool:
-    return any(_SURELY_A_LINE.match(line.text) for line in islice(_lines(text), _FIRST_WITHIN_LINES))
+    first_lines = islice(_lines(text.lstrip()[:_FIRST_WITHIN_CHARACTERS]), _FIRST_WITHIN_LINES)
+    return any(_SURELY_A_LINE.match(line.text) for line in first_lines)
 
 
 def read_tle(text: str) -> Catalogue:
     catalogue, skipped = Catalogue(), []
+    check_count(max(text.count("\n1 "), text.count("\n2 "), text.count("\r1 "), text.count("\n") // 8))
     for title, first, second in _sets(_lines(text)):
         if (line := first or second) is None:
             skipped += [f"line {title.number} ({quoted(title.text)})"] if title else []
@@ -123,10 +126,10 @@ def _checksum(text: str) -> str:
 
 
 def _catalogue_number(text: str) -> str:
-    match = re.fullmatch(rf"([{_ALPHA_5}])(\d{{4}})", text.strip().zfill(5), re.ASCII)
+    match = re.fullmatch(rf"([{ALPHA_5}])(\d{{4}})", text.strip().zfill(5), re.ASCII)
     if not match:
         raise InputError(f"{quoted(text)} is not a catalogue number")
-    return str(_ALPHA_5.index(match[1]) * 10_000 + int(match[2]))
+    return str(ALPHA_5.index(match[1]) * 10_000 + int(match[2]))
 
 
 def _decimal(name: str, text: str) -> float:

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from cep2p.importing.tables.grids import Cell, Grid, is_blank
-from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, may_be_a_count, recognise
+from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, may_be_a_count, names_a_longitude, recognise
+from cep2p.importing.tables.keplerian import orbit_headings
 from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
 from cep2p.importing.tables.numbers import unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.planes import PLANE_FIELDS
-from cep2p.model.scenario import FLAGS
+from cep2p.model.scenario import FLAGS, separation_deg
 
 Rows = Mapping[int, list[Cell]]
 
@@ -22,16 +23,21 @@ _NO = ("no", "n", "false", "0", "nein", "non", "falsch", "faux")
 
 @dataclass
 class Columns:
-    """`sides` is the column that says east or west. `units_row` is the number of a row of units."""
+    """`sides` is the column that says east or west. `units_row` is the number of a row of units. `twin` is a
+    column of phases that stands beside the longitudes which are read."""
 
     titles: list[Cell]
     headings: dict[int, Heading] = field(default_factory=dict)
     sides: int | None = None
     units_row: int | None = None
+    twin: int | None = None
 
     @property
     def used(self) -> list[int]:
-        return [*self.headings, *([] if self.sides is None else [self.sides])]
+        return [*self.headings, *(each for each in (self.sides, self.twin) if each is not None)]
+
+    def of(self, name: str) -> int | None:
+        return next((i for i, each in self.headings.items() if each.field == name), None)
 
     def name(self, column: int) -> str:
         title = cell_at(self.titles, column)
@@ -55,6 +61,7 @@ def header_of(grid: Grid) -> tuple[int, dict[int, Heading]]:
         headings = {
             i: heading for i, cell in enumerate(row) if isinstance(cell, str) and (heading := recognise(cell))
         }
+        headings = orbit_headings(row, headings) or headings
         if not {each.field for each in headings.values()}.issuperset(PLANE_FIELDS):  # one alone is no plane
             headings = {i: each for i, each in headings.items() if each.field not in PLANE_FIELDS}
         if len({each.field for each in headings.values()}) > len({each.field for each in best[1].values()}):
@@ -78,10 +85,10 @@ def read_columns(titles: list[Cell], headings: Mapping[int, Heading], rows: Rows
         if x.field in FLAGS and all(answer(c) is None or is_blank(c) for c in cells(i))
     ]
     kept = {i: each for i, each in headings.items() if i not in lettered + labelled}
-    columns = Columns(titles, _without_twins(kept, titles))
+    twin = _phases_beside_longitudes(kept, titles, rows)
+    columns = Columns(titles, _without_twins({i: kept[i] for i in kept if i != twin}, titles), twin=twin)
     _read_units(columns, rows)
-    phase = next((i for i, each in columns.headings.items() if each.field == "phase_deg"), None)
-    if phase is not None:
+    if (phase := columns.of("phase_deg")) is not None:
         width = min(max(map(len, rows.values()), default=0), len(titles) + 1)
         others = sorted(set(range(width)) - set(columns.headings), key=lambda i: (abs(i - phase), -i))
         found = (
@@ -91,6 +98,22 @@ def read_columns(titles: list[Cell], headings: Mapping[int, Heading], rows: Rows
         )
         columns.sides = lettered[0] if lettered else next(found, None)
     return columns
+
+
+def _phases_beside_longitudes(headings: Mapping[int, Heading], titles: list[Cell], rows: Rows) -> int | None:
+    """The satellite table exports both. If they differ by one angle throughout, the longitudes say more."""
+    places = [i for i, each in headings.items() if each.field == "phase_deg"]
+    places.sort(key=lambda i: names_a_longitude(str(titles[i]), headings[i]))
+    if [names_a_longitude(str(titles[i]), headings[i]) for i in places] != [False, True]:
+        return None
+    if headings[places[0]].rank != headings[places[1]].rank:
+        return None
+    try:
+        pairs = [[float(str(cell_at(row, i)).replace(",", ".")) for i in places] for row in rows.values()]
+    except ValueError:
+        return None
+    offsets = [longitude - phase for phase, longitude in pairs]
+    return places[0] if all(separation_deg(each, offsets[0]) < 1e-4 for each in offsets) else None
 
 
 def _are_labels(cells: list[Cell]) -> bool:
@@ -106,7 +129,7 @@ def _without_twins(headings: Mapping[int, Heading], titles: list[Cell]) -> dict[
     for column in sorted(headings, key=lambda each: headings[each].rank):
         name, rank, *_ = headings[column]
         other = chosen.setdefault(name, column)
-        if other != column and headings[other].rank == rank:
+        if other != column and headings[other].rank == rank and name != "latitude_deg":
             raise InputError(f"{quoted(titles[other])} and {quoted(titles[column])} both give {name}")
     return {column: headings[column] for column in sorted(chosen.values())}
 
@@ -128,5 +151,5 @@ def _read_units(columns: Columns, rows: Rows) -> None:
                 raise InputError(f"{name} is given both in {quoted(above)} and in {quoted(unit)}")
         headings.update(below)
     for name, _, unit, _ in headings.values():
-        if unit and unit_factor(name, unit) is None:
+        if unit and name not in TEXT_FIELDS and unit_factor(name, unit) is None:
             raise unknown_unit(name, unit)

@@ -12,7 +12,11 @@ _SPELLINGS = {
     "name": (
         "name, satellite, satellite name, sat, sat name, spacecraft, spacecraft name, object, object name"
     ),
-    "phase_deg": ("phase, phase angle, angle, position, slot angle, argument of latitude, longitude"),
+    "phase_deg": (
+        "phase, phase angle, angle, position, slot angle, longitude, argument of latitude, "
+        "argument latitude, arg of latitude, arg latitude, arg of lat, arg lat, aol"
+    ),
+    "latitude_deg": "latitude, lat, geodetic latitude, geocentric latitude, sub satellite latitude",
     "dry_mass_kg": ("dry mass, dry, mass dry, dry weight, structure mass, structural mass, empty mass"),
     "fuel_kg": (
         "fuel, fuel mass, current fuel, initial fuel, fuel remaining, remaining fuel, fuel level, "
@@ -24,7 +28,10 @@ _SPELLINGS = {
     "capacity_kg": ("capacity, tank, tank capacity, fuel capacity, tank size, max fuel, fuel max, max"),
     "isp_s": "isp, specific impulse, engine isp",
     "inclination_deg": "inclination, incl, inc, orbit inclination, orbital inclination",
-    "raan_deg": "raan, node, ascending node, right ascension of ascending node, ra of asc node",
+    "raan_deg": (
+        "raan, node, ascending node, right ascension of ascending node, "
+        "right ascension of the ascending node, ra of asc node"
+    ),
     "assumed": "assumed",
     "tanker": "tanker, is tanker",
     "keeps_slot": "keeps slot",
@@ -42,7 +49,7 @@ _SPELLINGS = {
 _FIELDS = {each.replace(" ", ""): field for field, names in _SPELLINGS.items() for each in names.split(", ")}
 _SYNONYMS = {"propellant": "fuel", "minimum": "min", "maximum": "max", "names": "name"}
 _IDS = ("id", "satelliteid", "satid")
-TEXT_FIELDS = ("name", "assumed", "catalogue_number", *FLAGS)
+TEXT_FIELDS = ("name", "assumed", "catalogue_number", "epoch", "frame", "latitude_deg", *FLAGS)
 
 # A longer heading names a field if it has a word from each of the field's first lists, and no words
 # besides those, the field's last list and the fillers.
@@ -53,7 +60,7 @@ _PHRASES = (
     (
         "phase_deg",
         "longitude lon long longitud longitudine länge längengrad position",
-        "geo orbital orbit slot sub",
+        "geo orbital orbit slot sub geodetic geographic",
     ),
     ("phase_deg", "slot location", "geo orbital", ""),
     ("dry_mass_kg", "dry empty", "mass weight", ""),
@@ -102,6 +109,11 @@ def may_be_a_count(title: str, heading: Heading) -> bool:
     """Whether a heading that was taken for the phase, such as "Orbital slot", could head labels instead."""
     is_sure = heading.rank == _PLAIN or heading.unit or heading.side or "longitud" in title.casefold()
     return heading.field == "phase_deg" and not is_sure
+
+
+def names_a_longitude(title: str, heading: Heading) -> bool:
+    """Of a heading that was taken for the phase. A plain "Position" does not say."""
+    return heading.rank == _LONG or bool(heading.side) or "longitud" in title.casefold()
 
 
 def _with_unit(text: str) -> Heading | None:

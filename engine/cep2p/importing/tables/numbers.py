@@ -9,6 +9,7 @@ from itertools import product
 from cep2p.model.earth import G0_M_S2
 from cep2p.model.errors import InputError, quoted
 
+ALPHA_5 = "0123456789ABCDEFGHJKLMNPQRSTUVWXYZ"  # no I or O
 _POUND_KG = 0.45359237
 _MASS = {
     "kg kgs kilogram kilograms": 1.0,
@@ -29,9 +30,28 @@ _USAGE = {
     for spans, count in _SPANS.items()
     for mass, joint, span in product(masses.split(), ("/", "per", "_per_", "_"), spans.split())
 }
+_LENGTH = {"km kilometers kilometres": 1.0, "m meters metres": 1e-3, "nmi": 1.852}
+_TIME = {"min mins minutes": 1.0, "s sec secs seconds": 1 / 60, "h hr hrs hours": 60.0, "d day days": 1440.0}
+_RATE = {
+    f"{angle}/{time}": turns * a_day
+    for angles, turns in {"rev revs": 1.0, "deg": 1 / 360, "rad": 1 / math.tau}.items()
+    for time, a_day in {"day": 1, "d": 1, "min": 1440, "s": 86400, "sec": 86400}.items()
+    for angle in angles.split()
+}
+# By the last word of a field's name: its units, and those to suggest.
+_KINDS: dict[str, tuple[dict[str, float], str]] = {
+    "kg": (_MASS, "kg, g, t or lb"),
+    "deg": (_ANGLE, "deg, rad or turns"),
+    "s": (_IMPULSE, "s, m/s or km/s"),
+    "year": (_USAGE, "kg/year, kg/month or g/day"),
+    "km": (_LENGTH, "km or m"),
+    "min": (_TIME, "min, s or h"),
+    "rate": (_RATE, "rev/day, deg/s or rad/s"),
+    "eccentricity": ({}, "none"),
+}
 _UNITS = {
     kind: {name: factor for names, factor in table.items() for name in names.split()}
-    for kind, table in (("kg", _MASS), ("deg", _ANGLE), ("s", _IMPULSE), ("year", _USAGE))
+    for kind, (table, _) in _KINDS.items()
 }
 _NUMBER = re.compile(r"([+-]?)\s*([\d.,][\d.,' ]*?)([eE][+-]?\d+)?\s*([^\d\s.,'][^\d]*)?")
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
@@ -44,13 +64,16 @@ def unit_factor(field: str, unit: str) -> float | None:
 
 
 def unknown_unit(field: str, unit: str) -> InputError:
-    examples = {
-        "kg": "kg, g, t or lb",
-        "deg": "deg, rad or turns",
-        "s": "s, m/s or km/s",
-        "year": "kg/year, kg/month or g/day",
-    }[field.rpartition("_")[2]]
+    examples = _KINDS[field.rpartition("_")[2]][1]
     return InputError(f"the unit {quoted(unit)} is not understood for {field}; use {examples}")
+
+
+def catalogue_number(text: str) -> int | None:
+    """In digits, or in the Alpha-5 form of two-line elements, in which A0001 is 100001."""
+    if digits := re.fullmatch(r"0*([1-9][0-9]{0,8})(?:\.0)?", text.strip()):
+        return int(digits[1])
+    lettered = re.fullmatch(rf"([{ALPHA_5[10:]}])([0-9]{{4}})", text.strip().upper())
+    return ALPHA_5.index(lettered[1]) * 10_000 + int(lettered[2]) if lettered else None
 
 
 def decimal_mark(cells: Iterable[str]) -> str | None:

@@ -1,0 +1,1 @@
+"""Workbooks: xlsx, ODS and xls."""
