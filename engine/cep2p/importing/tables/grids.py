@@ -59,7 +59,8 @@ def text_readings(text: str) -> list[Grid]:
             io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=delimiter != "\t"
         )
         try:
-            grids.append(Grid(filled_rows((reader.line_num, list(row)) for row in reader), delimiter))
+            rows = ((reader.line_num, list[Cell](row)) for row in reader if "".join(row).strip(blank))
+            grids.append(Grid(filled_rows(rows), delimiter))
         except csv.Error as error:
             raise InputError(f"line {reader.line_num} is not a table row: {error}") from None
     return grids
