@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PEER ?= 1caf5c0
 BENCH ?= belts limits earlier solver tours drift catalogue window
 
-.PHONY: run test lint bench screenshots wheel-check bundle bundle-check system clean
+.PHONY: run test lint bench screenshots wheel-check windows-check bundle bundle-check system clean
 
 run: $(VENV)/ready-app
 	@sh packaging/system-libraries.sh window
@@ -30,6 +30,9 @@ screenshots: $(VENV)/ready-app system
 wheel-check: $(VENV)/ready-app
 	@sh packaging/system-libraries.sh virtual-screen
 	$(BIN)/python packaging/check_install.py wheel
+
+windows-check: $(VENV)/ready-app
+	@sh packaging/windows-check.sh
 
 bundle: $(VENV)/ready-bundle
 	@sh packaging/system-libraries.sh window

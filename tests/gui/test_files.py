@@ -18,6 +18,7 @@ from cep2p_gui.style.theme import DARK, appearance
 from support.bad_files import BAD_FILES
 from support.elements import CATALOGUES
 from support.fleets import fleet
+from support.states import messages, ring, zipped
 from support.user import LEFT, PLAIN
 
 
@@ -101,16 +102,38 @@ application.exec()
     )  # the first window is alive, so its copy is not offered
 
 
-def test_a_dropped_file_opens(user, tmp_path):
-    cep2p.save(fleet("c6"), tmp_path / "six.json")
+def drop(user, *paths):
     data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(tmp_path / "six.json")])
+    data.setUrls([QUrl.fromLocalFile(each) for each in paths])
     for kind in (QDragEnterEvent, QDropEvent):
         QApplication.sendEvent(
             user.window, kind(QPointF(600, 300), Qt.DropAction.CopyAction, data, LEFT, PLAIN)
         )
+
+
+def test_a_dropped_file_opens(user, tmp_path):
+    cep2p.save(fleet("c6"), tmp_path / "six.json")
+    drop(user, tmp_path / "six.json")
     user.wait(lambda: user.document.path)
     assert user.scenario == fleet("c6")
+
+
+@pytest.mark.parametrize("way", ["files", "folder", "zip"])
+def test_dropped_ephemerides_are_imported(user, tmp_path, way):
+    def accept(dialog):
+        user.wait(lambda: not dialog.reader.busy)
+        assert "converted to mean elements" in dialog.notes.toPlainText()
+        user.click(dialog.accept_button)
+
+    files, folder = messages(ring(14.34, 86.4)), tmp_path / "orbits"
+    folder.mkdir()
+    for name, text in files.items():
+        (folder / name).write_text(text)
+    (tmp_path / "orbits.zip").write_bytes(zipped(files))
+    user.will(accept)
+    drop(user, *{"files": folder.iterdir(), "folder": [folder], "zip": [tmp_path / "orbits.zip"]}[way])
+    user.wait(lambda: user.document.unsaved)
+    assert [each.name for each in user.scenario.satellites] == [f"SAT-{n}" for n in range(1, 6)]
 
 
 def test_a_new_constellation(user):

@@ -3,8 +3,9 @@ from dataclasses import replace
 import pytest
 from PySide6.QtCore import QLocale, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication
+from PySide6.QtWidgets import QApplication, QLabel
 
+from cep2p_gui.dialogs.help import Help
 from support.fleets import OPTIMA, fleet, with_satellite
 
 
@@ -128,3 +129,14 @@ def test_keeping_apart_is_not_offered_for_satellites_that_start_together(user):
     user.open(with_satellite(with_satellite(fleet("c1"), 0, phase_deg=36.001), 8, phase_deg=36.002))
     assert "pass within" in user.page.summary.warning.remark.text()
     assert not user.page.summary.warning.button.isVisible()
+
+
+def test_the_keys_and_the_help_suit_macos(new_user, monkeypatch):
+    monkeypatch.setattr("cep2p_gui.style.keyboard.IS_MAC", True)
+    user = new_user()
+    keys = [key.toString() for each in user.window.commands.values() for key in each.shortcuts()]
+    assert {"Ins", "Ctrl+M", "Ctrl+H"}.isdisjoint(keys)
+    user.press("Ctrl+Shift+N")
+    assert len(user.scenario.satellites) == 11
+    words = " ".join(each.text() for each in Help(user.window).findChildren(QLabel))
+    assert ("⌘F" in words, "Ctrl" in words) == (True, False)

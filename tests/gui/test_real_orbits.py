@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from PySide6.QtWidgets import QApplication
 
 import cep2p
@@ -65,3 +66,19 @@ def test_a_leg_shows_how_it_divides_and_plays_to_its_slot(user):
     film = user.live.film
     place = film.paths.at(user.ring.moment.time_s, film.index[leg.satellite])
     assert abs(np.degrees(place.phase) - leg.to_deg) < 0.01
+
+
+def test_longitudes_are_shown_typed_and_kept_at_another_epoch(user, tmp_path):
+    """At this epoch Greenwich sidereal time is 339.31° (ERFA), so phase 0 of a plane with node 0 is over
+    20.69°E."""
+    user.open(fleet("c1", altitude_km=35786, plane=cep2p.Plane(0, 0), epoch="2026-03-01T12:00:00Z"))
+    model, field = user.page.table.model(), user.page.inspector.fields["phase_deg"]
+    assert model.title("phase_deg").startswith("Longitude")
+    assert model.text(0, "phase_deg").startswith("20.69")
+    user.selection.select([0])
+    user.type(field, "1.5W")
+    assert user.phase("s1") == pytest.approx(360 - 1.5 - 20.69, abs=0.01)
+    user.type(user.page.mission.fields["Epoch (UTC)"], "2027-08-01 03:00")
+    assert (user.scenario.epoch.year, field.text()) == (2027, "1.5°W")
+    user.settle()
+    assert "1.5°W" in user.report_words(tmp_path / "geo.pdf")

@@ -18,7 +18,7 @@ from cep2p.model.scenario import MAX_SLOTS
 MOST_BYTES = 8 * MAX_FILE_BYTES  # in all. Only ephemerides may come to more than one file's limit.
 _MOST_FILES = MAX_SLOTS  # an ephemeris and a few OPMs for each satellite
 _DEEPEST = 3  # archives in archives
-_DAMAGE = (OSError, EOFError, ValueError, NotImplementedError, zlib.error)
+_DAMAGE = (OSError, EOFError, ValueError, OverflowError, NotImplementedError, zlib.error)
 _LITTER = ("__MACOSX", "Thumbs.db", "desktop.ini")
 
 

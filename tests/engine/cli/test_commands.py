@@ -214,3 +214,20 @@ def test_the_remedies_that_are_printed_work_as_printed(run):
         Path("mended.json").write_text(json.dumps(data))
         status, text, _ = run("solve", "mended.json", "--json", *remedy["flags"])
         assert (status, json.loads(text)["fuel_used_kg"]) == (0, pytest.approx(remedy["fuel_used_kg"]))
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["solve", "--help"], ["examples"]])
+def test_output_in_a_code_page(arguments):
+    done = subprocess.run(
+        [*COMMAND, *arguments], capture_output=True, env={**os.environ, "PYTHONIOENCODING": "cp1252"}
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert b"\\u" not in done.stdout
+
+
+def test_files_are_written_though_nobody_reads_the_output(tmp_path):
+    reading, writing = os.pipe()
+    os.close(reading)
+    status = subprocess.call([*COMMAND, "solve", "c1", "--oem", tmp_path], stdout=writing, stderr=writing)
+    os.close(writing)
+    assert (status, len(list(tmp_path.iterdir()))) == (0, 10)

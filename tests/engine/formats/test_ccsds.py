@@ -4,6 +4,7 @@ import shutil
 from dataclasses import replace
 from datetime import UTC, datetime
 from itertools import pairwise
+from pathlib import Path
 from threading import Event
 
 import ccsds_ndm
@@ -214,3 +215,32 @@ def test_another_programs_file_is_not_overwritten(tmp_path, c1):
     with pytest.raises(FileExistsError, match=r"did not write.*003-s3\.oem"):
         cep2p.export_oem(c1, tmp_path)
     assert contents(tmp_path) == {"003-s3.oem": b"theirs"}
+
+
+@pytest.mark.parametrize("locked", ["001-s1.oem", "007-s7.oem", "016-s16.oem"])
+def test_one_locked_file_leaves_the_earlier_export_whole(tmp_path, c1, monkeypatch, locked):
+    """Windows neither moves nor deletes a file that another program holds open."""
+
+    def guarded(act):
+        def unless_locked(*paths):
+            if tmp_path / locked in paths:
+                raise PermissionError(errno.EACCES, "It is in use", str(tmp_path / locked))
+            return act(*paths)
+
+        return unless_locked
+
+    cep2p.export_oem(cep2p.solve(fleet("c2")), tmp_path)
+    before = contents(tmp_path)
+    for name in ("replace", "unlink"):
+        monkeypatch.setattr(Path, name, guarded(getattr(Path, name)))
+    with pytest.raises(PermissionError, match=locked):
+        cep2p.export_oem(c1, tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_files_are_staged_in_a_folder_that_others_may_read(tmp_path, c1, monkeypatch):
+    """On Windows a file keeps the permissions of the folder that it was made in."""
+    modes, folder = set(), tmp_path / "out"
+    monkeypatch.setattr(os, "fsync", lambda _: modes.update(x.stat().st_mode for x in folder.iterdir()))
+    cep2p.export_oem(c1, folder)
+    assert modes == {folder.stat().st_mode}

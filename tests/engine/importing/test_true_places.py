@@ -85,7 +85,7 @@ def test_solving_at_another_epoch_keeps_the_fleet_over_its_longitudes(saved, tmp
     assert moment.startswith("2027-06-01T")
     assert east_deg(np.array([state], float), moment) == pytest.approx([-101.5], abs=0.01)
     for row in csv.DictReader((tmp_path / "plan.csv").read_text("utf-8-sig").splitlines()):
-        assert float(row["to_longitude_deg"]) % 360 == pytest.approx(float(row["to_deg"]))
+        assert float(row["to_longitude_deg"]) % 360 == pytest.approx(float(row["to_slot_deg"]))
     assert main(["solve", str(tmp_path / "geo.json"), "--json"]) == 0
     (maneuver,) = json.loads(capfd.readouterr().out)["maneuvers"]
     assert maneuver["rendezvous_longitude_deg"] % 360 == pytest.approx(maneuver["rendezvous_deg"])
