@@ -149,7 +149,8 @@ def place(scenario: Scenario, phase_deg: float, digits: int = 10) -> str:
     """A phase, or a longitude such as 19.2°E, as `entered` reads it back."""
     if (east_deg := longitude_deg(scenario, phase_deg)) is None:
         return shown(phase_deg, digits)
-    return f"{shown(abs(east_deg), digits)}°{'W' if east_deg < 0 else 'E'}"
+    degrees = round(abs(east_deg), digits - 3)  # as many decimals near Greenwich as far from it
+    return f"{shown(degrees, digits)}°{'W' if east_deg < 0 else 'E'}"
 
 
 def cell(scenario: Scenario, satellite: Satellite, field: str, digits: int = 10) -> str:

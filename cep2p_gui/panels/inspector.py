@@ -116,7 +116,7 @@ class Inspector(Form):
         for name, field in self.fields.items():
             own = (entry.cell(scenario, x, name) for x in bodies)
             if name == "phase_deg":
-                own = (entry.place(scenario, each, 7 if has_longitudes(scenario) else 10) for each in phases)
+                own = (entry.place(scenario, each, 6 if has_longitudes(scenario) else 10) for each in phases)
             values = set(own)
             field.show_value(min(values) if len(values) == 1 else "")
             usual = entry.shown(getattr(scenario.ring_plane, name)) if name in PLANE_FIELDS else ""

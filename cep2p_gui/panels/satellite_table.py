@@ -106,7 +106,8 @@ class SatelliteTable(QTableView):
         model, measure = self.satellites, self.fontMetrics().horizontalAdvance
         self._widths = {}
         for field in model.fields:
-            texts = sorted((model.text(row, field) for row in range(model.rowCount())), key=len)[-4:]
+            texts = [model.text(row, field) for row in range(model.rowCount())]
+            texts = sorted(texts, key=lambda text: len(text) + text.count("W"))[-4:]  # a W is twice as wide
             self._widths[field] = max(map(measure, [*texts, *model.title(field).split("\n")])) + 9
         self._fit_columns()
 
