@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs the engine's and the command line's tests with Windows builds of Python and every package, under Wine.
 # It needs wine and micromamba, and is run by `make windows-check`. Its arguments go to pytest.
-# The window is not tested: Qt does not run under Wine.
+# The window is not tested, since Qt does not run under Wine. The tests that call CBC directly show its log.
 set -eu
 for program in wine micromamba; do
   command -v $program >/dev/null || { echo "make windows-check needs $program on the PATH" >&2; exit 1; }

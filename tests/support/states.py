@@ -5,6 +5,7 @@ import zipfile
 from datetime import datetime, timedelta
 
 import numpy as np
+import pytest
 from sgp4.api import Satrec, jday
 
 from support.elements import record, tle
@@ -82,6 +83,11 @@ def messages(records, form="oem", frame="TEME", system="UTC", ahead_s=0, starts_
         f"{each['OBJECT_NAME']}.{form[-3:]}": message(form, each["OBJECT_NAME"], times, own, frame, system)
         for each, times, own in zip(records, written, states.reshape(len(records), -1, 6), strict=True)
     }
+
+
+def read_ndm(path):
+    """By an independent reader of CCSDS messages."""
+    return pytest.importorskip("ccsds_ndm", reason="ccsds_ndm does not load under Wine").from_file(str(path))
 
 
 def zipped(files):

@@ -7,7 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 from threading import Event
 
-import ccsds_ndm
 import numpy as np
 import pytest
 from scipy.interpolate import BarycentricInterpolator
@@ -17,6 +16,7 @@ import cep2p
 from cep2p.cli.main import main
 from support import oracle
 from support.fleets import FIXTURES, fleet, with_satellite
+from support.states import read_ndm
 
 # The readers' time library warns about its tables of leap seconds and polar motion.
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -78,7 +78,8 @@ def test_ephemerides_read_back_and_match_numerical_integration(dated_plan, tmp_p
         assert (message.version, len(list(message))) == (version, len(burns) + 1)
         assert {each.metadata["REF_FRAME"] for each in message} == {"EME2000"}
         assert "REF_FRAME_EPOCH" not in path.read_text("ascii")
-        assert ccsds_ndm.from_file(str(path)).segments[0].metadata.center_name == "EARTH"
+    for path in files:
+        assert read_ndm(path).segments[0].metadata.center_name == "EARTH"
 
 
 def hurried(altitude_km, periods, ahead_deg):
@@ -137,7 +138,7 @@ def test_maneuver_files_read_back_one_per_leg(dated_plan, tmp_path):
     scenario, files = dated_plan.scenario, cep2p.export_opm(dated_plan, tmp_path)
     legs = sorted(dated_plan.maneuvers[0].legs, key=lambda leg: (leg.satellite != "Étoile", leg.trip))
     for leg, path in zip(legs, files, strict=True):
-        segment = ccsds_ndm.from_file(str(path)).segment
+        segment = read_ndm(path).segment
         data, state = segment.data, segment.data.state_vector
         assert (segment.metadata.ref_frame, segment.metadata.ref_frame_epoch) == ("EME2000", None)
         assert -sum(each.man_delta_mass for each in data.maneuver_parameters) == pytest.approx(leg.fuel_kg)
@@ -234,6 +235,15 @@ def test_one_locked_file_leaves_the_earlier_export_whole(tmp_path, c1, monkeypat
     for name in ("replace", "unlink"):
         monkeypatch.setattr(Path, name, guarded(getattr(Path, name)))
     with pytest.raises(PermissionError, match=locked):
+        cep2p.export_oem(c1, tmp_path)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.skipif(os.name != "nt", reason="only Windows locks a file that is open")
+def test_a_file_that_is_really_locked(tmp_path, c1):
+    files = cep2p.export_oem(cep2p.solve(fleet("c2")), tmp_path)
+    before = contents(tmp_path)
+    with files[6].open("rb"), pytest.raises(PermissionError, match=files[6].name):
         cep2p.export_oem(c1, tmp_path)
     assert contents(tmp_path) == before
 

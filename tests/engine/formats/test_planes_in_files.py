@@ -3,7 +3,6 @@ import json
 import math
 from dataclasses import replace
 
-import ccsds_ndm
 import pytest
 
 import cep2p
@@ -11,6 +10,7 @@ from cep2p.formats.tables import export_fleet
 from support.elements import as_tle, record
 from support.fleets import fleet, visit, with_satellite
 from support.oracle import burns_of
+from support.states import read_ndm
 
 BODY = {"dry_mass_kg": 70, "fuel_kg": 9, "min_fuel_kg": 5, "capacity_kg": 30, "isp_s": 300}
 
@@ -51,7 +51,7 @@ def test_cross_track_parts_reach_the_csv_the_opm_and_the_text(plan, tmp_path):
     assert [float(x["cross_track_m_s"]) for x in rows if x["event"] == "burn"] == pytest.approx(
         across, abs=1e-8
     )
-    messages = [ccsds_ndm.from_file(str(path)) for path in cep2p.export_opm(plan, tmp_path)]
+    messages = [read_ndm(path) for path in cep2p.export_opm(plan, tmp_path)]
     written = [1000 * burn.man_dv_3 for each in messages for burn in each.segment.data.maneuver_parameters]
     assert written == pytest.approx(across, abs=1e-8)
     assert f"{sum(map(abs, across[:4])):.2f} m/s turning the plane" in cep2p.describe(plan)
