@@ -10,8 +10,9 @@ run: $(VENV)/ready-app
 	@sh packaging/system-libraries.sh window
 	$(BIN)/cep2p-gui
 
+# One worker for each core, but at most four: each has a solver process and a window of its own.
 test: $(VENV)/ready-test system
-	$(BIN)/python -m pytest -q
+	$(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4
 
 lint: $(VENV)/ready-lint system
 	$(BIN)/ruff check .
