@@ -30,7 +30,7 @@ import tomllib
 
 project = tomllib.load(open("pyproject.toml", "rb"))["project"]
 wanted = [*project["dependencies"], *project["optional-dependencies"]["test"]]
-without = ("PySide6", "pyqtgraph", "pytest-qt", "ccsds-ndm")
+without = ("PySide6", "pyqtgraph", "pytest-qt", "pytest-xdist", "ccsds-ndm")
 # pip chooses indirect dependencies for this system, and so misses those that only Windows needs.
 print(*(each for each in wanted if not each.startswith(without)), "colorama", "tzdata", sep="\n")
 END
