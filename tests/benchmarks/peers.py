@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import LinearConstraint, milp
 from scipy.sparse import bmat, diags, eye, kron
 
-from cep2p.search.costs.problem import Problem
+from cep2p.search.pairs.problem import PairProblem
 
 TIME_LIMIT_S = 120
 
@@ -89,7 +89,7 @@ def apart(solver, scenario):
 
 def _measure(solver, scenario, repeats):
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    problem = Problem(scenario)
+    problem = PairProblem(scenario)
     runs = [solver(*flow_model(problem)) for _ in range(repeats)]
     fuel = None if runs[0][1] is None else fuel_of(problem, runs[0][1])
     return (

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.search.costs.problem import Problem
 from cep2p.search.itinerary import Itinerary
+from cep2p.search.pairs.problem import PairProblem
 from support.fleets import fleet
 
 
 @pytest.fixture(scope="session")
 def printed_plan():
     """The paper's E-P2P plan for C1, as (traveller, host, the satellite in whose slot the traveller ends)."""
-    problem = Problem(fleet("c1"))
+    problem = PairProblem(fleet("c1"))
     number = {int(each.name[1:]): index for index, each in enumerate(problem.satellites)}
     rows = []
     for trip in [(1, 3, 2), (2, 4, 5), (5, 8, 9), (7, 10, 1), (9, 6, 7)]:

@@ -6,7 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import cep2p
+from cep2p.model.orbits import Slot
 from cep2p.model.scenario import slots_between
+from cep2p.physics.models import model_for
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 FLEETS = Path(__file__).parents[1] / "benchmarks" / "fleets"
@@ -22,6 +24,12 @@ PAPER = [f"c{number}" for number in range(1, 8)]
 
 def fleet(source, /, **changes):
     return replace(cep2p.load(source if source in cep2p.examples() else FLEETS / f"{source}.json"), **changes)
+
+
+def transfers_of(scenario, slots_deg=None):
+    """Its transfer model, with the slots numbered in order of phase unless others are given."""
+    slots = [Slot(each, scenario.plane_at(each)) for each in slots_deg or scenario.slots_deg]
+    return model_for(scenario, slots, scenario.satellites)
 
 
 def with_satellite(scenario, index, **changes):

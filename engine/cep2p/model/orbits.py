@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.model.earth import EARTH_RADIUS_KM, J2
-from cep2p.model.planes import from_own_node
-from cep2p.model.scenario import Scenario
+from cep2p.model.planes import Plane, from_own_node
+from cep2p.model.scenario import Satellite, Scenario
 
 Floats = NDArray[np.float64]
 
@@ -48,6 +48,17 @@ class Oblateness(NamedTuple):
         small, square = self.j / (axis * axis), cosine * cosine
         second = small / 16 * (3 + square * (57 * square - 24))
         return -(1 + small * ((1.5 * square - 0.5) / roundness**3 + second)) / (2 * axis)
+
+
+class Slot(NamedTuple):
+    """A place that turns with the ring. A home has the plane of the satellite that starts there."""
+
+    phase_deg: float
+    plane: Plane
+
+    @classmethod
+    def home_of(cls, satellite: Satellite, scenario: Scenario) -> "Slot":
+        return cls(satellite.phase_deg, satellite.plane or scenario.ring_plane)
 
 
 class Slots(NamedTuple):

@@ -22,10 +22,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from cep2p.model.orbits import Slot
 from cep2p.model.plan import Burn
-from cep2p.model.scenario import Scenario
+from cep2p.model.scenario import Satellite, Scenario
 from cep2p.physics.conics import Floats, Singles, solve_arc
-from cep2p.physics.legs import Floor, Flown, Ints, Least, Legs, TransferModel
+from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flown, IntervalBound, Ints, Legs, TransferModel
 from cep2p.physics.transfers import LEAST_HOP_RATE, LONGEST_HOP, MOST_HURRIED, SUREST, TIME_SLACK, Transfers
 
 _SLANTS = np.geomspace(0.002, 1.2, 36)  # radians off the apse; ΔV grows by about twice the square
@@ -44,8 +45,8 @@ class IdealModel(TransferModel):
     """A flight is its ΔV, the first burn's radial and along-track parts, the flight time, and a shift in
     time away from the end of the window that the leg keeps to."""
 
-    def __init__(self, scenario: Scenario, slots_deg: Sequence[float]) -> None:
-        super().__init__(scenario, slots_deg)
+    def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
+        super().__init__(scenario, slots, vehicles)
         self._transfers = Transfers(scenario.transfer_model == "lambert", self.floor)
         self.stepwise = not self._transfers.lambert
         self.quickest = self.lowest_period if self.stepwise else 0.0
@@ -63,19 +64,19 @@ class IdealModel(TransferModel):
         cells = zip(row.reshape(allowed.shape), where.reshape(angles.shape), strict=True)
         return [costs[rows].take(each, axis=1) for rows, each in cells]
 
-    def effort(self, ahead: Floats) -> Floats:
+    def phasing_term(self, ahead: Floats) -> Floats:
         return 2 / 3 * np.minimum(ahead, 1 - ahead)
 
-    def pace(self, ahead: Floats, time: Floats) -> Floats:
+    def inverse_time(self, ahead: Floats, time: Floats) -> Floats:
         """What is left after the last whole revolution is lost, unless one more can be hurried into it."""
         flight = np.floor(time + ahead + 10 * TIME_SLACK) - ahead
         if self.stepwise:
             return (1 - 1e-9) / np.maximum(flight, 1e-9)
         hurried = np.square(np.pi * (flight + 1 - time)) * (flight - 1) < MOST_HURRIED
         usable = np.maximum(np.where(hurried, time, flight), 1e-9)
-        return self.sureness(usable) / usable
+        return self.bound_factor(usable) / usable
 
-    def sureness(self, time: Floats) -> Floats:
+    def bound_factor(self, time: Floats) -> Floats:
         """The last factor of the inequality above."""
         return (
             1
@@ -83,15 +84,17 @@ class IdealModel(TransferModel):
             - self._transfers.lambert * np.minimum(_SLANT_SAVING / np.maximum(time, 1e-9) ** 2, 1 - SUREST)
         )
 
-    def floors(self, origin: Ints, target: Ints) -> Floor:
+    def interval_bounds(self, origin: Ints, target: Ints) -> IntervalBound:
         """The short way forward may dip too low: k revolutions above the floor gain at most k × `most_lead`,
         and under `lambert` one more can be hurried in. Then the leg lets the slot come round, or hops."""
         ahead, lambert = self.ahead(origin, target), self._transfers.lambert
-        effort, round_about = (each.astype(np.float32) for each in (self.effort(ahead), 2 / 3 * (1 - ahead)))
+        effort, round_about = (
+            each.astype(np.float32) for each in (self.phasing_term(ahead), 2 / 3 * (1 - ahead))
+        )
         most_lead = self._transfers.most_lead * (_MOST_SLANTED_LEAD if lambert else 1 + 1e-9)
 
         def floor(pace: float, shortest: float, longest: float) -> tuple[Singles, Singles]:
-            sure = float(self.sureness(np.array(shortest)))
+            sure = float(self.bound_factor(np.array(shortest)))
             paces = np.array([pace * sure, sure / longest], np.float32)[:, None, None]
             least = effort * paces
             if most_lead * (longest - 1) < 0.5 and not (lambert and shortest < 1):
@@ -104,20 +107,20 @@ class IdealModel(TransferModel):
 
         return floor
 
-    def roughly(self, legs: Legs) -> Floats:
+    def estimated_delta_v(self, legs: Legs) -> Floats:
         if self.stepwise:
             return self.delta_v(legs)
         asked = self.ahead(legs.origin, legs.target) + 1j * legs.time
         distinct, where = np.unique(asked, return_inverse=True)
         return self._transfers.delta_v(distinct.real, distinct.imag)[where].reshape(asked.shape)
 
-    def least(self, origin: Ints, target: Ints, time: float) -> Least:
-        effort = self._transfers.effort(self.ahead(origin, target))
-        return Least(effort, np.zeros(effort.shape))
+    def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
+        effort = self._transfers.phasing_term(self.ahead(origin, target))
+        return BoundTerms(effort, np.zeros(effort.shape))
 
     def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
         """A leg may coast, so more time never costs more."""
-        price = self.roughly(Legs.of(origin, target, 0.0, time))
+        price = self.estimated_delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
         if self.stepwise:
             return price
         return np.where(price < np.inf, np.minimum(price * _SERIES_SHADE, _TRUSTED_DELTA_V), np.inf)

@@ -9,15 +9,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.model.earth import EARTH_RADIUS_KM
+from cep2p.model.orbits import Slot
 from cep2p.model.plan import Burn
-from cep2p.model.scenario import Scenario
+from cep2p.model.scenario import Satellite, Scenario
 from cep2p.physics.conics import Floats, Singles
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 # From a pace, and the shortest and the longest time: two lower bounds on the ΔV of legs whose time is between
 # those. The first is concave in the pace, and holds if that is 1 ÷ the time. The second holds at any of them.
-Floor = Callable[[float, float, float], tuple[Singles, Singles]]
+IntervalBound = Callable[[float, float, float], tuple[Singles, Singles]]
+
+# Stands for the ablest vehicle that there could be. No vehicle flies a leg for less than this one.
+ANY_VEHICLE = -1
 
 
 class Legs(NamedTuple):
@@ -26,6 +30,7 @@ class Legs(NamedTuple):
     A leg that does not need its whole window keeps to the start of it or, if it is `late`, to the end.
     """
 
+    vehicle: Ints
     origin: Ints
     target: Ints
     opens: Floats
@@ -35,13 +40,14 @@ class Legs(NamedTuple):
     @classmethod
     def of(
         cls,
+        vehicle: Ints | int,
         origin: Ints | int,
         target: Ints | int,
         opens: Floats | float,
         closes: Floats | float,
         late: Flags | bool = False,
     ) -> "Legs":
-        return cls._make(map(np.asarray, (origin, target, opens, closes, late)))
+        return cls._make(map(np.asarray, (vehicle, origin, target, opens, closes, late)))
 
     @property
     def time(self) -> Floats:
@@ -52,11 +58,11 @@ class Legs(NamedTuple):
         return Legs._make(each[index] for each in self)
 
 
-class Least(NamedTuple):
-    """A leg given t periods needs a ΔV of at least `effort` ÷ (t − the model's overhead) + `toll`."""
+class BoundTerms(NamedTuple):
+    """A leg given t periods needs a ΔV of at least `phasing` ÷ (t − the model's overhead) + `turning`."""
 
-    effort: Floats
-    toll: Floats
+    phasing: Floats
+    turning: Floats
 
 
 class Flown(NamedTuple):
@@ -65,20 +71,22 @@ class Flown(NamedTuple):
 
 
 class TransferModel(ABC):
-    """Prices and flies legs between a scenario's slots, which are numbered as in `slots_deg`.
+    """RowDuals and flies legs between a scenario's slots, which are numbered as in `slots`.
 
     A *flight* is one way to fly a leg: a row of numbers, of which the first is its ΔV. The rest are the
     model's own.
     """
 
+    depends_on_vehicle = False  # some vehicle's legs cost more than those of `ANY_VEHICLE`
     stepwise = False  # time is of use only in whole periods: a slot θ turns ahead is reached after m − θ
     whole_laps = True  # legs are cheapest at those times
     quickest = 0.0  # no transfer takes less time
     overhead = 0.0  # of a leg's time, in which it gains nothing
     longest_wait = 0.0  # a leg may be this far from the end of the window that it keeps to
 
-    def __init__(self, scenario: Scenario, slots_deg: Sequence[float]) -> None:
-        self.scenario, self.slots_deg = scenario, np.array(slots_deg)
+    def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
+        self.scenario, self.slots, self.vehicles = scenario, slots, vehicles
+        self.slots_deg = np.array([each.phase_deg for each in slots])
         self.floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km - 1e-12
 
     @property
@@ -108,29 +116,29 @@ class TransferModel(ABC):
                 table[row] = self.delta_v(Legs._make(fields))
         return tables
 
-    def effort(self, ahead: Floats) -> Floats:
+    def phasing_term(self, ahead: Floats) -> Floats:
         """This and the next three are for a model with `whole_laps`. A leg's ΔV is at least its effort times
         its `pace`."""
         raise NotImplementedError
 
-    def pace(self, ahead: Floats, time: Floats) -> Floats:
+    def inverse_time(self, ahead: Floats, time: Floats) -> Floats:
         """About 1 ÷ the part of its time that a leg can use."""
         raise NotImplementedError
 
-    def sureness(self, time: Floats) -> Floats:
+    def bound_factor(self, time: Floats) -> Floats:
         """ΔV × time is at least the effort times this, which never falls as the time grows."""
         raise NotImplementedError
 
-    def floors(self, origin: Ints, target: Ints) -> Floor:
+    def interval_bounds(self, origin: Ints, target: Ints) -> IntervalBound:
         """Lower bounds on the ΔV of these legs."""
         raise NotImplementedError
 
-    def roughly(self, legs: Legs) -> Floats:
+    def estimated_delta_v(self, legs: Legs) -> Floats:
         """Near enough to `delta_v` for choosing between times, and quick on legs that repeat."""
         return self.delta_v(legs)
 
     @abstractmethod
-    def least(self, origin: Ints, target: Ints, time: float) -> Least:
+    def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
         """True of any time, and nearest the truth at this one."""
 
     @abstractmethod

@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 
-from cep2p.model.scenario import Scenario
+from cep2p.model.orbits import Slot
+from cep2p.model.scenario import Satellite, Scenario
 from cep2p.physics.drift.model import DriftModel
 from cep2p.physics.ideal import IdealModel
 from cep2p.physics.legs import TransferModel
@@ -10,5 +11,5 @@ from cep2p.physics.legs import TransferModel
 _MODELS = {"phasing": IdealModel, "lambert": IdealModel, "drift": DriftModel}
 
 
-def model_for(scenario: Scenario, slots_deg: Sequence[float]) -> TransferModel:
-    return _MODELS[scenario.transfer_model](scenario, slots_deg)
+def model_for(scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> TransferModel:
+    return _MODELS[scenario.transfer_model](scenario, slots, vehicles)

@@ -56,7 +56,7 @@ class Transfers:
             least[moving] = self._least(aheads[moving], times[moving])
         return least.reshape(np.broadcast_shapes(np.shape(ahead), np.shape(time)))
 
-    def effort(self, ahead: Floats) -> Floats:
+    def phasing_term(self, ahead: Floats) -> Floats:
         """A lower bound on ΔV × time, for any time."""
         return 2 / 3 * np.minimum(ahead, 1 - ahead) * (SUREST if self.lambert else 1 - 1e-6)
 

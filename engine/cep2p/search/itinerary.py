@@ -13,8 +13,8 @@ from cep2p.physics.amounts import Handover, best_amounts
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import burned_share
 from cep2p.physics.legs import Flown, Legs
-from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.problem import Problem
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.problem import Problem
 
 
 class Meeting(NamedTuple):
@@ -60,7 +60,7 @@ class Itinerary:
         return cls(problem, tuple(meetings), tuple(trips), flights)
 
     @classmethod
-    def of_pairs(cls, problem: Problem, columns: Columns) -> "Itinerary":
+    def of_pairs(cls, problem: Problem, columns: PairColumns) -> "Itinerary":
         """Maneuvers come in the order of their donors round the ring."""
         return cls.of(problem, *meetings_of(columns.take(np.argsort(columns.donor))))
 
@@ -141,10 +141,10 @@ class Itinerary:
 
 
 def legs_of(trips: Sequence[Trip]) -> Legs:
-    return Legs._make(map(np.array, zip(*(each[3:] for each in trips), strict=True)))
+    return Legs._make(map(np.array, zip(*(each[2:] for each in trips), strict=True)))
 
 
-def meetings_of(pairs: Columns) -> tuple[list[Meeting], dict[int, int]]:
+def meetings_of(pairs: PairColumns) -> tuple[list[Meeting], dict[int, int]]:
     """Each pair's meeting, and each partner's final slot."""
     donor, receiver, slot, donor_end, receiver_end, split, _ = (each.tolist() for each in pairs)
     ends = dict(zip(donor + receiver, donor_end + receiver_end, strict=True))

@@ -16,10 +16,10 @@ from cep2p.model.strategies import STRATEGIES
 from cep2p.search.failure import contradictions, diagnosis
 from cep2p.search.failure.blame import to_drop
 from cep2p.search.failure.remedies import remedies
+from cep2p.search.incumbent import Incumbent, Stop
 from cep2p.search.longest import longest
-from cep2p.search.pairs import Workbench
 from cep2p.search.planner import Planner, trial
-from cep2p.search.record import Record, Stop
+from cep2p.search.searches.pairs import Workbench
 from cep2p.search.verdict import is_proven, judged, screened
 
 _ATTEMPT_S = 1.5  # for each trial of a remedy, and as much again for every 64 satellites
@@ -123,14 +123,14 @@ class Mission:
         scenario = request.scenario
         give_up_at = time.monotonic() + _ATTEMPT_S * (1 + len(scenario.satellites) / 64)
 
-        def enough(record: Record[Any]) -> bool:
-            return (not thorough and _has_plan(record)) or time.monotonic() > give_up_at
+        def enough(incumbent: Incumbent[Any]) -> bool:
+            return (not thorough and _has_plan(incumbent)) or time.monotonic() > give_up_at
 
         if contradictions.of_life(scenario, scenario.years_asked or 0):
             return None
         return trial(replace(request, scenario=scenario.aimed), self._should_stop, enough).fuel_used_kg
 
-    def _trial(self, scenario: Scenario, enough: Callable[[Record[Any]], bool]) -> Plan:
+    def _trial(self, scenario: Scenario, enough: Callable[[Incumbent[Any]], bool]) -> Plan:
         return trial(replace(self._request, scenario=scenario), self._should_stop, enough)
 
     def _keep(self, plan: Plan) -> None:
@@ -152,5 +152,5 @@ class Mission:
         self._publish(self._plan)
 
 
-def _has_plan(record: Record[Any]) -> bool:
-    return record.best is not None
+def _has_plan(incumbent: Incumbent[Any]) -> bool:
+    return incumbent.best is not None

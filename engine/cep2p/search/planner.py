@@ -10,16 +10,16 @@ import numpy as np
 from cep2p.model.plan import Plan
 from cep2p.model.request import LEAST_EFFORT, Request
 from cep2p.model.strategies import STRATEGIES
-from cep2p.search.apart.clearing import cleared
-from cep2p.search.cbc import Unsolved
+from cep2p.search.conjunctions.avoidance import cleared
+from cep2p.search.effort import ASIDE, Budget
 from cep2p.search.failure import contradictions, diagnosis
-from cep2p.search.flow.network import OutOfReach
+from cep2p.search.incumbent import Incumbent, Stop, Watch
 from cep2p.search.itinerary import Itinerary
-from cep2p.search.pairs import Workbench
-from cep2p.search.record import Record, Stop, Watch
-from cep2p.search.tours.search import TourSearch, narrower, search_for
+from cep2p.search.master.cbc import Unsolved
+from cep2p.search.pairs.flow import OutOfReach
+from cep2p.search.searches.pairs import Workbench
+from cep2p.search.searches.tours import TourSearch, narrower, search_for
 from cep2p.search.verdict import checked, is_proven, judged, screened
-from cep2p.search.work import ASIDE, Budget
 
 _PUBLISH_EVERY_S = 0.08
 _OTHER_PLANS_TRIED = 6
@@ -48,8 +48,8 @@ class Planner:
 
     def run(self) -> Plan:
         plan = self._answer()
-        unfinished = self._search.record.budget.ran_out and plan.status in ("feasible", "unknown")
-        return replace(plan, out_of_effort=True) if unfinished and not self._search.record.proven else plan
+        unfinished = self._search.incumbent.budget.ran_out and plan.status in ("feasible", "unknown")
+        return replace(plan, out_of_effort=True) if unfinished and not self._search.incumbent.proven else plan
 
     def _answer(self) -> Plan:
         scenario, rules = self._request.scenario, STRATEGIES[self._request.strategy]
@@ -72,7 +72,7 @@ class Planner:
                 return self._regardless() or self._without_plan(failure)
             if not self._plan.found:
                 reason = "The search reached its limits with neither a plan nor proof that there is none."
-                more = "effort" if self._search.record.budget.ran_out else "time"
+                more = "effort" if self._search.incumbent.budget.ran_out else "time"
                 return replace(self._plan, reason=f"{reason} Allow more {more}, or add fuel.")
             self._send()
             if self._request.scenario.keep_out_km:
@@ -115,7 +115,7 @@ class Planner:
     @property
     def _plain_kg(self) -> float:
         """Of the search's plan, before it is cleared."""
-        leader = self._search.record.leader
+        leader = self._search.incumbent.leader
         return np.inf if leader is None else float(leader.fuel.sum())
 
     def _costed(self, plan: Plan, free_kg: float | None = None) -> Plan:
@@ -163,7 +163,9 @@ class Planner:
     def _consider_instead(self, request: Request) -> None:
         """A narrower request's plan can be the cheaper once both have been cleared."""
         violations, fuel_kg = _merit(self._plan)
-        plan = trial(request, self._should_stop, lambda record: not violations and record.bound_kg >= fuel_kg)
+        plan = trial(
+            request, self._should_stop, lambda incumbent: not violations and incumbent.bound_kg >= fuel_kg
+        )
         if plan.found and plan.close_approaches is not None and _merit(plan) < (violations, fuel_kg):
             own = replace(self._plan, maneuvers=plan.maneuvers, close_approaches=plan.close_approaches)
             self._plan = judged(checked(self._costed(own)))
@@ -192,14 +194,14 @@ class Planner:
         self._send()
 
     def _update(self) -> None:
-        record = self._search.record
+        incumbent = self._search.incumbent
         plan = replace(self._plan, assignment_bound_kg=self._search.assignment_bound_kg)
-        if record.leader is not None and record.leader is not self._shown:
-            self._shown = record.leader
+        if incumbent.leader is not None and incumbent.leader is not self._shown:
+            self._shown = incumbent.leader
             maneuvers = self._search.itinerary().maneuvers()
             plan = checked(replace(plan, status="feasible", maneuvers=maneuvers, close_approaches=None))
-        if record.bound_kg or plan.found:
-            plan = replace(plan, lower_bound_kg=min(record.bound_kg, plan.fuel_used_kg or np.inf))
+        if incumbent.bound_kg or plan.found:
+            plan = replace(plan, lower_bound_kg=min(incumbent.bound_kg, plan.fuel_used_kg or np.inf))
         self._plan = judged(plan)
 
     def _send(self) -> None:
@@ -208,13 +210,15 @@ class Planner:
         self._published, self._published_at = self._plan, time.monotonic()
 
 
-def trial(request: Request, should_stop: Callable[[], bool], enough: Callable[[Record[Any]], bool]) -> Plan:
+def trial(
+    request: Request, should_stop: Callable[[], bool], enough: Callable[[Incumbent[Any]], bool]
+) -> Plan:
     """Solve in silence, until it has done `enough`. Only a keep-out is screened for. Raises Stop."""
     request = replace(
         request, start=None, effort=request.effort and max(request.effort * ASIDE, LEAST_EFFORT)
     )
     planner: Planner = Planner(
-        request, Workbench(), lambda _: None, lambda: should_stop() or enough(planner._search.record)
+        request, Workbench(), lambda _: None, lambda: should_stop() or enough(planner._search.incumbent)
     )
     planner._is_trial = True
     plan = planner.run()

@@ -38,9 +38,9 @@ def serve() -> NoReturn:
     jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
     try:
-        from cep2p.search.cbc import new_model
+        from cep2p.search.master.cbc import new_model
         from cep2p.search.mission import Mission
-        from cep2p.search.pairs import Workbench
+        from cep2p.search.searches.pairs import Workbench
 
         new_model()  # loads CBC now rather than during the first request
     except Exception as error:

@@ -56,7 +56,7 @@ def test_effort_is_a_lower_bound_on_delta_v_times_time_and_a_close_one(lambert):
     )
     transfers = Transfers(lambert, 0.02)
     rounding = 1e-15  # a ΔV is a difference of speeds near 1
-    ratio = (transfers.delta_v(ahead, time) + rounding) * time / transfers.effort(ahead)
+    ratio = (transfers.delta_v(ahead, time) + rounding) * time / transfers.phasing_term(ahead)
     assert 1 <= ratio.min() < 1.01
     if not lambert:
         assert not np.isfinite(transfers.delta_v(ahead, 0.999 * 0.51**1.5 + 1e-9)).any()

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.physics.legs import Legs
-from cep2p.physics.models import model_for
-from cep2p.search.costs import splitting
-from cep2p.search.costs.problem import Problem
+from cep2p.physics.legs import ANY_VEHICLE, Legs
+from cep2p.search.pairs import splitting
+from cep2p.search.pairs.problem import PairProblem
 from support import oracle
+from support.fleets import transfers_of
 
 ALTITUDES_KM = [201, 400, 1200, 8000, 35786, 400_000]
 TIMES = np.r_[np.geomspace(0.002, 0.2, 20), np.linspace(0.21, 4.2, 400), np.linspace(30, 31, 60), 9999.3]
@@ -23,7 +23,11 @@ def ideal(model, altitude_km):
     near = np.r_[np.geomspace(1e-5, 0.02, 8), np.linspace(0.03, 0.5, 36)]
     ahead = np.unique(np.r_[near, 1 - near, skimming[skimming < 1]].round(9))
     scenario = cep2p.Scenario(altitude_km, 10_000, (), transfer_model=model)
-    return model_for(scenario, [0, *(360 * ahead)]), np.zeros((1, 1), int), np.arange(1, len(ahead) + 1)[None]
+    return (
+        transfers_of(scenario, [0, *(360 * ahead)]),
+        np.zeros((1, 1), int),
+        np.arange(1, len(ahead) + 1)[None],
+    )
 
 
 @pytest.mark.parametrize("model", ["phasing", "lambert"])
@@ -31,16 +35,16 @@ def ideal(model, altitude_km):
 def test_no_ideal_leg_costs_less_than_any_of_its_bounds(model, altitude_km):
     transfers, origin, target = ideal(model, altitude_km)
     ahead, time = transfers.ahead(origin, target), TIMES[:, None]
-    price = transfers.delta_v(Legs.of(origin, target, 0.0, time))
+    price = transfers.delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
     true, turns = price * (1 + 1e-7) + 1e-15, np.minimum(ahead, 1 - ahead)
     share = 1 - (model == "lambert") * 0.03 / np.maximum(time**2, 0.6)
     assert (2 / 3 * turns / time * share <= true).all()
     assert (2 / 3 * turns / time * share / true).max() > 0.9999  # and it is no weaker than it need be
-    assert (transfers.effort(ahead) * transfers.pace(ahead, time) <= true).all()
-    assert (transfers.least(origin, target, 5.0).effort / time <= true).all()
+    assert (transfers.phasing_term(ahead) * transfers.inverse_time(ahead, time) <= true).all()
+    assert (transfers.bound_terms(origin, target, 5.0).phasing / time <= true).all()
     assert np.isinf(price[transfers.quickest > TIMES + 1e-9]).all()
     assert (transfers.least_delta_v(origin, target, time) <= np.minimum.accumulate(true)).all()
-    floor = transfers.floors(origin, target)
+    floor = transfers.interval_bounds(origin, target)
     for each, row in zip(TIMES.tolist(), true * (1 + 1e-6), strict=True):
         for shortest, longest in ((each, each), (0.6 * each, 1.3 * each)):
             assert (np.array(floor(1 / each, shortest, longest)) <= row).all()
@@ -60,7 +64,7 @@ def tilted_slots(altitude_km, inclination, tilt_deg, periods, draw):
     ]
     ring = cep2p.Plane(inclination, 0)
     scenario = cep2p.Scenario(altitude_km, periods, fleet, plane=ring, transfer_model="drift")
-    return model_for(scenario, scenario.slots_deg)
+    return transfers_of(scenario)
 
 
 @pytest.mark.parametrize("altitude_km", [250, 1200, 35786, 400_000])
@@ -72,11 +76,13 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination):
         origin, target = draw.integers(0, 16, (2, count))
         time = np.exp(draw.uniform(np.log(0.3), np.log(periods), count))
         opens = draw.random(count) * (periods - time)
-        legs = Legs(origin, target, opens, opens + time, draw.random(count) < 0.5).take(origin != target)
+        legs = Legs(origin, origin, target, opens, opens + time, draw.random(count) < 0.5).take(
+            origin != target
+        )
         legs = legs.take(model.delta_v(legs) < np.inf)
         price = model.delta_v(legs)
         assert legs.time.min() > model.quickest
-        effort, toll = model.least(legs.origin, legs.target, legs.time - model.overhead)
+        effort, toll = model.bound_terms(legs.origin, legs.target, legs.time - model.overhead)
         bounds = [effort / (legs.time - model.overhead) + toll]
         bounds += [model.least_delta_v(legs.origin, legs.target, legs.time * more) for more in (1, 1.02)]
         assert (np.array(bounds) <= price + 1e-15).all()
@@ -92,7 +98,7 @@ def test_no_trip_burns_less_than_its_rate_times_its_pace(model, periods):
     bodies = [(10, 1000, 10), (70, 30, 300), (3000, 900, 5000), (70, 5, 80)]
     fleet = [cep2p.Satellite(f"s{n}", 90 * n, dry, kg, 4, kg, isp) for n, (dry, kg, isp) in enumerate(bodies)]
     scenario = cep2p.Scenario(35786, periods, fleet, transfer_model=model)
-    problem = Problem(scenario)
+    problem = PairProblem(scenario)
     transfers, pair = problem.transfers, draw.integers(0, 4, (2, count))
     ahead = np.exp(draw.uniform(np.log(1e-5), np.log(0.5), (4, count))) * draw.choice([1, -1], (4, count)) % 1
     time = periods * draw.random((4, count)) ** 0.3
@@ -101,7 +107,9 @@ def test_no_trip_burns_less_than_its_rate_times_its_pace(model, periods):
     out, back = np.minimum(price / np.tile(oracle.G0 * isp, (2, 1)), 500).reshape(2, 2, count)
     burned = np.vstack([(dry + kg) * -np.expm1(-out), (dry + 4) * np.expm1(back)])
     most_kg = burned[:2].max(axis=0) * draw.choice([1, 1.5], count)
-    bound = splitting._rates(problem, pair, transfers.effort(ahead), most_kg) * transfers.pace(ahead, time)
+    bound = splitting._rates(problem, pair, transfers.phasing_term(ahead), most_kg) * transfers.inverse_time(
+        ahead, time
+    )
     affordable = np.isfinite(price) & (out.max(axis=0) < 20)
     assert (bound <= burned * (1 + 1e-7))[affordable].all()
     assert (bound / burned)[affordable].max() > 0.94

@@ -6,8 +6,7 @@ import pytest
 
 import cep2p
 from cep2p.physics.legs import Legs
-from cep2p.physics.models import model_for
-from support.fleets import random_fleet, tilted, visit
+from support.fleets import random_fleet, tilted, transfers_of, visit
 from support.oracle import EARTH, MU
 
 # From first-order secular theory: altitude, inclination, move, periods and ΔV.
@@ -63,9 +62,9 @@ def test_every_leg_is_flown_at_its_price_inside_its_window_and_over_its_bound(se
     periods = draw.choice([12, 40, 300])
     scenario = random_fleet(seed, 8, duration_periods=periods, keep_out_km=draw.choice([0, 5]))
     scenario = tilted(scenario, seed, draw.choice([0, 0.05, 2]))
-    model, (origin, target) = model_for(scenario, scenario.slots_deg), np.nonzero(~np.eye(8, dtype=bool))
+    model, (origin, target) = transfers_of(scenario), np.nonzero(~np.eye(8, dtype=bool))
     opens, closes, late = np.random.default_rng(seed).random((3, len(origin)))
-    legs = Legs(origin, target, 0.4 * periods * opens, periods * (0.8 + 0.2 * closes), late < 0.5)
+    legs = Legs(origin, origin, target, 0.4 * periods * opens, periods * (0.8 + 0.2 * closes), late < 0.5)
     legs = legs.take(model.delta_v(legs) < 0.1)
     price, flown = model.delta_v(legs), model.flown(legs, model.flights(legs))
     burned = [sum(each.delta_v_m_s for each in burns) / scenario.speed_m_s for burns in flown.burns]
@@ -75,5 +74,5 @@ def test_every_leg_is_flown_at_its_price_inside_its_window_and_over_its_bound(se
     times = np.array([[each.time_s / scenario.period_s for each in burns] for burns in flown.burns])
     assert (np.diff(np.column_stack([legs.opens, times, legs.closes])) > -1e-9).all()
     for usual in (0.1 * periods, periods):
-        effort, toll = model.least(legs.origin, legs.target, usual)
+        effort, toll = model.bound_terms(legs.origin, legs.target, usual)
         assert (effort / (legs.time - model.overhead) + toll <= price).all()

@@ -6,14 +6,14 @@ import pytest
 
 import cep2p
 from cep2p.model.request import Request
-from cep2p.search import cbc
-from cep2p.search.pairs import Workbench
+from cep2p.search.master import cbc
 from cep2p.search.planner import Planner
+from cep2p.search.searches.pairs import Workbench
 from support.fleets import fleet, tour_case
 
 FREED_UNDER_THE_LOCK = """
 import gc
-from cep2p.search import cbc
+from cep2p.search.master import cbc
 gc.disable()
 cbc.Program()
 with cbc.ffi._lock:

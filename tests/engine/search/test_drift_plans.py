@@ -8,11 +8,20 @@ import pytest
 import cep2p
 from cep2p.model.request import Request
 from cep2p.physics.drift.model import DriftModel
-from cep2p.physics.legs import Least, Legs
+from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Legs
 from cep2p.search import planner
-from cep2p.search.pairs import Workbench
+from cep2p.search.searches.pairs import Workbench
 from support import j2, oracle
-from support.fleets import fleet, random_fleet, tilted, tour_case, tour_fleet, visit, with_satellite
+from support.fleets import (
+    fleet,
+    random_fleet,
+    tilted,
+    tour_case,
+    tour_fleet,
+    transfers_of,
+    visit,
+    with_satellite,
+)
 
 
 def solved_here(scenario, strategy="ce"):
@@ -23,13 +32,16 @@ def solved_here(scenario, strategy="ce"):
 def test_exact_equals_brute_force_over_the_same_legs(seed, monkeypatch):
     scenario = random_fleet(seed, 4, duration_periods=30, time_split=("equal", "best")[seed % 2])
     scenario = tilted(scenario, seed, 0.1)
-    model, slots = DriftModel(scenario, scenario.slots_deg), np.arange(len(scenario.slots_deg))
+    model, slots = transfers_of(scenario), np.arange(len(scenario.slots_deg))
     travel, number = 30 - scenario.exchange_periods, scenario.slots_deg.index
     turned = np.pi / 32 * np.arange(-15, 16) if scenario.time_split == "best" else [0]
 
     @cache
     def table(opens, closes):
-        return model.delta_v(Legs.of(slots[:, None], slots, opens, closes, opens > 0)) * scenario.speed_m_s
+        return (
+            model.delta_v(Legs.of(ANY_VEHICLE, slots[:, None], slots, opens, closes, opens > 0))
+            * scenario.speed_m_s
+        )
 
     def maneuver_fuel(_, pair, slot, ends):
         return min(
@@ -60,8 +72,10 @@ def test_the_flow_method_finds_a_plan_no_better_than_the_exact_one():
 )
 def test_the_bounds_on_legs_rule_out_no_better_group(seed, strategy, tanker, monkeypatch):
     scenario = tilted(tour_fleet(seed, 2, 3, tanker, receivers_per_donor=3, duration_periods=60), seed, 0.3)
-    plan, least = solved_here(scenario, strategy), DriftModel.least
-    monkeypatch.setattr(DriftModel, "least", lambda *given: Least(*(0.01 * x for x in least(*given))))
+    plan, least = solved_here(scenario, strategy), DriftModel.bound_terms
+    monkeypatch.setattr(
+        DriftModel, "bound_terms", lambda *given: BoundTerms(*(0.01 * x for x in least(*given)))
+    )
     unpruned = solved_here(scenario, strategy)
     assert plan.lower_bound_kg <= unpruned.fuel_used_kg * (1 + 1e-4)
     assert plan.fuel_used_kg == pytest.approx(unpruned.fuel_used_kg, rel=2e-3)

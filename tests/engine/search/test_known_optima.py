@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.search.costs.problem import Problem
+from cep2p.search.pairs.problem import PairProblem
 from support.fleets import BELTS, BRACKETS, OPTIMA, fleet
 
 
@@ -73,7 +73,7 @@ def test_the_papers_printed_plan_and_bound_for_c1(printed_plan):
 @pytest.mark.parametrize(("model", "fuel_kg"), [("phasing", 18.945), ("lambert", 18.576)])
 def test_the_papers_printed_ce_plan_costs_what_the_validation_page_says(model, fuel_kg):
     """The paper prints 18.65. Rows are donor, receiver, rendezvous slot and the owners of the final slots."""
-    problem = Problem(fleet("c1", transfer_model=model))
+    problem = PairProblem(fleet("c1", transfer_model=model))
     slot_of = {round(phase / 18) + 1: index for index, phase in enumerate(problem.slot_deg)}
     printed = [(1, 3, 4, 2, 3), (2, 4, 7, 5, 4), (8, 5, 12, 7, 6), (9, 6, 16, 9, 8), (10, 7, 19, 10, 1)]
     rows = [[slot_of[n if place == 2 else 2 * n - 1] for place, n in enumerate(row)] for row in printed]
@@ -82,6 +82,6 @@ def test_the_papers_printed_ce_plan_costs_what_the_validation_page_says(model, f
 
 
 def test_long_missions_keep_the_equal_split_among_their_windows():
-    problem = Problem(fleet("c1", duration_periods=9999, time_split="best"))
+    problem = PairProblem(fleet("c1", duration_periods=9999, time_split="best"))
     assert 4999.5 in problem.opens
     assert np.all(problem.closes - problem.opens <= 1)

@@ -7,8 +7,8 @@ import pytest
 import cep2p
 from cep2p.model.request import Request
 from cep2p.search.exact import method
-from cep2p.search.pairs import Workbench
 from cep2p.search.planner import Planner
+from cep2p.search.searches.pairs import Workbench
 from support import oracle
 from support.fleets import random_fleet
 

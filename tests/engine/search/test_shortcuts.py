@@ -9,19 +9,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cep2p
-from cep2p.search.costs import splitting
-from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.prices import Prices
-from cep2p.search.costs.pricing import Pricer
-from cep2p.search.costs.problem import Problem
 from cep2p.search.exact.cuts import broken_cuts
 from cep2p.search.exact.diving import dived
 from cep2p.search.exact.guessing import levelled, matching_bound_kg
 from cep2p.search.exact.master import Relaxation
 from cep2p.search.exact.reserve import Reserve
 from cep2p.search.exact.rows import Duals, Rows
-from cep2p.search.primal.polish import Polisher
-from cep2p.search.primal.rounding import rounded
+from cep2p.search.pairs import splitting
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.pairs.local_search import LocalSearch
+from cep2p.search.pairs.pricing import PairPricer
+from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.pairs.rounding import rounded
 from support import oracle
 from support.fleets import belt, random_fleet, ruled, tilted
 
@@ -56,7 +56,7 @@ def every_maneuver(problem):
 
 
 def pricer_for(problem, strategy="ce"):
-    return Pricer(problem, strategy, lambda: None)
+    return PairPricer(problem, strategy, lambda: None)
 
 
 def random_duals(problem, unit_kg, cuts, seed):
@@ -65,7 +65,7 @@ def random_duals(problem, unit_kg, cuts, seed):
     sets = draw.random((cuts, 2 * size + problem.slots)) < 0.3
     sets[:, 0] ^= sets.sum(axis=1) % 2 == 0
     return Duals(
-        Prices(*(unit_kg * each for each in prices)), Rows(problem, sets), 0.1 * unit_kg * draw.random(cuts)
+        RowDuals(*(unit_kg * each for each in prices)), Rows(problem, sets), 0.1 * unit_kg * draw.random(cuts)
     )
 
 
@@ -80,7 +80,7 @@ def reduced_in_full(duals, columns):
 @seeded(40)
 @given(fleets(5), st.sampled_from([0, 3, 11]), st.sampled_from([10**6, 40]))
 def test_the_reserve_has_every_maneuver_within_its_reach(scenario, cuts, most):
-    problem = Problem(scenario)
+    problem = PairProblem(scenario)
     if not (everything := every_maneuver(problem)).size:
         return
     duals = random_duals(problem, np.quantile(everything.fuel, 0.1), cuts, 0)
@@ -97,7 +97,7 @@ def test_the_reserve_has_every_maneuver_within_its_reach(scenario, cuts, most):
 @seeded(25)
 @given(fleets(4), st.sampled_from([1 + 1e-7, 1.05, 30]))
 def test_skipping_splits_finds_the_best_of_all(scenario, slack):
-    problem = Problem(replace(scenario, time_split="best", transfer_model="lambert"))
+    problem = PairProblem(replace(scenario, time_split="best", transfer_model="lambert"))
     everything = every_maneuver(problem)
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(splitting, "_MOST_WINDOWS", 500)
@@ -112,11 +112,11 @@ def test_bounds_from_any_duals_are_under_the_brute_force_optimum(seed):
     scenario = belt(
         5, seed, transfer_model="phasing", duration_periods=9, time_split=("best", "equal")[seed % 2]
     )
-    problem, least_kg = Problem(scenario), oracle.least_fuel(scenario, "ce")
+    problem, least_kg = PairProblem(scenario), oracle.least_fuel(scenario, "ce")
     pricer, bounds = pricer_for(problem), []
     for share, cuts in product((0, 0.02, 0.3), (0, 4)):
         duals, reserve = random_duals(problem, share * least_kg, cuts, seed), Reserve(pricer, lambda _: None)
-        level = levelled(pricer, duals, pricer.focus(duals.tariff))
+        level = levelled(pricer, duals, pricer.focus(duals.adjusted))
         reserve.refill(level, 0.1 * least_kg, 30, -np.inf)
         bounds += matching_bound_kg(pricer, level), reserve.proven_kg, reserve.bound_kg(duals)
     assert 0.5 * least_kg < max(bounds) <= least_kg * (1 + 1e-9)
@@ -124,9 +124,9 @@ def test_bounds_from_any_duals_are_under_the_brute_force_optimum(seed):
 
 def relaxed(seed):
     scenario = random_fleet(seed, 8, duration_periods=16, altitude_km=8000)
-    problem = Problem(scenario)
+    problem = PairProblem(scenario)
     relaxation = Relaxation(problem, 1.0)
-    relaxation.set_box(Prices.zero(problem), 100.0)
+    relaxation.set_box(RowDuals.zero(problem), 100.0)
     relaxation.add(every_maneuver(problem))
     return scenario, relaxation, relaxation.solve()
 
@@ -135,12 +135,12 @@ def relaxed(seed):
 def test_cuts_raise_the_relaxation_but_never_past_the_optimum_and_a_dive_ends_in_a_plan(seed):
     scenario, relaxation, duals = relaxed(seed)
     uncut_kg, least_kg = relaxation.fuel_kg, oracle.least_fuel_by_milp(scenario)
-    plan, values = dived(relaxation, duals, np.inf, lambda _: Columns.none(), Relaxation.solve)
+    plan, values = dived(relaxation, duals, np.inf, lambda _: PairColumns.none(), Relaxation.solve)
     assert values == pytest.approx(1)
     assert relaxation.rows.is_plan(plan)
     assert least_kg * (1 - 1e-7) <= plan.fuel.sum()
     for _ in range(6):
-        if relaxation.is_fractional and len(cuts := broken_cuts(relaxation, duals, Columns.none())):
+        if relaxation.is_fractional and len(cuts := broken_cuts(relaxation, duals, PairColumns.none())):
             assert (cuts.sum(axis=1) % 2 == 1).all()
             relaxation.add_cuts(cuts)
             duals = relaxation.solve()
@@ -150,14 +150,14 @@ def test_cuts_raise_the_relaxation_but_never_past_the_optimum_and_a_dive_ends_in
 @seeded(40)
 @given(fleets(12), st.sampled_from(["ce", "c", "e", "p2p"]))
 def test_rounding_and_local_search_keep_a_plan_whole_and_truly_priced(scenario, strategy):
-    problem, draw = Problem(scenario), np.random.default_rng(0)
+    problem, draw = PairProblem(scenario), np.random.default_rng(0)
     pricer, ranges = pricer_for(problem, strategy), (0, problem.donors, problem.size)
     pairs = draw.integers(*ranges[:2], 9), draw.integers(*ranges[1:], 9)
-    hints = Columns(*pairs, draw.integers(0, problem.slots, 9), *pairs, draw.random(9), np.zeros(9))
+    hints = PairColumns(*pairs, draw.integers(0, problem.slots, 9), *pairs, draw.random(9), np.zeros(9))
     first = rounded(
         pricer, problem.in_window(hints._replace(split=hints.split * problem.travel_time)), draw.random(9)
     )
-    last = Polisher(pricer).polished(first)
+    last = LocalSearch(pricer).improved(first)
     for draft in (first, last):
         assert Rows.uncut(problem).is_plan(draft)
         flown = draft.take(np.isfinite(draft.fuel))

@@ -6,8 +6,8 @@ import pytest
 
 import cep2p
 from cep2p.flight.approaches import screen
-from cep2p.search.costs.problem import Problem
 from cep2p.search.itinerary import Itinerary, Meeting
+from cep2p.search.pairs.problem import PairProblem
 from support import oracle, tour_oracle
 from support.fleets import PLAIN_TOURS, drained, fleet, tanker_ring, tour_case, tour_fleet, with_satellite
 
@@ -146,7 +146,7 @@ def test_a_tanker_passing_one_that_it_serves_later_is_a_close_approach():
     scenario = replace(
         scenario, satellites=[*scenario.satellites[1:3], replace(scenario.satellites[12], phase_deg=0)]
     )
-    problem = Problem(scenario)
+    problem = PairProblem(scenario)
     meetings = [Meeting(2, 1, 1, 2 - 1 / 6), Meeting(2, 0, 0, 15)]
     maneuvers = Itinerary.of(problem, meetings, {2: problem.slots}).maneuvers()
     first, *_ = screen(cep2p.Plan(scenario, "tanker", "exact", "feasible", maneuvers))

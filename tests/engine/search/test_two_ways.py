@@ -10,11 +10,10 @@ import pytest
 import cep2p
 from cep2p.model.request import Request
 from cep2p.physics.legs import Legs
-from cep2p.physics.models import model_for
-from cep2p.search import pairs
 from cep2p.search.planner import Planner
+from cep2p.search.searches import pairs
 from support import oracle
-from support.fleets import fleet, random_fleet, ruled, tilted, tour_fleet, with_satellite
+from support.fleets import fleet, random_fleet, ruled, tilted, tour_fleet, transfers_of, with_satellite
 
 MODELS = ("lambert", "drift", "phasing")
 
@@ -35,13 +34,13 @@ def one_round(fuel_kg, model, phases=(245, 250), periods=4.5, altitude_km=35786)
 
 def on_a_grid(scenario):
     """The least fuel of a round of two, with the times on a grid and the amounts worked out here."""
-    model, end = model_for(scenario, scenario.slots_deg), scenario.duration_periods
+    model, end = transfers_of(scenario), scenario.duration_periods
     first, second = (each.ravel() for each in np.meshgrid(*[np.linspace(0.1, end - 0.1, 173)] * 2))
     first, second = first[first < second], second[first < second]
     donor, least = scenario.satellites[0], math.inf
     for one, other in ((1, 2), (2, 1)):
         legs = (0, one, 0.0, first), (one, other, first, second), (other, 0, second, end)
-        delta_v = np.array([model.delta_v(Legs.of(*each)) for each in legs]) * scenario.speed_m_s
+        delta_v = np.array([model.delta_v(Legs.of(0, *each)) for each in legs]) * scenario.speed_m_s
         out, between, back = np.exp(-np.minimum(delta_v / (oracle.G0 * 300), 50))
         start_kg, needed_kg = 100 + donor.fuel_kg, 105 / back
         given = np.minimum(start_kg * out - (needed_kg + 5) / between, 30)

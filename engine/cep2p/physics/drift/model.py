@@ -18,15 +18,15 @@ from functools import cached_property
 
 import numpy as np
 
-from cep2p.model.orbits import Oblateness, Slots
+from cep2p.model.orbits import Oblateness, Slot, Slots
 from cep2p.model.plan import Burn
-from cep2p.model.scenario import Scenario
+from cep2p.model.scenario import Satellite, Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.aiming import aimed, is_priced
 from cep2p.physics.drift.geometry import TAU, Pairs, length, wrapped
 from cep2p.physics.drift.price import Pricing, Sketch, rough_delta_v
 from cep2p.physics.drift.turning import GUARD
-from cep2p.physics.legs import Flags, Flown, Ints, Least, Legs, TransferModel
+from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flags, Flown, Ints, Legs, TransferModel
 
 _BLOCK = 8192  # legs priced at once, so that temporaries stay in cache
 _MOST_TABULATED = 400  # slots
@@ -52,20 +52,27 @@ class DriftModel(TransferModel):
     quickest = 0.6  # two Hohmann transfers, to `_DEEPEST` and back, take 0.75^1.5 = 0.65 periods
     overhead = 0.3  # under the ⅓ above
 
-    def __init__(self, scenario: Scenario, slots_deg: Sequence[float]) -> None:
-        super().__init__(scenario, slots_deg)
-        self._earth, self._slots = Oblateness.at(scenario.radius_km), Slots.of(scenario, slots_deg)
-        slots, k = self._slots, 1.5 * self._earth.j
+    def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
+        super().__init__(scenario, slots, vehicles)
+        self._earth, self._slots = (
+            Oblateness.at(scenario.radius_km),
+            Slots.of(scenario, self.slots_deg.tolist()),
+        )
+        k = 1.5 * self._earth.j
         # J2 pulls a satellite this far below its mean orbit, at most, and a tilted slot may lie lower.
         # The ring's own plane always counts, so that adding an empty slot changes no leg.
-        inclinations = np.append(slots.inclination, np.radians(scenario.ring_plane.inclination_deg))
+        inclinations = np.append(self._slots.inclination, np.radians(scenario.ring_plane.inclination_deg))
         dip = k * max(0.0, float((4 / 3 * np.cos(inclinations) ** 2 - 1 / 3).max()))
-        lowest = 1 - _DEPTH_USED * (1 - self.floor) + dip / self.floor + 1 - float(slots.axis.min(initial=1))
+        lowest = (
+            1 - _DEPTH_USED * (1 - self.floor) + dip / self.floor + 1 - float(self._slots.axis.min(initial=1))
+        )
         flat = bool((np.abs(np.sin(inclinations)) < 1e-12).all())
         self._pricing = Pricing(k, max(lowest, _DEEPEST), scenario.keep_out_km / scenario.radius_km, flat)
         self.longest_wait = 0.0 if flat else 0.5 + 2 * GUARD
         homes = np.sort([each.phase_deg for each in scenario.satellites])
-        self._homes_before, self._homes_to = (np.searchsorted(homes, slots_deg, x) for x in ("left", "right"))
+        self._homes_before, self._homes_to = (
+            np.searchsorted(homes, self.slots_deg, x) for x in ("left", "right")
+        )
         self._aimed: dict[object, tuple[float, tuple[Burn, ...]]] = {}
 
     @property
@@ -90,7 +97,7 @@ class DriftModel(TransferModel):
             delta_v[some] = self._sketch(row.take(some)).delta_v
         return delta_v.reshape(fields[0].shape)
 
-    def roughly(self, legs: Legs) -> Floats:
+    def estimated_delta_v(self, legs: Legs) -> Floats:
         """Smooth in time, with the usual wait for a line to turn on."""
         if len(self.slots_deg) > _MOST_TABULATED:
             terms = self._rough_terms(*np.broadcast_arrays(legs.origin, legs.target))
@@ -112,16 +119,16 @@ class DriftModel(TransferModel):
             [ways.lead, ways.turn, soonest, pricing.longest(pairs, ways, self._passes(origin, target))]
         )
 
-    def least(self, origin: Ints, target: Ints, time: float) -> Least:
+    def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
         """√((A/t)² + B²) is convex in 1/t, so it is at least its tangent at this time."""
         effort, turn = self._least_terms(*np.broadcast_arrays(origin, target))
         whole = np.maximum(length(effort / time, turn), 1e-300)
         share = (origin != target) * self._sure_share(whole) / whole
-        return Least(np.maximum(share * effort**2 / time, 1e-18 * (origin != target)), share * turn**2)
+        return BoundTerms(np.maximum(share * effort**2 / time, 1e-18 * (origin != target)), share * turn**2)
 
     def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
         if self._pricing.flat:  # a price then depends on the time alone, and falls with it either way round
-            legs = Legs._make(np.broadcast_arrays(*Legs.of(origin, target, 0.0, time)))
+            legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
             ways = [self._sketch(legs, np.array(backward)).delta_v for backward in (False, True)]
             return np.where(origin == target, 0, _SURE_IF_FLAT * np.minimum(*ways))
         effort, turn = self._least_terms(*np.broadcast_arrays(origin, target))

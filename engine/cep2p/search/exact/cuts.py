@@ -10,19 +10,19 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags
-from cep2p.search.costs.columns import Columns
 from cep2p.search.exact.master import ZERO, Relaxation
 from cep2p.search.exact.rows import Duals
+from cep2p.search.pairs.columns import PairColumns
 
 _CHEAP = 12  # unused maneuvers for each satellite that a cut should not be crossed by
 _BROKEN = 0.85  # a cut is taken if its odd covers weigh less than this, where they should weigh 1
 
 
-def broken_cuts(relaxation: Relaxation, duals: Duals, others: Columns) -> Flags:
+def broken_cuts(relaxation: Relaxation, duals: Duals, others: PairColumns) -> Flags:
     """[cut, row] for the present solution. `others` are maneuvers that the relaxation may be given later."""
     rows, values, idling = relaxation.rows, relaxation.values(), relaxation.idling()
     problem, size, in_use = rows.problem, rows.problem.size, values > ZERO
-    unused = Columns.join([relaxation.columns.take(~in_use), others])
+    unused = PairColumns.join([relaxation.columns.take(~in_use), others])
     reduced = duals.reduced(unused)
     cheap = np.argsort(reduced, kind="stable")[: _CHEAP * size]
     used, idle = rows.of(relaxation.columns.take(in_use)), rows.of_idle_donors

@@ -7,10 +7,10 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags
-from cep2p.search.cbc import Infeasible
-from cep2p.search.costs.columns import Columns
 from cep2p.search.exact.master import ZERO, Relaxation
 from cep2p.search.exact.rows import Duals
+from cep2p.search.master.cbc import Infeasible
+from cep2p.search.pairs.columns import PairColumns
 
 _SHARE = 12  # one in so many of the fractional maneuvers is forced in at each step
 _ROUNDS = 2  # of pricing after each step
@@ -21,9 +21,9 @@ def dived(
     relaxation: Relaxation,
     duals: Duals,
     below_kg: float,
-    more: Callable[[Duals], Columns],
+    more: Callable[[Duals], PairColumns],
     solve: Callable[[Relaxation], Duals],
-) -> tuple[Columns, Floats] | None:
+) -> tuple[PairColumns, Floats] | None:
     """The maneuvers in use at the end and their values, which are whole but for mishaps. None if it could
     not stay under `below_kg`. `more` offers maneuvers for some duals, and `solve` solves a relaxation."""
     rows, unit_kg = relaxation.rows, relaxation.unit_kg
@@ -53,11 +53,11 @@ def dived(
                 break
             if not copy.is_fractional or not (new := _likeliest(copy, taken)).size:
                 return copy.columns.take(copy.values() > ZERO), copy.values()[copy.values() > ZERO]
-            held = Columns.join([held, new])
+            held = PairColumns.join([held, new])
     return None
 
 
-def _likeliest(relaxation: Relaxation, taken: Flags) -> Columns:
+def _likeliest(relaxation: Relaxation, taken: Flags) -> PairColumns:
     """Maneuvers that clash with none before them, whose rows are then marked as `taken`."""
     values, covered, chosen = relaxation.values(), relaxation.rows.of(relaxation.columns), []
     room = 1 + np.count_nonzero((values > ZERO) & (values < 1 - ZERO)) // _SHARE

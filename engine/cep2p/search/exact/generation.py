@@ -3,19 +3,19 @@
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search import work
-from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.prices import Prices
-from cep2p.search.costs.pricing import Pricer
 from cep2p.search.exact.cuts import broken_cuts
 from cep2p.search.exact.diving import dived
 from cep2p.search.exact.guessing import Guess, guessed, levelled, matching_bound_kg
 from cep2p.search.exact.master import ZERO, Relaxation
 from cep2p.search.exact.reserve import Reserve
 from cep2p.search.exact.rows import Duals, Rows
-from cep2p.search.primal.polish import Polisher
-from cep2p.search.primal.rounding import rounded
-from cep2p.search.record import Record
+from cep2p.search.incumbent import Incumbent
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.pairs.local_search import LocalSearch
+from cep2p.search.pairs.pricing import PairPricer
+from cep2p.search.pairs.rounding import rounded
+from cep2p.search.settings.rates import RATES
 
 # In units of a typical maneuver's fuel: the dual box at first and around a complete search, and the reduced
 # cost under which a guess is taken.
@@ -30,26 +30,26 @@ _LARGE = 200  # satellites, from which plans and bounds are worth making on the 
 class Generation:
     """The steps that `method.py` takes. Each leaves the relaxation solved, and is charged for its work."""
 
-    def __init__(self, pricer: Pricer, record: Record[Columns], known: Columns) -> None:
+    def __init__(self, pricer: PairPricer, incumbent: Incumbent[PairColumns], known: PairColumns) -> None:
         """`known` serves every receiver, though its slots may clash."""
-        self._pricer, self._record, problem = pricer, record, pricer.problem
+        self._pricer, self._incumbent, problem = pricer, incumbent, pricer.problem
         self._problem, self.is_large = problem, problem.size >= _LARGE
-        self._centre = Duals(Prices.zero(problem), Rows.uncut(problem), np.zeros(0))
-        self._focus, self._rounds = pricer.focus(self._centre.tariff), 0
+        self._centre = Duals(RowDuals.zero(problem), Rows.uncut(problem), np.zeros(0))
+        self._focus, self._rounds = pricer.focus(self._centre.adjusted), 0
         columns, matched, self._centre_kg = self._guess(self._centre)
         columns = problem.in_window(columns)
         first = columns.take(matched & (columns.fuel < np.inf))
         self.unit_kg = float((first if first.size else known).fuel.mean())
         self.relaxation, self.reserve = (
             Relaxation(problem, self.unit_kg),
-            Reserve(pricer, record.budget.spend),
+            Reserve(pricer, incumbent.budget.spend),
         )
         # Where trips pass many slots, many plans nearly tie and the duals need a closer hold.
         self._width_kg = _BOX * min(self.unit_kg, 3 * problem.hop_kg(360 / problem.size))
         self._gaining_kg = -1e-6 * self.unit_kg
         self.has_ties = False  # many columns are a sign of them; they make searches dear and cuts weak
         self._set_box()
-        self.relaxation.add(Columns.join([known, columns.take(columns.fuel < np.inf)]))
+        self.relaxation.add(PairColumns.join([known, columns.take(columns.fuel < np.inf)]))
         if self.is_large:
             self._offer(first, np.ones(first.size))
         self._solve()
@@ -57,12 +57,12 @@ class Generation:
     def approach(self) -> None:
         """Add guessed maneuvers for as long as they promise much."""
         relaxation = self.relaxation
-        while not self._record.settled:
+        while not self._incumbent.settled:
             self._rounds += 1
             if self._rounds % (12 if self.has_ties else 6) == 6 * self.has_ties:
                 self._refocus()
             if self.is_large and self._rounds % 12 == 6 and (self.has_ties or self._rounds == 6):
-                if self._rounds > 6 and self._record.fuel_kg > 1.015 * relaxation.fuel_kg:
+                if self._rounds > 6 and self._incumbent.fuel_kg > 1.015 * relaxation.fuel_kg:
                     self.round()
                 self.estimate_bound(closely=self._rounds > 6)
             self.has_ties |= relaxation.columns.size > (_KEPT + 1) * self._problem.size
@@ -82,18 +82,20 @@ class Generation:
         duals = levelled(self._pricer, self._centre, self._focus)
         if closely and not self._problem.listed:
             self.reserve.refill(duals, _CLOSE * self.unit_kg, 300 * self._problem.receivers, -np.inf)
-            self._record.prove(self.reserve.proven_kg)
+            self._incumbent.prove(self.reserve.proven_kg)
         else:
-            self._record.prove(matching_bound_kg(self._pricer, duals))
-            self._record.budget.spend(work.PAIR * self._pricer.estimator.forward.size * self._problem.size)
+            self._incumbent.prove(matching_bound_kg(self._pricer, duals))
+            self._incumbent.budget.spend(
+                RATES.pair * self._pricer.estimator.forward.size * self._problem.size
+            )
 
     def search(self, below_kg: float, most: int) -> float:
         """Refill the reserve, which proves a bound. Returns the reduced cost up to which it is whole."""
         reach_kg = self.reserve.refill(self.duals, below_kg, most, 1000 * self._gaining_kg)
         bound_kg = self.reserve.proven_kg
-        if bound_kg >= self._record.bound_kg:
+        if bound_kg >= self._incumbent.bound_kg:
             self._centre = self.duals
-        self._record.prove(bound_kg)
+        self._incumbent.prove(bound_kg)
         self._width_kg = min(self._width_kg, _NARROW_BOX * self.unit_kg)
         self._set_box()
         return reach_kg
@@ -101,11 +103,11 @@ class Generation:
     def draw(self) -> None:
         """Solve the relaxation over the reserve. The box gives way only if the reserve can be trusted."""
         relaxation, before = self.relaxation, self.duals
-        while not self._record.settled:
+        while not self._incumbent.settled:
             if self._add_from_reserve():
                 self._thin_out()
                 self._solve()
-            elif not relaxation.leans_on_box or relaxation.fuel_kg > 1.001 * self._record.fuel_kg:
+            elif not relaxation.leans_on_box or relaxation.fuel_kg > 1.001 * self._incumbent.fuel_kg:
                 break
             elif self._width_kg > _BOX * self.unit_kg and self._add_crossings():
                 self._solve()
@@ -113,14 +115,14 @@ class Generation:
                 self._widen_box()
             else:
                 break
-        self._record.prove(self.reserve.bound_kg(self.duals))
+        self._incumbent.prove(self.reserve.bound_kg(self.duals))
 
     def cut(self) -> bool:
         """Cut off a fractional solution, if that can be done."""
-        if self._record.settled or not self.relaxation.is_fractional:
+        if self._incumbent.settled or not self.relaxation.is_fractional:
             return False
         cuts = broken_cuts(self.relaxation, self.duals, self.reserve.columns)
-        self._record.budget.spend(work.CUT * self._problem.size**1.5)
+        self._incumbent.budget.spend(RATES.cut * self._problem.size**1.5)
         if len(cuts):
             self.relaxation.add_cuts(cuts)
             self._solve()
@@ -141,16 +143,16 @@ class Generation:
         self._offer(self.relaxation.columns.take(values > ZERO), values[values > ZERO])
 
     def dive(self) -> None:
-        def more(duals: Duals) -> Columns:
-            guesses = self._guess(duals).columns if self.has_ties else Columns.none()
+        def more(duals: Duals) -> PairColumns:
+            guesses = self._guess(duals).columns if self.has_ties else PairColumns.none()
             guesses = self._problem.in_window(guesses.take(duals.reduced(guesses) < 0))
-            return Columns.join([guesses, self.reserve.gaining(duals, self._gaining_kg)])
+            return PairColumns.join([guesses, self.reserve.gaining(duals, self._gaining_kg)])
 
-        if not self._record.settled and (
-            ending := dived(self.relaxation, self.duals, self._record.fuel_kg, more, self._solved)
+        if not self._incumbent.settled and (
+            ending := dived(self.relaxation, self.duals, self._incumbent.fuel_kg, more, self._solved)
         ):
             if self.relaxation.rows.is_plan(ending[0]):
-                self._record.offer(ending[0])
+                self._incumbent.offer(ending[0])
                 self.relaxation.add(ending[0])
             else:
                 self._offer(*ending)
@@ -169,10 +171,10 @@ class Generation:
 
     def _guess(self, duals: Duals) -> Guess:
         size = self._problem.size
-        self._record.budget.spend(work.GUESS * (len(self._focus) + 20 * size) * size)
+        self._incumbent.budget.spend(RATES.guess * (len(self._focus) + 20 * size) * size)
         return guessed(self._pricer, duals, self._focus)
 
-    def _add_near(self, columns: Columns) -> float:
+    def _add_near(self, columns: PairColumns) -> float:
         """Returns the most that they could gain."""
         near_kg = _NEAR * self.unit_kg
         columns = columns.take(self.duals.reduced(columns) < near_kg)
@@ -184,18 +186,18 @@ class Generation:
 
     def _refocus(self) -> None:
         if len(self._pricer.estimator.splits) > 1:
-            self._focus = self._pricer.focus(self._centre.tariff)
-            self._record.budget.spend(work.ESTIMATE * self._pricer.estimator.forward.size)
+            self._focus = self._pricer.focus(self._centre.adjusted)
+            self._incumbent.budget.spend(RATES.estimate * self._pricer.estimator.forward.size)
             if self.has_ties:  # it was rated without the venues that suit it least
                 self._centre_kg = self._guess(self._centre).value_kg
 
     def _add_from_reserve(self) -> int:
         return self.relaxation.add(self.reserve.gaining(self.duals, self._gaining_kg))
 
-    def _offer(self, hints: Columns, weight: Floats) -> None:
-        draft = Polisher(self._pricer).polished(rounded(self._pricer, hints, weight))
-        self._record.budget.spend(work.POLISH * self._problem.size**2)
-        self._record.offer(draft)
+    def _offer(self, hints: PairColumns, weight: Floats) -> None:
+        draft = LocalSearch(self._pricer).improved(rounded(self._pricer, hints, weight))
+        self._incumbent.budget.spend(RATES.polish * self._problem.size**2)
+        self._incumbent.offer(draft)
         self.relaxation.add(draft.take(draft.fuel < np.inf))
 
     def _solve(self) -> None:
@@ -203,22 +205,22 @@ class Generation:
         self.duals: Duals = self._solved(relaxation)
         whole = relaxation.columns.take(relaxation.values() > 0.5)
         if whole.size == self._problem.receivers and relaxation.rows.is_plan(whole):
-            self._record.offer(whole)
+            self._incumbent.offer(whole)
 
     def _solved(self, relaxation: Relaxation) -> Duals:
         self._pricer.pulse()
         duals = relaxation.solve()
-        self._record.budget.spend(relaxation.last_work)
+        self._incumbent.budget.spend(relaxation.last_work)
         return duals
 
     def _thin_out(self) -> None:
         """A pivot takes time in proportion to the columns, so the least promising go once there are many."""
-        columns, keep, best = self.relaxation.columns, _KEPT * self._problem.size, self._record.best
+        columns, keep, best = self.relaxation.columns, _KEPT * self._problem.size, self._incumbent.best
         if columns.size > 2 * keep + 500:
             reduced = np.minimum(self.duals.reduced(columns), self._centre.reduced(columns))
             unwanted = reduced > max(np.partition(reduced, keep)[keep], 1e-4 * self.unit_kg)
             unwanted[: self._problem.receivers] = False  # those known at the start
-            unwanted &= ~np.isin(columns.key, (best or Columns.none()).key)
+            unwanted &= ~np.isin(columns.key, (best or PairColumns.none()).key)
             self.reserve.keep(columns.take(unwanted))
             self.relaxation.drop(unwanted)
 

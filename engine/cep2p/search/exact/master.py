@@ -4,12 +4,13 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
-from cep2p.search import work
-from cep2p.search.cbc import Entries, Program
-from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.prices import Prices
-from cep2p.search.costs.problem import Problem
+from cep2p.search.effort import Budget
 from cep2p.search.exact.rows import Duals, Rows
+from cep2p.search.master.cbc import Entries, Program
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.settings.rates import RATES
 
 ZERO = 1e-6
 
@@ -19,8 +20,8 @@ class Model:
 
     _whole = False
 
-    def __init__(self, problem: Problem, unit_kg: float) -> None:
-        self.rows, self.unit_kg, self.columns = Rows.uncut(problem), unit_kg, Columns.none()
+    def __init__(self, problem: PairProblem, unit_kg: float) -> None:
+        self.rows, self.unit_kg, self.columns = Rows.uncut(problem), unit_kg, PairColumns.none()
         self._program, self._solution = Program(), np.zeros(0)
         self._program.add_rows(b"=", np.ones(2 * problem.size))
         self._program.add_rows(b"<", np.ones(problem.slots))
@@ -33,11 +34,11 @@ class Model:
             entries = entries.plus(Entries.of(self.rows.in_cuts(covered), first + np.arange(cuts)))
         return self._program.add_columns(fuel / self.unit_kg, entries, whole=self._whole)
 
-    def _add_columns(self, columns: Columns) -> None:
+    def _add_columns(self, columns: PairColumns) -> None:
         self._places = np.concatenate(
             [self._places, self._add_variables(self.rows.of(columns), columns.fuel)]
         )
-        self.columns = Columns.join([self.columns, columns])
+        self.columns = PairColumns.join([self.columns, columns])
 
     def _add_cuts(self, cuts: Flags, spare: int = 0) -> None:
         """The column `spare` counts toward each."""
@@ -67,7 +68,7 @@ class Relaxation(Model):
     of slots may move its prices far, but neighbours must keep in step, the more so the closer they are.
     """
 
-    def __init__(self, problem: Problem, unit_kg: float) -> None:
+    def __init__(self, problem: PairProblem, unit_kg: float) -> None:
         super().__init__(problem, unit_kg)
         self._cheapest: dict[int, float] = {}
         self._dual = True  # which simplex method the last change suits
@@ -86,7 +87,7 @@ class Relaxation(Model):
             ]
         )
 
-    def set_box(self, centre: Prices, width_kg: float) -> None:
+    def set_box(self, centre: RowDuals, width_kg: float) -> None:
         receivers = np.maximum(centre.satellite[self.rows.problem.donors :], 0) + 100 * width_kg
         step, room = -np.diff(centre.end[self._neighbours])[:, 0], width_kg * self._hops
         ends = 4 * width_kg + centre.end, 4 * width_kg - centre.end, room + step, room - step
@@ -94,7 +95,7 @@ class Relaxation(Model):
             self._slacks, np.concatenate([receivers, *ends, [receivers.sum()]]) / self.unit_kg
         )
 
-    def add(self, columns: Columns) -> int:
+    def add(self, columns: PairColumns) -> int:
         """Add those that are new, or cheaper than before, and count them."""
         fresh = []
         for index, (key, fuel) in enumerate(zip(columns.key.tolist(), columns.fuel.tolist(), strict=True)):
@@ -106,7 +107,7 @@ class Relaxation(Model):
         self._dual = False
         return len(fresh)
 
-    def lacks(self, columns: Columns) -> Flags:
+    def lacks(self, columns: PairColumns) -> Flags:
         """Which of these are new, or may be much cheaper than before."""
         return (
             np.array([self._cheapest.get(key, np.inf) for key in columns.key.tolist()]) > columns.fuel * 1.02
@@ -139,7 +140,7 @@ class Relaxation(Model):
         self._program.relax(dual=self._dual)
         self._solution, self._row_prices = self._program.values(), self._program.duals() * self.unit_kg
         duals, size, (cuts, first) = self._row_prices, self.rows.problem.size, self.rows.cuts.shape
-        prices = Prices(duals[:size], duals[size : 2 * size], np.minimum(duals[2 * size : first], 0))
+        prices = RowDuals(duals[:size], duals[size : 2 * size], np.minimum(duals[2 * size : first], 0))
         cut_prices = duals[first : first + cuts]
         return Duals(prices, self.rows, np.where(cut_prices > 1e-9 * self.unit_kg, cut_prices, 0))
 
@@ -150,7 +151,7 @@ class Relaxation(Model):
     @property
     def last_work(self) -> float:
         program = self._program
-        return work.PIVOT * (program.pivots + 20) * (program.height + program.width)
+        return RATES.pivot * (program.pivots + 20) * (program.height + program.width)
 
     @property
     def is_fractional(self) -> bool:
@@ -167,12 +168,12 @@ class WholeModel(Model):
 
     _whole = True
 
-    def __init__(self, rows: Rows, unit_kg: float, columns: Columns) -> None:
+    def __init__(self, rows: Rows, unit_kg: float, columns: PairColumns) -> None:
         super().__init__(rows.problem, unit_kg)
         self._add_columns(columns)
         self._add_cuts(rows.cuts)
 
-    def solve(self, below_kg: float, most_nodes: int, budget: work.Budget) -> tuple[Columns | None, float]:
+    def solve(self, below_kg: float, most_nodes: int, budget: Budget) -> tuple[PairColumns | None, float]:
         """The best plan found under `below_kg`, if any, and a lower bound on plans of these maneuvers."""
         found, bound_kg = self.optimise(below_kg, most_nodes, budget)
         if not found:
@@ -181,17 +182,17 @@ class WholeModel(Model):
         return (chosen, bound_kg) if self.rows.is_plan(chosen) else (None, 0.0)
 
     def optimise(
-        self, below_kg: float, most_nodes: int, budget: work.Budget, gap: float = 2e-5
+        self, below_kg: float, most_nodes: int, budget: Budget, gap: float = 2e-5
     ) -> tuple[bool, float]:
         """CBC cannot be interrupted, so it is given no more nodes than the budget can pay for."""
         program = self._program
-        each = work.NODE * program.height * program.width
-        affordable = budget.left / each - work.ROOT
+        each = RATES.node * program.height * program.width
+        affordable = budget.left / each - RATES.root
         if affordable < 1:
             budget.spend(budget.allowance)
             return False, 0.0
         found, bound = program.solve_whole(below_kg / self.unit_kg, int(min(most_nodes, affordable + 1)), gap)
-        budget.spend(each * (work.ROOT + program.nodes))
+        budget.spend(each * (RATES.root + program.nodes))
         if found:
             self._solution = program.values()
         return found, bound * self.unit_kg

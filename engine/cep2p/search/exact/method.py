@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from functools import cache
 
-from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.pricing import Pricer
 from cep2p.search.exact.generation import Generation
 from cep2p.search.exact.master import WholeModel
-from cep2p.search.record import Record
+from cep2p.search.incumbent import Incumbent
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.pricing import PairPricer
 
 _MOST_SEARCHES = 200
 _MOST_COLUMNS = 40_000
@@ -18,40 +18,45 @@ _MANY = 100_000  # maneuvers examined in a search, from which the last 0.01% is 
 
 
 def least_fuel(
-    pricer: Pricer, record: Record[Columns], known: Columns, interlude: Callable[[], None] = lambda: None
+    pricer: PairPricer,
+    incumbent: Incumbent[PairColumns],
+    known: PairColumns,
+    interlude: Callable[[], None] = lambda: None,
 ) -> None:
-    """Improve `record` until it is settled or proven, or the proof is out of reach.
+    """Improve `incumbent` until it is settled or proven, or the proof is out of reach.
 
     `known` serves every receiver. `interlude` is called at most once: when there is a plan worth showing
     and, on a large fleet, a bound near it.
     """
-    generation = Generation(pricer, record, known)
-    _guess(generation, record)
+    generation = Generation(pricer, incumbent, known)
+    _guess(generation, incumbent)
     interlude = cache(interlude)
     if not generation.is_large:
         interlude()
     most, reach_kg = 100 + 6 * pricer.problem.receivers, 0.0
-    while _converge(generation, record, 300 * pricer.problem.receivers, interlude) and most <= _MOST_COLUMNS:
+    while (
+        _converge(generation, incumbent, 300 * pricer.problem.receivers, interlude) and most <= _MOST_COLUMNS
+    ):
         interlude()
         # A better plan uses only maneuvers whose reduced cost is within the gap. Solving the integer model
         # over all of those ends the matter. Solving over fewer first narrows the gap.
-        gap_kg = record.fuel_kg - generation.duals.total
+        gap_kg = incumbent.fuel_kg - generation.duals.total
         wanted_kg = min(gap_kg, max(4 * reach_kg, 0.2 * generation.unit_kg))
         reach_kg = generation.search(wanted_kg, most)
         columns = generation.reserve.under(generation.duals, reach_kg)
         if columns.size:
-            record.before_cbc()
+            incumbent.before_cbc()
             model = WholeModel(generation.duals.rows, generation.unit_kg, columns)
-            plan, bound_kg = model.solve(record.fuel_kg, _MOST_NODES, record.budget)
-            record.offer(plan)
-            record.prove(min(bound_kg, generation.reserve.beyond_kg))
+            plan, bound_kg = model.solve(incumbent.fuel_kg, _MOST_NODES, incumbent.budget)
+            incumbent.offer(plan)
+            incumbent.prove(min(bound_kg, generation.reserve.beyond_kg))
         if reach_kg >= gap_kg:
             return
         if reach_kg < wanted_kg:
             most *= 3
 
 
-def _guess(generation: Generation, record: Record[Columns]) -> None:
+def _guess(generation: Generation, incumbent: Incumbent[PairColumns]) -> None:
     """Get near the optimum with no complete search."""
     relaxation = generation.relaxation
     generation.approach()
@@ -63,21 +68,23 @@ def _guess(generation: Generation, record: Record[Columns]) -> None:
     elif generation.is_large:
         generation.round()
         generation.estimate_bound(closely=True)
-    if record.fuel_kg > relaxation.fuel_kg * 1.005 and (record.budget.left <= 0 or not record.settled):
+    if incumbent.fuel_kg > relaxation.fuel_kg * 1.005 and (
+        incumbent.budget.left <= 0 or not incumbent.settled
+    ):
         generation.round()
 
 
 def _converge(
-    generation: Generation, record: Record[Columns], most: int, interlude: Callable[[], None]
+    generation: Generation, incumbent: Incumbent[PairColumns], most: int, interlude: Callable[[], None]
 ) -> bool:
     """Search, cut and dive until that leads no further, and say whether there is more to do."""
     relaxation, stalled, next_dive = generation.relaxation, False, 0
     for number in range(_MOST_SEARCHES):
-        if record.settled or (record.proven and (stalled or generation.reserve.examined > _MANY)):
+        if incumbent.settled or (incumbent.proven and (stalled or generation.reserve.examined > _MANY)):
             return False
         if stalled:
             return True
-        if record.fuel_kg < record.bound_kg * 1.02:
+        if incumbent.fuel_kg < incumbent.bound_kg * 1.02:
             interlude()
         generation.drop_cuts(priced_too=False)
         searched, before_kg = generation.duals, relaxation.fuel_kg
@@ -91,12 +98,16 @@ def _converge(
         )
         if number < next_dive and not stalled:
             continue
-        before_kg = record.fuel_kg
-        if relaxation.is_fractional and not record.proven and relaxation.fuel_kg < record.bound_kg * 1.001:
+        before_kg = incumbent.fuel_kg
+        if (
+            relaxation.is_fractional
+            and not incumbent.proven
+            and relaxation.fuel_kg < incumbent.bound_kg * 1.001
+        ):
             generation.dive()
-        elif record.fuel_kg > relaxation.fuel_kg * 1.01 and not record.settled:
+        elif incumbent.fuel_kg > relaxation.fuel_kg * 1.01 and not incumbent.settled:
             generation.round()
-        next_dive = number + 1 + (record.fuel_kg == before_kg) * number // 4
+        next_dive = number + 1 + (incumbent.fuel_kg == before_kg) * number // 4
     return False
 
 

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
-from cep2p.search.costs.columns import Columns
-from cep2p.search.costs.prices import Prices, Tariff
-from cep2p.search.costs.problem import Problem
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.duals import AdjustedDuals, RowDuals
+from cep2p.search.pairs.problem import PairProblem
 
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(float)
 
@@ -26,14 +26,14 @@ _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1).astype(fl
 class Rows:
     """Which rows a maneuver covers, and the cuts [cut, row] found so far."""
 
-    problem: Problem
+    problem: PairProblem
     cuts: Flags
 
     @classmethod
-    def uncut(cls, problem: Problem) -> "Rows":
+    def uncut(cls, problem: PairProblem) -> "Rows":
         return cls(problem, np.zeros((0, 2 * problem.size + problem.slots), bool))
 
-    def of(self, columns: Columns) -> Ints:
+    def of(self, columns: PairColumns) -> Ints:
         """[column, 5], with the rendezvous last."""
         size = self.problem.size
         ends = columns.donor_end + size, columns.receiver_end + size
@@ -53,7 +53,7 @@ class Rows:
         members = np.ascontiguousarray(self.cuts.T).view(np.int8)[covered.T]
         return np.bitwise_xor.reduce(members, axis=0) - members[-1]
 
-    def is_plan(self, columns: Columns) -> bool:
+    def is_plan(self, columns: PairColumns) -> bool:
         idle = np.delete(self.of_idle_donors, columns.donor, axis=0)
         return self.are_met(np.concatenate([self.of(columns).ravel(), idle.ravel()]))
 
@@ -67,7 +67,7 @@ class Rows:
 
 @dataclass(frozen=True)
 class Duals:
-    prices: Prices
+    prices: RowDuals
     rows: Rows
     cut_prices: Floats  # never below zero
 
@@ -78,13 +78,13 @@ class Duals:
         )
         cut_prices = (1 - weight) * self.cut_prices
         cut_prices[: len(older.cut_prices)] += weight * older.cut_prices
-        return Duals(Prices(*prices), self.rows, cut_prices)
+        return Duals(RowDuals(*prices), self.rows, cut_prices)
 
     def without(self, taken: Flags, unit_kg: float) -> "Duals":
         """With these rows made too dear for any maneuver."""
         prices, size = np.concatenate(self.prices), self.rows.problem.size
         prices[taken] -= 100 * unit_kg
-        return Duals(Prices(*np.split(prices, [size, 2 * size])), self.rows, self.cut_prices)
+        return Duals(RowDuals(*np.split(prices, [size, 2 * size])), self.rows, self.cut_prices)
 
     @cached_property
     def idle(self) -> Floats:
@@ -102,7 +102,7 @@ class Duals:
         """The dual objective, less whatever rounding has left on the idle donors."""
         return self.objective + float(np.minimum(self.idle, 0).sum())
 
-    def reduced(self, columns: Columns) -> Floats:
+    def reduced(self, columns: PairColumns) -> Floats:
         if not self.cut_prices.any():
             return self.prices.reduced(columns)
         prices, (satellite, end, slot), worth = self._packed
@@ -118,7 +118,7 @@ class Duals:
         return reduced
 
     @cached_property
-    def _packed(self) -> tuple[Prices, list[NDArray[np.uint64]], Floats]:
+    def _packed(self) -> tuple[RowDuals, list[NDArray[np.uint64]], Floats]:
         """The cuts with a price as bits for each row, and what each value of each byte of them earns."""
         size, priced = self.rows.problem.size, self.cut_prices > 0
         cuts, count = self.rows.cuts[priced], int(priced.sum())
@@ -133,14 +133,14 @@ class Duals:
         )
 
     @cached_property
-    def tariff(self) -> Tariff:
+    def adjusted(self) -> AdjustedDuals:
         """With each cut folded into the prices, slot by slot.
 
         If a maneuver of a slot's nearest donor, receiver and home covers a cut evenly, then another there
         covers it oddly at most once for each of its rows that is on the other side. If not, at most once.
         """
         if not self.cut_prices.any():
-            return self.prices.tariff
+            return self.prices.adjusted
         problem, priced = self.rows.problem, self.cut_prices > 0
         donors, size, cuts = problem.donors, problem.size, self.rows.cuts[priced]
         price, in_slot = self.cut_prices[priced, None], cuts[:, 2 * size :]
@@ -156,6 +156,6 @@ class Duals:
             )
         ]
         fixed = (stake * (2 * home + donor + receiver) + price * (1 * odd - in_slot)).sum(axis=0)
-        return Tariff(
+        return AdjustedDuals(
             self.prices.satellite + np.hstack(gains[:2]), self.prices.end + gains[2], self.prices.slot + fixed
         )

@@ -9,10 +9,10 @@ import numpy as np
 from cep2p.model.rules import Rule
 from cep2p.model.scenario import Satellite, Scenario
 from cep2p.model.strategies import STRATEGIES, Rules, Strategy
-from cep2p.search.costs.assignment import Matching
-from cep2p.search.costs.floors import NEVER
-from cep2p.search.costs.prices import Prices
-from cep2p.search.costs.pricing import Pricer
+from cep2p.search.pairs.assignment import Matching
+from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.pairs.pricing import PairPricer
+from cep2p.search.pairs.trip_bounds import NEVER
 
 
 class Diagnosis(NamedTuple):
@@ -103,7 +103,7 @@ def of_tours(scenario: Scenario, rules: Rules, unserved: Sequence[Satellite]) ->
     )
 
 
-def of_matching(pricer: Pricer, matching: Matching, strategy: Strategy) -> Diagnosis:
+def of_matching(pricer: PairPricer, matching: Matching, strategy: Strategy) -> Diagnosis:
     """Some receivers can be served by no donor, or compete for too few."""
     problem = pricer.problem
     periods = _periods(problem.scenario)
@@ -120,7 +120,7 @@ def of_matching(pricer: Pricer, matching: Matching, strategy: Strategy) -> Diagn
             f"{_listed(left_out)} cannot be reached in {periods}{under}: every donor that could afford the "
             f"trips is needed by another receiver. {remedy}",
         )
-    trips = pricer.lowest_for_pairs(Prices.zero(problem).tariff)[:, stranded[0] - problem.donors]
+    trips = pricer.lowest_for_pairs(RowDuals.zero(problem).adjusted)[:, stranded[0] - problem.donors]
     short = trips - problem.spare_kg[: problem.donors] - problem.spare_kg[stranded[0]]
     first = problem.satellites[stranded[0]]
     if short.min() > NEVER / 100:

@@ -1,1 +1,0 @@
-"""What is asked, as arrays, and what each maneuver of a pair costs."""

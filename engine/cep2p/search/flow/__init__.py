@@ -1,1 +1,0 @@
-"""The paper's method: a network of least ΔV."""

@@ -1,0 +1,1 @@
+"""PairColumns in which one donor meets one receiver."""

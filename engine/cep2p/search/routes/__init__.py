@@ -1,0 +1,1 @@
+"""PairColumns in which a tanker visits receivers."""

@@ -1,0 +1,1 @@
+"""Settings for the stages after a search."""

@@ -1,0 +1,1 @@
+"""Settings for pricing pairs and improving plans of pairs."""

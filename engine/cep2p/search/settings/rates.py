@@ -1,0 +1,44 @@
+"""What each step of a search is charged."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rates:
+    """In seconds of one desktop core, as fitted to the benchmarks. See `search/effort.py`."""
+
+    cell: float = 6e-7
+    """For the two legs in each cell of a large table of trips."""
+    guess: float = 1.2e-8
+    """For each estimate in a round of heuristic pricing of pairs."""
+    estimate: float = 8e-9
+    """For each estimate in exact pricing of pairs."""
+    formed: float = 1.5e-7
+    """For each maneuver that exact pricing forms from two estimates."""
+    priced: float = 1.5e-6
+    """For each of those whose true fuel it goes on to compute."""
+    reserve: float = 4e-8
+    """For each column in the pool, whenever the pool is looked through."""
+    pair: float = 3e-11
+    """For each estimate and satellite, in a bound over all pairs."""
+    cut: float = 1.5e-6
+    """For a round of cut separation, times the satellites to the power 1.5."""
+    polish: float = 2e-6
+    """For a local search over pairs, times the satellites squared."""
+    pivot: float = 3.5e-8
+    """For each row and each column of a linear program, at each simplex pivot."""
+    node: float = 2e-9
+    """For each row times each column of an integer program, at each branch-and-bound node."""
+    root: float = 100
+    """The nodes that the start of an integer solve counts as."""
+    group: float = 1.5e-5
+    """For each group that labelling lists."""
+    label: float = 4e-8
+    """For each way to extend a label."""
+    leg: float = 8e-8
+    """For each leg whose ΔV is computed in timing a group or a route."""
+    route: float = 2e-4
+    """For each estimate of the tankers' routes. Among 64 satellites, those passed by cost as much again."""
+
+
+RATES = Rates()

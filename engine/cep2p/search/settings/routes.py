@@ -1,0 +1,1 @@
+"""Settings for finding and bounding tankers' routes."""

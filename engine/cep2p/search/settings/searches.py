@@ -1,0 +1,1 @@
+"""Settings for the order of the searches."""

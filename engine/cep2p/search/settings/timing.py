@@ -1,0 +1,1 @@
+"""Settings for timing a sequence of stops."""

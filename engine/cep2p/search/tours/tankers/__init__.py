@@ -1,1 +1,0 @@
-"""Tankers' routes, their timetables, and bounds on them."""
