@@ -1,7 +1,7 @@
 """The planner's answer."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal, get_args
 
@@ -102,6 +102,9 @@ class Plan:
 
     Both costs compare two searches. Where one of those is not proven, the cost is only the difference
     between the plans that were found, and its range gives the least and the most that it can truly be.
+
+    A plan that is `out_of_effort` may carry a `checkpoint`, which is the state of its search in an internal
+    form. A search that is given the plan as its `start` resumes from there. It is never saved or exported.
     """
 
     scenario: Scenario
@@ -121,6 +124,7 @@ class Plan:
     out_of_effort: bool = False
     rules_cost_range_kg: tuple[float, float] | None = None
     keep_out_cost_range_kg: tuple[float, float] | None = None
+    checkpoint: bytes | None = field(default=None, compare=False, repr=False)
 
     @cached_property
     def fleet(self) -> tuple[Satellite, ...]:

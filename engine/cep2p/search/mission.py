@@ -22,7 +22,15 @@ from cep2p.search.planner import Planner, trial
 from cep2p.search.searches.pairs import Workbench
 from cep2p.search.verdict import is_proven, judged, screened
 
+__all__ = ["Workbench", "answer"]
+
 _ATTEMPT_S = 1.5  # for each trial of a remedy, and as much again for every 64 satellites
+
+
+def answer(
+    request: Request, bench: Workbench, publish: Callable[[Plan], None], should_stop: Callable[[], bool]
+) -> Plan:
+    return Mission(request, bench, publish, should_stop).run()
 
 
 class Mission:

@@ -49,7 +49,9 @@ class Planner:
     def run(self) -> Plan:
         plan = self._answer()
         unfinished = self._search.incumbent.budget.ran_out and plan.status in ("feasible", "unknown")
-        return replace(plan, out_of_effort=True) if unfinished and not self._search.incumbent.proven else plan
+        if unfinished and not self._search.incumbent.proven:
+            return replace(plan, out_of_effort=True, checkpoint=self._search.checkpoint())
+        return plan
 
     def _answer(self) -> Plan:
         scenario, rules = self._request.scenario, STRATEGIES[self._request.strategy]

@@ -39,8 +39,7 @@ def serve() -> NoReturn:
     threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
     try:
         from cep2p.search.master.cbc import new_model
-        from cep2p.search.mission import Mission
-        from cep2p.search.searches.pairs import Workbench
+        from cep2p.search.mission import Workbench, answer
 
         new_model()  # loads CBC now rather than during the first request
     except Exception as error:
@@ -53,7 +52,7 @@ def serve() -> NoReturn:
     while True:
         request, stop = jobs.get()
         try:
-            reply("done", Mission(request, bench, lambda plan: reply("progress", plan), stop.is_set).run())
+            reply("done", answer(request, bench, lambda plan: reply("progress", plan), stop.is_set))
         except SolverError as error:
             reply("error", str(error))
         except Exception as error:

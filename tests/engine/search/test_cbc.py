@@ -5,11 +5,9 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.model.request import Request
 from cep2p.search.master import cbc
-from cep2p.search.planner import Planner
-from cep2p.search.searches.pairs import Workbench
 from support.fleets import fleet, tour_case
+from support.solving import solved_here
 
 FREED_UNDER_THE_LOCK = """
 import gc
@@ -57,6 +55,6 @@ def test_a_cost_that_cbc_would_misread_is_refused(cost):
 )
 def test_a_failed_relaxation_proves_nothing_and_loses_no_plan(scenario, status, least_kg, monkeypatch):
     monkeypatch.setattr(cbc.Program, "_resolve", lambda _: -1)
-    plan = Planner(Request(scenario), Workbench(), lambda _: None, lambda: False).run()
+    plan = solved_here(scenario)
     assert plan.status == status
     assert (plan.lower_bound_kg or 0) < least_kg

@@ -6,11 +6,9 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.model.request import Request
 from cep2p.physics.drift.model import DriftModel
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Legs
 from cep2p.search import planner
-from cep2p.search.searches.pairs import Workbench
 from support import j2, oracle
 from support.fleets import (
     fleet,
@@ -22,10 +20,7 @@ from support.fleets import (
     visit,
     with_satellite,
 )
-
-
-def solved_here(scenario, strategy="ce"):
-    return planner.Planner(Request(scenario, strategy), Workbench(), lambda _: None, lambda: False).run()
+from support.solving import solved_here
 
 
 @pytest.mark.parametrize("seed", range(10))
@@ -123,7 +118,7 @@ def test_a_pair_that_starts_too_close_is_said_once_from_the_first_plan_and_not_s
     twins = (cep2p.Satellite(f"t{n}", 200 + 0.004 * n, 10, 1, 1, 2, 300) for n in (1, 2))
     scenario, shown = replace(scenario, satellites=(*scenario.satellites, *twins)), []
     monkeypatch.delattr(planner, "cleared")
-    plan = planner.Planner(Request(scenario), Workbench(), shown.append, lambda: False).run()
+    plan = solved_here(scenario, on_progress=shown.append)
     said = f"t1 and t2 start {math.radians(0.004) * scenario.radius_km:.3f} km apart"
     assert said in next(each for each in shown if each.found).reason
     assert (plan.status, plan.at_fault, len(plan.close_approaches)) == ("feasible", ("t1", "t2"), 1)

@@ -5,12 +5,10 @@ from dataclasses import replace
 import pytest
 
 import cep2p
-from cep2p.model.request import Request
 from cep2p.search.exact import method
-from cep2p.search.planner import Planner
-from cep2p.search.searches.pairs import Workbench
 from support import oracle
 from support.fleets import random_fleet
+from support.solving import solved_here
 
 
 def fuels(scenario):
@@ -61,7 +59,7 @@ def test_fractional_relaxations_are_closed_with_cuts_and_without(seed, monkeypat
     assert oracle.least_fuel_by_milp(scenario, whole=False) < expected * (1 - 2e-4)
     with_cuts = cep2p.solve(scenario)
     monkeypatch.setattr(method, "_CUT_ROUNDS", 0)
-    without = Planner(Request(scenario), Workbench(), lambda _: None, lambda: False).run()
+    without = solved_here(scenario)
     for plan in (with_cuts, without):
         assert plan.status == "optimal"
         assert plan.fuel_used_kg == pytest.approx(expected, rel=1e-4)

@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.model.request import Request
 from cep2p.physics.legs import Legs
-from cep2p.search.planner import Planner
 from cep2p.search.searches import pairs
 from support import oracle
 from support.fleets import fleet, random_fleet, ruled, tilted, tour_fleet, transfers_of, with_satellite
+from support.solving import solved_here
 
 MODELS = ("lambert", "drift", "phasing")
 
@@ -129,9 +128,7 @@ def test_a_search_over_some_of_the_splits_proves_nothing(effort, status, monkeyp
     scenario, shown = fleet("c1", transfer_model="drift", time_split="best"), []
     whole = cep2p.solve(scenario, "e")
     monkeypatch.setattr(pairs, "_SLOW_SPLITS", 0)
-    plan = Planner(
-        Request(scenario, "e", effort=effort), pairs.Workbench(), shown.append, lambda: False
-    ).run()
+    plan = solved_here(scenario, "e", effort=effort, on_progress=shown.append)
     assert (plan.status, plan.out_of_effort) == (status, effort is not None)
     assert shown[0].fuel_used_kg > 1.005 * whole.fuel_used_kg
     for each in (*shown, plan):

@@ -53,6 +53,9 @@ class PairSearch:
         self.assignment_bound_kg: float | None = None
         self._last: PairColumns | None = None  # the plan that `detour` starts from, if not the best
 
+    def checkpoint(self) -> bytes | None:
+        return None
+
     def itinerary(self) -> Itinerary:
         assert self.incumbent.leader is not None
         return Itinerary.of_pairs(self._problem, self.incumbent.leader)

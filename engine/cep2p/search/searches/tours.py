@@ -59,6 +59,9 @@ class TourSearch:
         )
         self._turnarounds = iter(_WIDE_TURNAROUNDS)
 
+    def checkpoint(self) -> bytes | None:
+        return None
+
     def itinerary(self) -> Itinerary:
         assert self.incumbent.best is not None
         return self.incumbent.best
