@@ -9,7 +9,8 @@ from cep2p.importing.sources import Imported, import_fleet
 from cep2p.model.errors import InputError, SolverError
 from cep2p.model.plan import Burn, CloseApproach, Leg, Maneuver, Plan, Remedy
 from cep2p.model.planes import Plane
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.model.sweep import SweepPoint
 from cep2p.service.solving import compare, solve
 from cep2p.service.sweeping import sweep

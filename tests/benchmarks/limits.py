@@ -7,7 +7,7 @@ from tables import table
 from tracing import Version, run_alone
 
 import cep2p
-from cep2p.model.scenario import slots_between
+from cep2p.model.phases import slots_between
 from support.fleets import belt, fleet
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import cep2p
 from cep2p.model.orbits import Slot
-from cep2p.model.scenario import slots_between
+from cep2p.model.phases import slots_between
 from cep2p.physics.models import model_for
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"

@@ -13,7 +13,7 @@ from cep2p.importing.orbits.rings import Survey
 from cep2p.importing.reading import read_source, title_of
 from cep2p.importing.sources import import_fleet
 from cep2p.model.errors import InputError
-from cep2p.model.scenario import BODY_RANGES
+from cep2p.model.limits import BODY_RANGES
 
 
 def import_(options: Namespace) -> int:

@@ -7,7 +7,8 @@ from cep2p.cli.terminal import warn
 from cep2p.formats.remedies import OVERRIDES
 from cep2p.model.longitudes import at_epoch
 from cep2p.model.rules import Rule, with_rules
-from cep2p.model.scenario import PAIR_RULES, RULE_FLAGS, Scenario
+from cep2p.model.satellite import RULE_FLAGS
+from cep2p.model.scenario import PAIR_RULES, Scenario
 
 
 def overridden(scenario: Scenario, options: Namespace) -> Scenario:

@@ -6,8 +6,10 @@ from typing import get_args
 
 from cep2p.cli import fleets, planning
 from cep2p.formats.ccsds import OEM_VERSIONS
+from cep2p.model.limits import BODY_RANGES
 from cep2p.model.plan import METHODS
-from cep2p.model.scenario import BODY_RANGES, RULE_FLAGS, TimeSplit, TransferModel
+from cep2p.model.satellite import RULE_FLAGS
+from cep2p.model.scenario import TimeSplit, TransferModel
 from cep2p.model.strategies import STRATEGIES
 from cep2p.model.sweep import PARAMETER_NAMES
 

@@ -3,26 +3,15 @@
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.errors import InputError, SolverError, distance_text, quoted
 from cep2p.model.life import years_left
+from cep2p.model.limits import BODY_RANGES, MAX_SATELLITES, MISSION_RANGES, check_size
 from cep2p.model.longitudes import at_epoch, has_longitudes, longitude_deg, phase_at
+from cep2p.model.phases import separation_deg, slots_between
 from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
 from cep2p.model.planes import PLANE_FIELDS, Plane
 from cep2p.model.request import MORE_EFFORT, USUAL_EFFORT, Request
 from cep2p.model.rules import Rule, rule_flags, rules_of, with_rules
-from cep2p.model.scenario import (
-    BODY_RANGES,
-    MAX_SATELLITES,
-    MISSION_RANGES,
-    PAIR_RULES,
-    PARTNER_LIMITS,
-    RULE_FLAGS,
-    TRANSFER_MODELS,
-    Role,
-    Satellite,
-    Scenario,
-    check_size,
-    separation_deg,
-    slots_between,
-)
+from cep2p.model.satellite import RULE_FLAGS, Role, Satellite
+from cep2p.model.scenario import PAIR_RULES, PARTNER_LIMITS, TRANSFER_MODELS, Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy, default_strategy, strategies_for
 from cep2p.model.sweep import (
     MAX_SWEEP_VALUES,

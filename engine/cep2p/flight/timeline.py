@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from cep2p.model.plan import Burn, Leg, Plan
-from cep2p.model.scenario import Satellite
+from cep2p.model.satellite import Satellite
 
 
 class Exchange(NamedTuple):

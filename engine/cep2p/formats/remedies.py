@@ -7,7 +7,8 @@ from cep2p.formats.scenario_json import satellite_text
 from cep2p.formats.words import amount
 from cep2p.model.plan import Plan, Remedy
 from cep2p.model.rules import rules_of
-from cep2p.model.scenario import PAIR_RULES, PARTNER_LIMITS, Satellite
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import PAIR_RULES, PARTNER_LIMITS
 
 # The scenario's keys that the command line can set, each with the flag of the same name.
 OVERRIDES = ("transfer_model", "time_split", "keep_out_km", "duration_periods", "life_years", *PARTNER_LIMITS)

@@ -11,8 +11,10 @@ from typing import Any
 
 from cep2p.formats.files import PathLike, decode, located, read_bytes, write_atomically
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.limits import check_size
 from cep2p.model.planes import Plane
-from cep2p.model.scenario import FLAGS, PAIR_RULES, PARTNER_LIMITS, Satellite, Scenario, check_size
+from cep2p.model.satellite import FLAGS, Satellite
+from cep2p.model.scenario import PAIR_RULES, PARTNER_LIMITS, Scenario
 
 FORMAT = "cep2p-scenario"
 VERSION = 1

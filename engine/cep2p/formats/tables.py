@@ -8,10 +8,12 @@ from cep2p.flight.ledger import Entry, ledger
 from cep2p.formats.files import PathLike
 from cep2p.formats.spreadsheet import Cell, write_csv, write_xlsx
 from cep2p.model.errors import InputError
+from cep2p.model.limits import BODY_RANGES
 from cep2p.model.longitudes import has_longitudes, longitude_deg
 from cep2p.model.plan import Plan
 from cep2p.model.planes import PLANE_FIELDS
-from cep2p.model.scenario import BODY_RANGES, FLAGS, Satellite, Scenario
+from cep2p.model.satellite import FLAGS, Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.model.sweep import SweepPoint
 
 FLEET_COLUMNS = ("name", "phase_deg", *BODY_RANGES)

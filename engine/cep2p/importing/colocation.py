@@ -6,7 +6,8 @@ from itertools import count
 
 import numpy as np
 
-from cep2p.model.scenario import SAME_SLOT_DEG, Satellite
+from cep2p.model.phases import SAME_SLOT_DEG
+from cep2p.model.satellite import Satellite
 
 # 15 km in the geostationary belt: beyond the distance at which close approaches are listed, and a
 # fifth of a station-keeping box.

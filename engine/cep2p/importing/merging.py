@@ -13,7 +13,8 @@ from cep2p.importing.tables.fleet import Fleet
 from cep2p.importing.tables.numbers import catalogue_number
 from cep2p.importing.unknowns import with_unknowns
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import BODY_RANGES, FLAGS, MAX_SATELLITES, Satellite
+from cep2p.model.limits import BODY_RANGES, MAX_SATELLITES
+from cep2p.model.satellite import FLAGS, Satellite
 
 _MERGED = (*BODY_RANGES, *FLAGS, "usage_kg_per_year")
 

@@ -12,7 +12,7 @@ from cep2p.importing.tables.fleet import Fleet
 from cep2p.model.errors import InputError
 from cep2p.model.longitudes import GEOSYNCHRONOUS_KM, drift_deg_a_day, is_geosynchronous
 from cep2p.model.planes import EQUATOR, Plane, is_too_tilted, normal_of, too_tilted_text
-from cep2p.model.scenario import Satellite
+from cep2p.model.satellite import Satellite
 
 _NOTABLE_DRIFT_DEG = 0.1  # a day: a station-keeping box is about that wide
 

@@ -20,9 +20,11 @@ from cep2p.importing.tables.fleet import Fleet, completed
 from cep2p.importing.unknowns import with_unknowns
 from cep2p.model import checks
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.limits import BODY_RANGES, MAX_SATELLITES, MISSION_RANGES, check_size
 from cep2p.model.longitudes import at_epoch
 from cep2p.model.planes import EQUATOR
-from cep2p.model.scenario import BODY_RANGES, MAX_SATELLITES, MISSION_RANGES, Satellite, Scenario, check_size
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.model.sweep import varied
 
 DEFAULT_PERIODS = 20.0

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cep2p.formats.words import listed
 from cep2p.importing.tables.fleet import Fleet
-from cep2p.model.scenario import FLAGS, Satellite
+from cep2p.model.satellite import FLAGS, Satellite
 
 _USAGE = "usage_kg_per_year"
 

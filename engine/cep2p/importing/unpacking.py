@@ -13,7 +13,7 @@ from typing import IO, NamedTuple
 
 from cep2p.formats.files import MAX_FILE_BYTES, PathLike, located, read_bytes
 from cep2p.model.errors import InputError
-from cep2p.model.scenario import MAX_SLOTS
+from cep2p.model.limits import MAX_SLOTS
 
 MOST_BYTES = 8 * MAX_FILE_BYTES  # in all. Only ephemerides may come to more than one file's limit.
 _MOST_FILES = MAX_SLOTS  # an ephemeris and a few OPMs for each satellite

@@ -3,7 +3,9 @@
 import math
 from collections.abc import Sequence
 
-from cep2p.model.scenario import MAX_LIFE_YEARS, Satellite, Scenario
+from cep2p.model.limits import MAX_LIFE_YEARS
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 
 LIFE_IN_DOUBT = "A longer life was not found, but is not ruled out."
 

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 
 from cep2p.model.earth import EARTH_RADIUS_KM, J2
 from cep2p.model.planes import Plane, from_own_node
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 
 Floats = NDArray[np.float64]
 

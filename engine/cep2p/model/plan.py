@@ -6,7 +6,8 @@ from functools import cached_property
 from typing import Literal, get_args
 
 from cep2p.model.life import fleet_life
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import Strategy
 
 Method = Literal["exact", "flow"]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 
 from cep2p.model import checks
+from cep2p.model.errors import InputError, quoted
 
 MAX_TILT_DEG = 15.0
 
@@ -24,6 +25,11 @@ class Plane:
 
 EQUATOR = Plane(0, 0)
 PLANE_FIELDS = ("inclination_deg", "raan_deg")
+
+
+def check_plane(plane: object) -> None:
+    if not isinstance(plane, Plane | None):
+        raise InputError(f"plane must be a Plane, not {quoted(plane)}")
 
 
 def normal_of(plane: Plane) -> tuple[float, float, float]:

@@ -4,7 +4,8 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from cep2p.model.scenario import PAIR_RULES, RULE_FLAGS, Satellite, Scenario
+from cep2p.model.satellite import RULE_FLAGS, Satellite
+from cep2p.model.scenario import PAIR_RULES, Scenario
 
 _TEXTS = {
     "keeps_slot": "{} keeps its slot",

@@ -4,18 +4,27 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
-from itertools import chain, islice
 from typing import Literal, get_args
 
 from cep2p.model import checks
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.frames import DEFAULT_EPOCH, greenwich_deg
-from cep2p.model.planes import EQUATOR, MAX_TILT_DEG, Plane, angle_deg, is_too_tilted, least_chord
+from cep2p.model.limits import MAX_LIFE_YEARS, MAX_SATELLITES, MISSION_RANGES, check_size
+from cep2p.model.phases import SAME_SLOT_DEG, chord, pairs_within, separation_deg
+from cep2p.model.planes import (
+    EQUATOR,
+    MAX_TILT_DEG,
+    Plane,
+    angle_deg,
+    check_plane,
+    is_too_tilted,
+    least_chord,
+)
+from cep2p.model.satellite import Satellite
 
 TransferModel = Literal["phasing", "lambert", "drift"]
 TimeSplit = Literal["equal", "best"]
-Role = Literal["donor", "receiver", "tanker", "depot"]
 
 # Each transfer model's name and description. `physics/models.py` prices them.
 TRANSFER_MODELS: dict[TransferModel, tuple[str, str]] = {
@@ -24,97 +33,8 @@ TRANSFER_MODELS: dict[TransferModel, tuple[str, str]] = {
     "drift": ("Drift", "four burns and a drift orbit, with J2 and each satellite's own plane"),
 }
 
-MAX_SATELLITES = 600
-MAX_SLOTS = 2400
-MAX_PERIODS = 10_000
-MAX_ALTITUDE_KM = 400_000
-MAX_MASS_KG = 1e7
-MAX_LIFE_YEARS = 1000
-SAME_SLOT_DEG = 1e-6
-
-# The numbers that describe a satellite's body, each with its allowed range.
-BODY_RANGES = {
-    "dry_mass_kg": (0.001, MAX_MASS_KG),
-    "fuel_kg": (0.0, MAX_MASS_KG),
-    "min_fuel_kg": (0.0, MAX_MASS_KG),
-    "capacity_kg": (0.0, MAX_MASS_KG),
-    "isp_s": (10.0, 100_000.0),
-}
-MISSION_RANGES = {
-    "altitude_km": (1.0, MAX_ALTITUDE_KM),
-    "duration_periods": (0.01, MAX_PERIODS),
-    "exchange_periods": (0.0, MAX_PERIODS),
-    "min_perigee_km": (0.0, MAX_ALTITUDE_KM),
-    "keep_out_km": (0.0, 10_000.0),
-}
 PARTNER_LIMITS = ("receivers_per_donor", "donors_per_receiver")
-RULE_FLAGS = ("keeps_slot", "stays_put", "keeps_fuel")
-FLAGS = ("tanker", *RULE_FLAGS)
 PAIR_RULES = ("required_pairs", "forbidden_pairs")
-
-
-@dataclass(frozen=True)
-class Satellite:
-    """One satellite. `assumed` lists the fields whose values are guesses rather than data.
-
-    With `keeps_slot` it ends where it started, with `stays_put` it never moves, and with `keeps_fuel` it
-    gives nothing. A `tanker` is a service vehicle, and one that stays put is a depot. Without a `plane` of
-    its own it is in the ring's.
-    """
-
-    name: str
-    phase_deg: float
-    dry_mass_kg: float
-    fuel_kg: float
-    min_fuel_kg: float
-    capacity_kg: float
-    isp_s: float
-    assumed: tuple[str, ...] = ()
-    tanker: bool = False
-    keeps_slot: bool = False
-    stays_put: bool = False
-    plane: Plane | None = None
-    keeps_fuel: bool = False
-    usage_kg_per_year: float = 0.0
-    catalogue_number: int | None = None
-
-    def __post_init__(self) -> None:
-        store = partial(object.__setattr__, self)
-        if not checks.text("name", self.name, 100).strip():
-            raise InputError("name must not be empty")
-        store("phase_deg", checks.angle("phase_deg", self.phase_deg))
-        for field, limits in BODY_RANGES.items():
-            store(field, checks.number(field, getattr(self, field), *limits))
-        for field in ("fuel_kg", "min_fuel_kg"):
-            if getattr(self, field) > self.capacity_kg:
-                raise InputError(
-                    f"{field} ({getattr(self, field):.10g}) is above capacity_kg ({self.capacity_kg:.10g})"
-                )
-        for field in FLAGS:
-            checks.flag(field, getattr(self, field))
-        store("usage_kg_per_year", checks.number("usage_kg_per_year", self.usage_kg_per_year, 0, MAX_MASS_KG))
-        if self.catalogue_number is not None:
-            store("catalogue_number", checks.whole("catalogue_number", self.catalogue_number, 1, 999_999_999))
-        _check_plane(self.plane)
-        known = ("phase_deg", *BODY_RANGES, "usage_kg_per_year", "plane")
-        assumed = {checks.choice("assumed", field, known) for field in self.assumed}
-        store("assumed", tuple(field for field in known if field in assumed))
-
-    @property
-    def spare_kg(self) -> float:
-        """Fuel above the minimum; negative for a receiver."""
-        return self.fuel_kg - self.min_fuel_kg
-
-    @property
-    def is_donor(self) -> bool:
-        """Whether it needs no fuel. A tanker never receives any."""
-        return self.tanker or self.fuel_kg >= self.min_fuel_kg
-
-    @property
-    def role(self) -> Role:
-        if self.tanker:
-            return "depot" if self.stays_put else "tanker"
-        return "donor" if self.is_donor else "receiver"
 
 
 @dataclass(frozen=True)
@@ -222,7 +142,7 @@ class Scenario:
                 raise InputError(f"{one} and {other} are the same slot ({first:.10g}°); move one of them")
 
     def _check_tilts(self) -> None:
-        _check_plane(self.plane)
+        check_plane(self.plane)
         for each in self.satellites:
             if each.plane and is_too_tilted(each.plane, self.ring_plane):
                 ring = "the ring" if self.plane else "the ring, which has no plane and so is on the equator"
@@ -344,16 +264,18 @@ class Scenario:
     @cached_property
     def crowded_pairs(self) -> dict[tuple[str, str], float]:
         """Those that start inside the keep-out distance, in their order here, with their distance."""
-        ring, found = sorted(enumerate(self.satellites), key=lambda each: each[1].phase_deg), {}
+        if not self.keep_out_km:
+            return {}
+        # Only those this near in phase can be. An arc is under twice its chord, and a tilt of τ radians moves
+        # a satellite along the ring by under τ².
         tilt = math.radians(max(self.tilts_deg, default=0))
         reach_deg = math.degrees(2 * self.keep_out_km / self.radius_km + tilt**2)
-        for place, one in enumerate(ring if self.keep_out_km else ()):
-            for other in chain(islice(ring, place + 1, None), islice(ring, place)):
-                if (other[1].phase_deg - one[1].phase_deg) % 360 > min(reach_deg, 180):
-                    break
-                (_, first), (_, second) = sorted((one, other))
-                if (km := self.slot_distance_km(first.phase_deg, second.phase_deg)) < self.keep_out_km:
-                    found[first.name, second.name] = km
+        found = {}
+        for one, other in pairs_within([each.phase_deg for each in self.satellites], reach_deg):
+            names = self.satellites[one].name, self.satellites[other].name
+            distance_km = self.starting_distance_km(*names)
+            if distance_km < self.keep_out_km:
+                found[names] = distance_km
         return found
 
     def least_distance_km(self, pair: tuple[str, str]) -> float:
@@ -368,38 +290,4 @@ class Scenario:
         if self.is_oblate and self.own_planes:
             slots = ((self.plane_at(each), each + self.phase_zero_deg) for each in (first_deg, second_deg))
             return self.radius_km * least_chord(self.ring_plane, *slots)
-        return 2 * self.radius_km * math.sin(math.radians(separation_deg(first_deg, second_deg)) / 2)
-
-
-def _check_plane(plane: object) -> None:
-    if not isinstance(plane, Plane | None):
-        raise InputError(f"plane must be a Plane, not {quoted(plane)}")
-
-
-def check_size(satellites: int, slots: int) -> None:
-    if satellites > MAX_SATELLITES:
-        raise InputError(f"satellites: there are {satellites:,}; the limit is {MAX_SATELLITES:,}")
-    if slots > MAX_SLOTS:
-        raise InputError(f"empty_slots_deg: there are {slots:,} slots in all; the limit is {MAX_SLOTS:,}")
-
-
-def separation_deg(first: float, second: float) -> float:
-    """The angle between two phases, the short way round."""
-    return abs((first - second + 180) % 360 - 180)
-
-
-def slots_between(phases_deg: list[float], count: int = 1) -> tuple[float, ...]:
-    """`count` evenly spaced slots in each gap between neighbouring phases."""
-    ordered = sorted(phases_deg)
-    gaps = [
-        ((after - before) % 360 or 360, before)
-        for before, after in zip(ordered, ordered[1:] + ordered[:1], strict=True)
-    ]
-    return tuple(
-        sorted(
-            round(before + gap * step / (count + 1), 9) % 360
-            for gap, before in gaps
-            if gap > 4 * (count + 1) * SAME_SLOT_DEG
-            for step in range(1, count + 1)
-        )
-    )
+        return self.radius_km * chord(first_deg, second_deg)

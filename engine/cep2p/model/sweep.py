@@ -9,8 +9,10 @@ from typing import Literal
 from cep2p.model import checks
 from cep2p.model.errors import InputError
 from cep2p.model.life import fleet_life, most_years
+from cep2p.model.limits import MAX_ALTITUDE_KM, MAX_PERIODS, MAX_SLOTS, check_size
+from cep2p.model.phases import slots_between
 from cep2p.model.plan import Plan
-from cep2p.model.scenario import MAX_ALTITUDE_KM, MAX_PERIODS, MAX_SLOTS, Scenario, check_size, slots_between
+from cep2p.model.scenario import Scenario
 
 Parameter = Literal["duration_periods", "altitude_km", "slots_between", "life_years"]
 

@@ -5,7 +5,9 @@ from dataclasses import replace
 from itertools import count
 from statistics import median
 
-from cep2p.model.scenario import MAX_MASS_KG, Satellite, Scenario
+from cep2p.model.limits import MAX_MASS_KG
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 
 _ISP_S = 310.0
 _HEAVIER = 3  # its dry mass, against that of a typical satellite of the fleet

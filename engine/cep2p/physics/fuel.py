@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.model.earth import G0_M_S2
-from cep2p.model.scenario import Satellite
+from cep2p.model.satellite import Satellite
 from cep2p.physics.conics import Floats
 
 FUEL_SLACK_KG = 1e-10

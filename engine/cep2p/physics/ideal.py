@@ -24,7 +24,8 @@ import numpy as np
 
 from cep2p.model.orbits import Slot
 from cep2p.model.plan import Burn
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats, Singles, solve_arc
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flown, IntervalBound, Ints, Legs, TransferModel
 from cep2p.physics.transfers import LEAST_HOP_RATE, LONGEST_HOP, MOST_HURRIED, SUREST, TIME_SLACK, Transfers

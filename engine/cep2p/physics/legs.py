@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.orbits import Slot
 from cep2p.model.plan import Burn
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats, Singles
 
 Ints = NDArray[np.intp]

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from cep2p.model.orbits import Slot
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.physics.drift.model import DriftModel
 from cep2p.physics.ideal import IdealModel
 from cep2p.physics.legs import TransferModel

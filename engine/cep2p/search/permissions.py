@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.physics.legs import Flags, Ints
 
 

@@ -3,7 +3,7 @@ from dataclasses import FrozenInstanceError, replace
 import pytest
 
 import cep2p
-from cep2p.model.scenario import slots_between
+from cep2p.model.phases import slots_between
 from cep2p.model.sweep import spaced_values, varied
 from support.fleets import fleet, with_satellite
 

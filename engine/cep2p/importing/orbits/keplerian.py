@@ -18,7 +18,7 @@ from cep2p.model import checks
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError
 from cep2p.model.frames import DEFAULT_EPOCH
-from cep2p.model.scenario import MAX_ALTITUDE_KM
+from cep2p.model.limits import MAX_ALTITUDE_KM
 
 _ONE_SHELL_KM = 20  # J2 moves an osculating semi-major axis by up to 10 km either way
 

@@ -16,8 +16,8 @@ from cep2p.importing.orbits.elements import Floats
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.frames import SIDEREAL_DAY_S, eme2000_to_teme, greenwich_deg, julian_date
+from cep2p.model.limits import MAX_ALTITUDE_KM
 from cep2p.model.orbits import Oblateness
-from cep2p.model.scenario import MAX_ALTITUDE_KM
 
 MOST_ECCENTRIC = 0.05
 EARTH, ROUND_EARTH = Oblateness.at(EARTH_RADIUS_KM), Oblateness(0.0)

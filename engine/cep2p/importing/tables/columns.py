@@ -11,8 +11,9 @@ from cep2p.importing.tables.keplerian import orbit_headings
 from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
 from cep2p.importing.tables.numbers import unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
+from cep2p.model.phases import separation_deg
 from cep2p.model.planes import PLANE_FIELDS
-from cep2p.model.scenario import FLAGS, separation_deg
+from cep2p.model.satellite import FLAGS
 
 Rows = Mapping[int, list[Cell]]
 

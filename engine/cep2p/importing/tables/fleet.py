@@ -13,7 +13,8 @@ from cep2p.importing.tables.headers import names_a_longitude, recognise
 from cep2p.importing.tables.keplerian import ANOMALIES, is_argument_of_latitude
 from cep2p.importing.tables.rows import Row, RowReader
 from cep2p.model.errors import InputError, quoted
-from cep2p.model.scenario import BODY_RANGES, Satellite
+from cep2p.model.limits import BODY_RANGES
+from cep2p.model.satellite import Satellite
 
 # What a table's `phase_deg` is: a phase, a longitude east, or an angle from each row's own node.
 Places = Literal["phases", "longitudes", "arguments"]

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from cep2p.model.errors import InputError
-from cep2p.model.scenario import MAX_SATELLITES
+from cep2p.model.limits import MAX_SATELLITES
 
 Cell = str | float
 

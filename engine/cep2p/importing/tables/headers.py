@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from cep2p.importing.tables.longitudes import Side, heading_side
 from cep2p.importing.tables.numbers import unit_factor
-from cep2p.model.scenario import FLAGS
+from cep2p.model.satellite import FLAGS
 
 _SPELLINGS = {
     "name": (

@@ -20,7 +20,7 @@ from cep2p.importing.tables.numbers import (
 )
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.planes import PLANE_FIELDS, Plane
-from cep2p.model.scenario import FLAGS
+from cep2p.model.satellite import FLAGS
 
 _LABELS = ("name", "catalogue_number")
 

@@ -20,7 +20,8 @@ import numpy as np
 
 from cep2p.model.orbits import Oblateness, Slot, Slots
 from cep2p.model.plan import Burn
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.aiming import aimed, is_priced
 from cep2p.physics.drift.geometry import TAU, Pairs, length, wrapped

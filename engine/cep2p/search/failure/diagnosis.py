@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.model.rules import Rule
-from cep2p.model.scenario import Satellite, Scenario
+from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES, Rules, Strategy
 from cep2p.search.pairs.assignment import Matching
 from cep2p.search.pairs.duals import RowDuals

@@ -10,10 +10,11 @@ from typing import Any
 
 from cep2p.model.errors import InputError
 from cep2p.model.life import most_years
+from cep2p.model.limits import MAX_MASS_KG, MAX_PERIODS
 from cep2p.model.plan import Remedy
 from cep2p.model.request import Request
 from cep2p.model.rules import Rule, with_rules
-from cep2p.model.scenario import MAX_MASS_KG, MAX_PERIODS, Scenario
+from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy, default_strategy
 from cep2p.model.tankers import rounded_up, with_tanker
 from cep2p.search.failure.diagnosis import by_counting, named
