@@ -36,6 +36,16 @@ class Request:
         if self.start is not None and not isinstance(self.start, Plan):
             raise InputError(f"start must be a Plan, such as solve() returns, not {quoted(self.start)}")
 
+    @property
+    def summary(self) -> str:
+        """One line for the log."""
+        effort = "no limit of effort" if self.effort is None else f"effort {self.effort:g}"
+        return (
+            f"{len(self.scenario.satellites)} satellites, {len(self.scenario.slots_deg)} slots, "
+            f"{self.scenario.transfer_model} transfers, strategy {self.strategy}, "
+            f"{self.method} method, {effort}"
+        )
+
     def unanswered(self, reason: str = _STOPPED) -> Plan:
         return Plan(
             self.scenario,

@@ -8,7 +8,7 @@ import pytest
 import cep2p
 from cep2p.physics.drift.model import DriftModel
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Legs
-from cep2p.search import planner
+from cep2p.search.conjunctions import keep_out
 from support import j2, oracle
 from support.fleets import (
     fleet,
@@ -117,7 +117,7 @@ def test_a_pair_that_starts_too_close_is_said_once_from_the_first_plan_and_not_s
     scenario = visit(35786, None, 40, 10, transfer_model=model, keep_out_km=5)
     twins = (cep2p.Satellite(f"t{n}", 200 + 0.004 * n, 10, 1, 1, 2, 300) for n in (1, 2))
     scenario, shown = replace(scenario, satellites=(*scenario.satellites, *twins)), []
-    monkeypatch.delattr(planner, "cleared")
+    monkeypatch.delattr(keep_out, "cleared")
     plan = solved_here(scenario, on_progress=shown.append)
     said = f"t1 and t2 start {math.radians(0.004) * scenario.radius_km:.3f} km apart"
     assert said in next(each for each in shown if each.found).reason

@@ -1,38 +1,49 @@
-"""Which of an operator's rules leave no plan."""
+"""Which of an operator's rules leave no plan.
+
+It looks for a minimal correction set: a set of rules without which there is a plan, and of which no rule can
+be kept. Single rules are tried first. Failing that, divide and conquer finds one such set, with a number of
+searches that grows with the size of the set times the logarithm of the number of rules.
+"""
 
 from collections.abc import Callable
 from functools import cache
 
 from cep2p.model.rules import Rule, rules_of, with_rules
 from cep2p.model.scenario import Scenario
+from cep2p.search.settings.mission import BLAME
 
-_MOST_TRIED_SINGLY = 16
-_MOST_OFFERED = 3
+Rules = tuple[Rule, ...]
 
 
-def to_drop(scenario: Scenario, works: Callable[[Scenario], bool], suspects: set[str]) -> list[list[Rule]]:
-    """Sets of rules without which there is a plan, none with a rule to spare. Empty if the rules are not to
-    blame. Those about `suspects` are tried first."""
-    rules = sorted(rules_of(scenario), key=lambda each: -len(suspects.intersection(each.names)))
+def to_drop(scenario: Scenario, has_plan: Callable[[Scenario], bool], suspects: set[str]) -> list[list[Rule]]:
+    """Sets of rules, without any one of which there is a plan. Empty if the rules are not to blame.
+
+    Rules about the satellites named in `suspects` are tried first."""
+    rules = tuple(sorted(rules_of(scenario), key=lambda each: -len(suspects.intersection(each.names))))
 
     @cache
-    def works_without(dropped: tuple[Rule, ...]) -> bool:
-        return works(with_rules(scenario, dropped, hold=False))
+    def has_plan_without(dropped: Rules) -> bool:
+        return has_plan(with_rules(scenario, dropped, hold=False))
 
-    def fewest(gone: list[Rule], among: list[Rule]) -> list[Rule]:
-        """By halving, given that there is a plan without `gone` and all of `among`."""
-        if gone and works_without(tuple(gone)):
-            return []
-        if len(among) == 1:
-            return among
-        first, second = among[: len(among) // 2], among[len(among) // 2 :]
-        later = fewest(gone + first, second)
-        return (fewest(gone + later, first) if later else fewest(gone, first)) + later
-
-    if not rules or not works_without(tuple(rules)):
+    if not rules or not has_plan_without(rules):
         return []
     singles: list[list[Rule]] = []
-    for rule in rules[:_MOST_TRIED_SINGLY]:
-        if len(singles) < _MOST_OFFERED and works_without((rule,)):
+    for rule in rules[: BLAME.tried_singly]:
+        if has_plan_without((rule,)):
             singles.append([rule])
-    return singles or [fewest([], rules)]
+        if len(singles) == BLAME.most_offered:
+            break
+    return singles or [list(_needed((), rules, has_plan_without))]
+
+
+def _needed(dropped: Rules, candidates: Rules, has_plan_without: Callable[[Rules], bool]) -> Rules:
+    """Which candidates must go as well as `dropped`, given that there is a plan if all of them go."""
+    if dropped and has_plan_without(dropped):
+        return ()
+    if len(candidates) == 1:
+        return candidates
+    middle = len(candidates) // 2
+    first_half, second_half = candidates[:middle], candidates[middle:]
+    of_second = _needed(dropped + first_half, second_half, has_plan_without)
+    of_first = _needed(dropped + of_second, first_half, has_plan_without)
+    return of_first + of_second
