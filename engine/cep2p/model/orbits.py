@@ -1,6 +1,12 @@
 """What a slot is about an oblate Earth: a circular mean orbit that precesses and holds its phase.
 
-Lengths are in ring radii, and rates in the ring's two-body mean motion. The mean elements are Brouwer's.
+Lengths are in ring radii, and rates in the ring's two-body mean motion. The mean elements are Brouwer's. To
+first order in j = J2·(R/r)², for the Earth's radius R and the ring's r, their secular rates are
+
+    Ṁ = n·(1 + g·η·(3cos²i − 1)),   ω̇ = n·g·(5cos²i − 1),   Ω̇ = −2·n·g·cos i
+
+where n = a^−1.5, η = √(1 − e²) and g = ¾·j ÷ (a·η²)². This defines a slot, so the costs and the replay both
+use it.
 """
 
 from collections.abc import Sequence
@@ -16,18 +22,20 @@ from cep2p.model.scenario import Scenario
 
 Floats = NDArray[np.float64]
 
+_AXIS_STEPS = 4  # each leaves a share of the error that is of the order of j, or about a thousandth
+
 
 class Rates(NamedTuple):
+    """The secular rates Ṁ, ω̇ and Ω̇."""
+
     anomaly: Floats
     perigee: Floats
     node: Floats
 
 
 class Oblateness(NamedTuple):
-    """`j` is J2·(R/a)². A mean orbit is given by its axis, √(1 − e²) and the cosine of its inclination.
-
-    The terms in j² are those of a circle.
-    """
+    """The Earth's J2 as seen from one ring. A mean orbit is given by its `axis` a, its `roundness` η and the
+    `cosine` of its inclination. The terms in j² are those of a circle."""
 
     j: float
 
@@ -36,9 +44,11 @@ class Oblateness(NamedTuple):
         return cls(J2 * (EARTH_RADIUS_KM / radius_km) ** 2)
 
     def rates(self, axis: Floats, roundness: Floats | float, cosine: Floats) -> Rates:
-        motion, square = axis**-1.5, cosine * cosine
-        small = 0.75 * self.j / (axis * roundness**2) ** 2
-        scale, second = motion * small, small / 12
+        motion = axis**-1.5
+        square = cosine * cosine
+        g = 0.75 * self.j / (axis * roundness**2) ** 2
+        scale = motion * g
+        second = g / 12  # the factor of the terms in j²
         return Rates(
             motion + scale * roundness * (3 * square - 1 + second * (13 + square * (137 * square - 78))),
             scale * (5 * square - 1 + second * (7 + square * (395 * square - 114))),
@@ -46,7 +56,9 @@ class Oblateness(NamedTuple):
         )
 
     def energy(self, axis: Floats, roundness: Floats | float, cosine: Floats) -> Floats:
-        small, square = self.j / (axis * axis), cosine * cosine
+        """For each unit of mass: −(1 + j/a²·(1.5·cos²i − ½)/η³) ÷ 2a, and a term in j²."""
+        small = self.j / (axis * axis)
+        square = cosine * cosine
         second = small / 16 * (3 + square * (57 * square - 24))
         return -(1 + small * ((1.5 * square - 0.5) / roundness**3 + second)) / (2 * axis)
 
@@ -61,33 +73,49 @@ class Slot(NamedTuple):
     def home_of(cls, satellite: Satellite, scenario: Scenario) -> "Slot":
         return cls(satellite.phase_deg, satellite.plane or scenario.ring_plane)
 
+    @classmethod
+    def at(cls, phase_deg: float, scenario: Scenario) -> "Slot":
+        """The slot that a plan names by this phase."""
+        return cls(phase_deg, scenario.plane_at(phase_deg))
 
-class Slots(NamedTuple):
-    """Angles are in radians, at time 0. `latitude` is the argument of latitude, and `rate` is its rate."""
+
+class SlotOrbits(NamedTuple):
+    """[slot]: the mean orbits of some slots. Angles are in radians, at time 0."""
 
     axis: Floats
     inclination: Floats
     node: Floats
-    latitude: Floats
-    rate: Floats
+    latitude: Floats  # the argument of latitude
+    rate: Floats  # of the argument of latitude
     node_rate: Floats
 
     @classmethod
-    def of(cls, scenario: Scenario, slots_deg: Sequence[float]) -> "Slots":
-        """One at another inclination than the ring's lies a little higher or lower, so as not to drift."""
-        ring, earth = scenario.ring_plane, Oblateness.at(scenario.radius_km)
-        planes = [scenario.plane_at(each) for each in slots_deg]
-        from_node = [each + scenario.phase_zero_deg for each in slots_deg]
-        latitude = np.array([from_own_node(ring, *each) for each in zip(planes, from_node, strict=True)])
-        inclination, node = np.radians([(x.inclination_deg, x.raan_deg) for x in (*planes, ring)]).T
-        axis, cosine = np.ones(len(node)), np.cos(inclination)
-        rates = earth.rates(axis, 1, cosine)
-        for _ in range(4 if np.ptp(cosine) else 0):
-            gain = [each - each[-1] for each in rates]
-            axis += (gain[0] + gain[1] + gain[2] * (cosine + cosine[-1]) / 2) / 1.5
-            rates = earth.rates(axis, 1, cosine)
+    def of(cls, scenario: Scenario, slots: Sequence[Slot]) -> "SlotOrbits":
+        """The scenario gives only the ring. Each slot brings its own phase and plane."""
+        ring = scenario.ring_plane
+        zero_deg = scenario.phase_zero_deg
+        latitude = np.array([from_own_node(ring, each.plane, each.phase_deg + zero_deg) for each in slots])
+        planes = [*(each.plane for each in slots), ring]
+        inclination, node = np.radians([(each.inclination_deg, each.raan_deg) for each in planes]).T
+        axis, rates = _holding_phase(Oblateness.at(scenario.radius_km), np.cos(inclination))
         rate = rates.anomaly + rates.perigee
         return cls(axis[:-1], inclination[:-1], node[:-1], latitude, rate[:-1], rates.node[:-1])
 
-    def take(self, index: NDArray[np.intp]) -> "Slots":
-        return Slots._make(each[index] for each in self)
+    def take(self, index: NDArray[np.intp]) -> "SlotOrbits":
+        return SlotOrbits._make(each[index] for each in self)
+
+
+def _holding_phase(earth: Oblateness, cosine: Floats) -> tuple[Floats, Rates]:
+    """The axes and the rates of circular orbits that keep up with the last of them, which is the ring.
+
+    One at another inclination gains ΔṀ + Δω̇ + ΔΩ̇·cos i along the track. Raising it by δa takes 1.5·δa off
+    that, so it lies a little higher or lower.
+    """
+    axis = np.ones(len(cosine))
+    rates = earth.rates(axis, 1, cosine)
+    if np.ptp(cosine):
+        for _ in range(_AXIS_STEPS):
+            gain = Rates._make(each - each[-1] for each in rates)
+            axis += (gain.anomaly + gain.perigee + gain.node * (cosine + cosine[-1]) / 2) / 1.5
+            rates = earth.rates(axis, 1, cosine)
+    return axis, rates

@@ -1,4 +1,18 @@
-"""Fuel burned in a maneuver and the best amount to exchange: the paper's Eq. 5-11, with tank capacity."""
+"""The fuel that a pair burns, and the best amount for it to exchange: the paper's Eq. 5-11, with tanks that
+can be full.
+
+By the rocket equation, a satellite with the exhaust speed c burns a share s = 1 − e^(−ΔV/c) of its mass on a
+trip. Let a donor and a receiver dock with the masses m_d and m_r, and let their return trips burn the shares
+s_d and s_r. If the donor gives g, those trips burn
+
+    (m_d − g)·s_d + (m_r + g)·s_r
+
+Each must end with at least its least mass L, and the receiver cannot be heavier than when full, F_r. So
+
+    L_r ÷ (1 − s_r) − m_r  ≤  g  ≤  min(m_d − L_d ÷ (1 − s_d), F_r − m_r)
+
+The fuel is linear in g, so the best g is at one end of that range.
+"""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,17 +24,17 @@ from cep2p.model.earth import G0_M_S2
 from cep2p.model.satellite import Satellite
 from cep2p.physics.conics import Floats
 
-FUEL_SLACK_KG = 1e-10
+FUEL_SLACK_KG = 1e-10  # a tank that ends on its limit is within it, whichever way the last digit rounded
 
 
 class Bodies(NamedTuple):
-    """Satellites as arrays. Masses are whole-satellite masses; exhaust speed is in the units of ΔV."""
+    """Satellites as arrays. Each mass is that of the whole satellite, with its fuel."""
 
     start_kg: Floats
     dry_kg: Floats
-    least_kg: Floats
-    full_kg: Floats
-    exhaust: Floats
+    least_kg: Floats  # L: with its minimum fuel
+    full_kg: Floats  # F: with a full tank
+    exhaust: Floats  # c, in the units of ΔV
 
     @classmethod
     def of(cls, satellites: Sequence[Satellite], unit_m_s: float) -> "Bodies":
@@ -33,30 +47,30 @@ class Bodies(NamedTuple):
 
 
 def burned_share(delta_v: Floats, exhaust: Floats) -> Floats:
-    """The share of its mass that a satellite burns: 1 − e^(−ΔV/c)."""
+    """The share of its mass that a satellite burns: s = 1 − e^(−ΔV/c)."""
     return -np.expm1(-delta_v / exhaust)
 
 
 def forward_fuel(bodies: Bodies, delta_v: Floats) -> Floats:
-    """Eq. 5-6; inf where the tank would run dry."""
+    """The fuel for the trip to a rendezvous (Eq. 5-6); inf where the tank would run dry."""
     fuel = bodies.start_kg * burned_share(delta_v, bodies.exhaust)
     return np.where(fuel <= bodies.start_kg - bodies.dry_kg, fuel, np.inf)
 
 
 class Docked(NamedTuple):
-    """One partner just before the exchange, and the share of its mass that its return trip will burn."""
+    """One partner just before the exchange."""
 
-    mass_kg: Floats
-    least_kg: Floats
-    share: Floats
+    mass_kg: Floats  # m
+    least_kg: Floats  # L
+    share: Floats  # s, of its return trip
 
 
 def exchange(donor: Docked, receiver: Docked, receiver_full_kg: Floats) -> tuple[Floats, Floats]:
-    """The exchange of least fuel (Eq. 9-11) and both return trips' fuel (Eq. 7-8); inf if none will do.
+    """The best amount g (Eq. 9-11), and both return trips' fuel (Eq. 7-8), which is inf if no g will do.
 
     The partner with the cheaper return trip carries all the surplus that its tank can hold.
     """
-    with np.errstate(divide="ignore", invalid="ignore"):
+    with np.errstate(divide="ignore", invalid="ignore"):  # a trip that cannot be flown has s = 1
         least = receiver.least_kg / (1 - receiver.share) - receiver.mass_kg
         most = donor.mass_kg - donor.least_kg / (1 - donor.share)
         most = np.minimum(most, receiver_full_kg - receiver.mass_kg)

@@ -1,5 +1,7 @@
 """Legs under `phasing` and `lambert`: one plane, a round Earth and two burns.
 
+`transfers.py` finds each leg's cheapest transfer. This module bounds its cost, and turns it into burns.
+
 Every proof under these models rests on one inequality. A leg of θ turns, the short way round, that is
 flown in t periods needs a ΔV, in ring speeds, of
 
@@ -19,6 +21,7 @@ which save up to 0.0262/t² and never more than 4.4%.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,25 +29,56 @@ from cep2p.model.orbits import Slot
 from cep2p.model.plan import Burn
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
-from cep2p.physics.conics import Floats, Singles, solve_arc
+from cep2p.physics.conics import Arc, Floats, Singles, solve_arc
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flown, IntervalBound, Ints, Legs, TransferModel
-from cep2p.physics.transfers import LEAST_HOP_RATE, LONGEST_HOP, MOST_HURRIED, SUREST, TIME_SLACK, Transfers
+from cep2p.physics.transfers import (
+    CUT_SHORT_LIMIT,
+    LEAST_HOP_RATE,
+    LEAST_LAMBERT_SHARE,
+    LONGEST_HOP,
+    TIME_SLACK,
+    Transfers,
+)
 
-_SLANTS = np.geomspace(0.002, 1.2, 36)  # radians off the apse; ΔV grows by about twice the square
+_ROUNDING = 1e-9  # what a bound or a comparison gives away, so that rounding error cannot break it
+_LEAST_TIME = 1e-9  # stands in for no time at all, as a divisor
+_TIME_DECIMALS = 12  # times that agree to so many decimals are one; that is well inside `TIME_SLACK`
+_NEVER = 1e15  # the bound on a leg that cannot be flown; it is finite, so that it can be multiplied by 0
+
+_MOST_OFFSET_SAVING = 0.03  # over t², in the inequality above
+# An offset lets two or more revolutions on the floor gain under 2% more than a phasing orbit does.
+_MOST_OFFSET_LEAD = 1.02
+# A price from the series in `transfers.py` is up to two millionths too high, so more time can cost that.
+_SERIES_MARGIN = 1 - 3e-6
+_TRUSTED_DELTA_V = 0.9  # ring speeds; the series for the best offset fails on transfers dearer than this
+
+# The variants of a flight. Their offsets, in radians, are finely spaced near 0, as ΔV grows by a share of
+# about twice the square. The steep ones reach almost to −π, and are tried only as parts of one revolution.
+_STEEP_OFFSET = 1.25
+_GENTLE_OFFSETS = np.geomspace(0.002, 1.2, 36)
+_OFFSETS = np.concatenate([[0], _GENTLE_OFFSETS, -_GENTLE_OFFSETS, -np.linspace(_STEEP_OFFSET, 3.1, 38)])
+_FEWER_REVOLUTIONS = np.arange(-1, 4)  # than fit: from one more, cut short, to three fewer
 _SHIFTS = (0.0, 0.01, 0.05, 0.2, 0.5, 1.0)  # shares of the time to spare
-_FEWER_REVOLUTIONS = 3
 _MOST_VARIANTS = 400
-_SLANT_SAVING = 0.03  # over t²; see above
-# A slant lets two or more revolutions on the floor gain under 2% more than a phasing orbit does.
-_MOST_SLANTED_LEAD = 1.02
-# A price from the series in `Transfers` is shaded up by up to two millionths, so more time can cost that.
-_SERIES_SHADE = 1 - 3e-6
-_TRUSTED_DELTA_V = 0.9  # ring speeds; the series for the best slant fails on transfers dearer than this
+
+
+class _Flights(NamedTuple):
+    """The fields of a flight, each for many flights."""
+
+    delta_v: Floats
+    radial: Floats  # this and the next are the first burn
+    along: Floats
+    flight_time: Floats
+    shift: Floats  # in time, away from the end of the window that the leg keeps to
+
+    @classmethod
+    def of(cls, arcs: Arc) -> "_Flights":
+        return cls(arcs.delta_v, arcs.radial, arcs.along, arcs.flight_time, np.zeros(len(arcs.along)))
 
 
 class IdealModel(TransferModel):
-    """A flight is its ΔV, the first burn's radial and along-track parts, the flight time, and a shift in
-    time away from the end of the window that the leg keeps to."""
+    """Burns are impulses and slots share one plane, so a leg's cost depends only on its angle and the length
+    of its window."""
 
     def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
         super().__init__(scenario, slots, vehicles)
@@ -52,106 +86,142 @@ class IdealModel(TransferModel):
         self.stepwise = not self._transfers.lambert
         self.quickest = self.lowest_period if self.stepwise else 0.0
 
+    # Cost
+
     def delta_v(self, legs: Legs) -> Floats:
         return self._transfers.delta_v(self.ahead(legs.origin, legs.target), legs.time)
 
-    def tables(self, *grids: Legs) -> list[Floats]:
-        """Each angle and each time is priced once."""
-        angles = np.stack([self.ahead(each.origin, each.target) for each in grids])
-        distinct, where = np.unique(angles, return_inverse=True)
-        allowed = np.stack([each.time.ravel() for each in grids])
-        times, row = np.unique(allowed.round(12), return_inverse=True)
-        costs = self._transfers.delta_v(distinct, times[:, None])
-        cells = zip(row.reshape(allowed.shape), where.reshape(angles.shape), strict=True)
-        return [costs[rows].take(each, axis=1) for rows, each in cells]
-
-    def phasing_term(self, ahead: Floats) -> Floats:
-        return 2 / 3 * np.minimum(ahead, 1 - ahead)
-
-    def inverse_time(self, ahead: Floats, time: Floats) -> Floats:
-        """What is left after the last whole revolution is lost, unless one more can be hurried into it."""
-        flight = np.floor(time + ahead + 10 * TIME_SLACK) - ahead
-        if self.stepwise:
-            return (1 - 1e-9) / np.maximum(flight, 1e-9)
-        hurried = np.square(np.pi * (flight + 1 - time)) * (flight - 1) < MOST_HURRIED
-        usable = np.maximum(np.where(hurried, time, flight), 1e-9)
-        return self.bound_factor(usable) / usable
-
-    def bound_factor(self, time: Floats) -> Floats:
-        """The last factor of the inequality above."""
-        return (
-            1
-            - 1e-9
-            - self._transfers.lambert * np.minimum(_SLANT_SAVING / np.maximum(time, 1e-9) ** 2, 1 - SUREST)
-        )
-
-    def interval_bounds(self, origin: Ints, target: Ints) -> IntervalBound:
-        """The short way forward may dip too low: k revolutions above the floor gain at most k × `most_lead`,
-        and under `lambert` one more can be hurried in. Then the leg lets the slot come round, or hops."""
-        ahead, lambert = self.ahead(origin, target), self._transfers.lambert
-        effort, round_about = (
-            each.astype(np.float32) for each in (self.phasing_term(ahead), 2 / 3 * (1 - ahead))
-        )
-        most_lead = self._transfers.most_lead * (_MOST_SLANTED_LEAD if lambert else 1 + 1e-9)
-
-        def floor(pace: float, shortest: float, longest: float) -> tuple[Singles, Singles]:
-            sure = float(self.bound_factor(np.array(shortest)))
-            paces = np.array([pace * sure, sure / longest], np.float32)[:, None, None]
-            least = effort * paces
-            if most_lead * (longest - 1) < 0.5 and not (lambert and shortest < 1):
-                low = (ahead < 0.5) & (ahead > most_lead * (np.floor(longest + ahead + 1e-9) + lambert))
-                hop = np.where(lambert & (ahead[low] < LONGEST_HOP), LEAST_HOP_RATE * ahead[low], np.inf)
-                least[:, low] = np.minimum(round_about[low] * paces[:, 0], hop)
-            if longest < self.quickest - 1e-9:
-                least[:, ahead > 0] = 1e15
-            return least[0], least[1]
-
-        return floor
-
     def estimated_delta_v(self, legs: Legs) -> Floats:
+        """It is exact. Under `lambert`, legs with the same angle and time are priced once."""
         if self.stepwise:
             return self.delta_v(legs)
+        # As one complex number, an angle and a time can be sorted together.
         asked = self.ahead(legs.origin, legs.target) + 1j * legs.time
         distinct, where = np.unique(asked, return_inverse=True)
         return self._transfers.delta_v(distinct.real, distinct.imag)[where].reshape(asked.shape)
 
+    def tables(self, *grids: Legs) -> list[Floats]:
+        """Each distinct angle is priced once at each distinct time."""
+        angles = np.stack([self.ahead(each.origin, each.target) for each in grids])
+        times = np.stack([each.time.ravel() for each in grids])
+        distinct_angles, angle_index = np.unique(angles, return_inverse=True)
+        distinct_times, time_index = np.unique(times.round(_TIME_DECIMALS), return_inverse=True)
+        costs = self._transfers.delta_v(distinct_angles, distinct_times[:, None])  # [time, angle]
+        indices = zip(time_index.reshape(times.shape), angle_index.reshape(angles.shape), strict=True)
+        return [costs[rows].take(columns, axis=1) for rows, columns in indices]
+
+    # Lower bounds
+
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
-        effort = self._transfers.phasing_term(self.ahead(origin, target))
-        return BoundTerms(effort, np.zeros(effort.shape))
+        phasing = self._transfers.phasing_term(self.ahead(origin, target))
+        return BoundTerms(phasing, turning=np.zeros(phasing.shape))
 
     def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
-        """A leg may coast, so more time never costs more."""
-        price = self.estimated_delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
+        """A leg may coast, so more time never costs more, and the bound is the cost itself."""
+        cost = self.estimated_delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
         if self.stepwise:
-            return price
-        return np.where(price < np.inf, np.minimum(price * _SERIES_SHADE, _TRUSTED_DELTA_V), np.inf)
+            return cost
+        return np.where(cost < np.inf, np.minimum(cost * _SERIES_MARGIN, _TRUSTED_DELTA_V), np.inf)
+
+    def phasing_term(self, ahead: Floats) -> Floats:
+        """⅔·θ"""
+        return 2 / 3 * np.minimum(ahead, 1 - ahead)
+
+    def bound_factor(self, time: Floats) -> Floats:
+        """1 under `phasing`, and 1 − 0.03/max(t², 0.6) under `lambert`."""
+        if self.stepwise:
+            return np.full(np.shape(time), 1 - _ROUNDING)
+        saving = _MOST_OFFSET_SAVING / np.maximum(time, _LEAST_TIME) ** 2
+        return 1 - _ROUNDING - np.minimum(saving, 1 - LEAST_LAMBERT_SHARE)
+
+    def inverse_time(self, ahead: Floats, time: Floats) -> Floats:
+        """The time after the last whole revolution is of no use, unless one more can be cut short to fit."""
+        # The slack is wider than the cost's, so that the bound never counts fewer revolutions than it does.
+        whole_time = np.floor(time + ahead + 10 * TIME_SLACK) - ahead
+        if self.stepwise:
+            return (1 - _ROUNDING) / np.maximum(whole_time, _LEAST_TIME)
+        cut = np.pi * (whole_time + 1 - time)
+        fewest_revolutions = whole_time - 1  # whichever way round the leg goes
+        may_cut_short = np.square(cut) * fewest_revolutions < CUT_SHORT_LIMIT
+        usable = np.maximum(np.where(may_cut_short, time, whole_time), _LEAST_TIME)
+        return self.bound_factor(usable) / usable
+
+    def interval_bounds(self, origin: Ints, target: Ints) -> IntervalBound:
+        """The inequality above, made sharper where the short way forward would dip too low.
+
+        Above the floor, k revolutions gain at most k × `most_lead`. A leg that needs more must fall behind
+        until its slot comes round, or else hop.
+        """
+        lambert = self._transfers.lambert
+        ahead = self.ahead(origin, target)  # [row, column]
+        short_way = self.phasing_term(ahead).astype(np.float32)
+        backward = (2 / 3 * (1 - ahead)).astype(np.float32)
+        most_lead = self._transfers.most_lead * (_MOST_OFFSET_LEAD if lambert else 1 + _ROUNDING)
+
+        def bounds(inverse_time: float, shortest: float, longest: float) -> tuple[Singles, Singles]:
+            factor = float(self.bound_factor(np.array(shortest)))
+            scales = np.array([inverse_time * factor, factor / longest], np.float32)  # [bound]
+            least = short_way * scales[:, None, None]  # [bound, row, column]
+
+            floor_may_bind = most_lead * (longest - 1) < 0.5
+            may_be_under_one_revolution = lambert and shortest < 1  # where `most_lead` does not hold
+            if floor_may_bind and not may_be_under_one_revolution:
+                revolutions = np.floor(longest + ahead + _ROUNDING)
+                if lambert:
+                    revolutions += 1  # cut short
+                too_low = (ahead < 0.5) & (ahead > most_lead * revolutions)
+                instead = backward[too_low] * scales[:, None]
+                if lambert:
+                    lead = ahead[too_low]
+                    instead = np.minimum(instead, np.where(lead < LONGEST_HOP, LEAST_HOP_RATE * lead, np.inf))
+                least[:, too_low] = instead
+            if longest < self.quickest - _ROUNDING:
+                least[:, ahead > 0] = _NEVER
+            return least[0], least[1]
+
+        return bounds
+
+    # Flying
 
     def flights(self, legs: Legs) -> Floats:
-        arcs = self._transfers.arcs(self.ahead(legs.origin, legs.target), np.maximum(legs.time, 1e-9))
-        fits = (arcs.perigee >= self.floor) & (arcs.flight_time <= legs.time + 1e-9)
-        return np.where(fits, [arcs.delta_v, *arcs[:3], np.zeros(len(fits))], np.nan).T
+        """A leg that cannot be flown has a row of NaN."""
+        arcs = self._transfers.arcs(self.ahead(legs.origin, legs.target), np.maximum(legs.time, _LEAST_TIME))
+        fits = (arcs.perigee >= self.floor) & (arcs.flight_time <= legs.time + _ROUNDING)
+        return np.where(fits, _Flights.of(arcs), np.nan).T
 
     def variants(self, leg: Legs, flight: Floats) -> Floats:
-        """Slanted, shortened, turned the other way or shifted in time."""
-        ahead, allowed = self.ahead(leg.origin, leg.target)[0], leg.time[0]
-        offsets = np.concatenate([[0], _SLANTS, -_SLANTS, -np.linspace(1.25, 3.1, 38)])
-        grids = np.meshgrid([ahead, ahead - 1], np.arange(-1, _FEWER_REVOLUTIONS + 1), offsets)
-        lead, fewer, offset = (grid.ravel() for grid in grids)
-        revolutions = np.floor(allowed + lead + TIME_SLACK) - fewer
-        sensible = (revolutions == 1) | ((revolutions > 1) & (offset > -1.25))
-        arc = solve_arc(lead[sensible], revolutions[sensible], offset[sensible])
-        usable = (arc.flight_time <= allowed + TIME_SLACK) & (arc.perigee >= self.floor)
-        usable &= arc.delta_v >= flight[0]
-        others = np.column_stack([arc.delta_v, *arc[:3], np.zeros(len(usable))])[usable]
-        unshifted, *shifted = ([*flight[:4], share * max(allowed - flight[3], 0)] for share in _SHIFTS)
+        """At other offsets, with fewer revolutions, the other way round, or shifted in time."""
+        given = _Flights(*flight)
+        window = leg.time[0]
+        arcs = _other_arcs(self.ahead(leg.origin, leg.target)[0], window)
+        fits = (arcs.flight_time <= window + TIME_SLACK) & (arcs.perigee >= self.floor)
+        others = np.column_stack(_Flights.of(arcs))[fits & (arcs.delta_v >= given.delta_v)]
+
+        spare = np.maximum(window - given.flight_time, 0)
+        unshifted, *shifted = [given._replace(shift=share * spare) for share in _SHIFTS]
         flights = np.vstack([unshifted, others, *shifted])
-        return flights[np.argsort(flights[:, 0], kind="stable")[:_MOST_VARIANTS]]
+        cheapest_first = np.argsort(_Flights(*flights.T).delta_v, kind="stable")
+        return flights[cheapest_first[:_MOST_VARIANTS]]
 
     def flown(self, legs: Legs, flights: Floats) -> Flown:
-        delta_v, radial, along, time, shift = flights.T
-        early = legs.opens + shift, legs.opens + shift + time
-        span = np.where(legs.late, (legs.closes - shift - time, legs.closes - shift), early)
-        times_s = np.clip(span, legs.opens, legs.closes) * self.scenario.period_s
-        speeds = radial * self.scenario.speed_m_s + 0.0, along * self.scenario.speed_m_s
-        rows = np.column_stack([*times_s, *speeds]).tolist()
-        return Flown(delta_v, [(Burn(out, up, on), Burn(back, up, -on)) for out, back, up, on in rows])
+        delta_v, radial, along, flight_time, shift = flights.T
+        if_early = legs.opens + shift, legs.opens + shift + flight_time
+        if_late = legs.closes - shift - flight_time, legs.closes - shift
+        times = np.clip(np.where(legs.late, if_late, if_early), legs.opens, legs.closes)  # [burn, leg]
+        speed_m_s = self.scenario.speed_m_s
+        # Adding 0.0 turns −0.0 into 0.0, which is how it should be printed.
+        rows = np.column_stack([*times * self.scenario.period_s, radial * speed_m_s + 0.0, along * speed_m_s])
+        burns: list[tuple[Burn, ...]] = [
+            (Burn(leaves_s, radial_m_s, along_m_s), Burn(arrives_s, radial_m_s, -along_m_s))
+            for leaves_s, arrives_s, radial_m_s, along_m_s in rows.tolist()
+        ]
+        return Flown(delta_v, burns)
+
+
+def _other_arcs(ahead: float, window: float) -> Arc:
+    """Transfers on a grid of directions, revolutions and offsets. Some may not fit, or may not exist."""
+    grids = np.meshgrid([ahead, ahead - 1], _FEWER_REVOLUTIONS, _OFFSETS)
+    lead, fewer, offset = (grid.ravel() for grid in grids)
+    revolutions = np.floor(window + lead + TIME_SLACK) - fewer
+    tried = (revolutions == 1) | ((revolutions > 1) & (offset > -_STEEP_OFFSET))
+    return solve_arc(lead[tried], revolutions[tried], offset[tried])

@@ -1,4 +1,15 @@
-"""What the search asks of a transfer model. Times are in periods and speeds in units of the ring's speed."""
+"""What the search asks of a transfer model: the cost of a leg, lower bounds on that cost, and the burns.
+
+A *leg* is one vehicle's move from one slot to another, within a window of time. Its cost is
+
+    ΔV(vehicle, origin, target, opens, closes)
+
+and is infinite if no transfer fits the window. A leg from a slot to itself costs nothing. The proofs of the
+search rest on lower bounds on that cost, which hold for every vehicle and at any time in the mission.
+
+Times are in periods of the ring, speeds in units of its orbital speed, lengths in its radius, and angles
+along it in turns. Each method takes many legs at once, as arrays that broadcast against each other.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
@@ -17,26 +28,23 @@ from cep2p.physics.conics import Floats, Singles
 
 Ints = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-# From a pace, and the shortest and the longest time: two lower bounds on the ΔV of legs whose time is between
-# those. The first is concave in the pace, and holds if that is 1 ÷ the time. The second holds at any of them.
+# From (inverse time, shortest time, longest time) to two lower bounds; see `TransferModel.interval_bounds`.
 IntervalBound = Callable[[float, float, float], tuple[Singles, Singles]]
 
 # Stands for the ablest vehicle that there could be. No vehicle flies a leg for less than this one.
 ANY_VEHICLE = -1
+_FLOOR_SLACK = 1e-12  # a perigee on the floor is allowed, whichever way its last digit rounded
 
 
 class Legs(NamedTuple):
-    """Moves between slots, each within a window. The fields broadcast against each other.
+    """Many legs, as arrays that broadcast against each other."""
 
-    A leg that does not need its whole window keeps to the start of it or, if it is `late`, to the end.
-    """
-
-    vehicle: Ints
-    origin: Ints
+    vehicle: Ints  # an index into the model's `vehicles`, or `ANY_VEHICLE`
+    origin: Ints  # this and the next are indices into the model's `slots`
     target: Ints
-    opens: Floats
+    opens: Floats  # this and the next are times from the start of the mission
     closes: Floats
-    late: Flags
+    late: Flags  # a leg that needs only part of its window keeps to the end if this is set, else to the start
 
     @classmethod
     def of(
@@ -52,47 +60,64 @@ class Legs(NamedTuple):
 
     @property
     def time(self) -> Floats:
+        """The length of each window."""
         return self.closes - self.opens
 
     def take(self, index: Ints | Flags | slice) -> "Legs":
-        """Of legs whose fields are all one row of the same length."""
+        """Some of the legs. All the fields must be rows of one length."""
         return Legs._make(each[index] for each in self)
 
 
 class BoundTerms(NamedTuple):
-    """A leg given t periods needs a ΔV of at least `phasing` ÷ (t − the model's overhead) + `turning`."""
+    """A leg given t periods needs a ΔV of at least `phasing` ÷ (t − the model's `overhead`) + `turning`."""
 
-    phasing: Floats
-    turning: Floats
+    phasing: Floats  # for moving along the ring, which more time makes cheaper
+    turning: Floats  # for turning the plane, which it does not
 
 
 class Flown(NamedTuple):
+    """[leg]: the burns, and the ΔV that they add up to."""
+
     delta_v: Floats
     burns: list[tuple[Burn, ...]]
 
 
 class TransferModel(ABC):
-    """RowDuals and flies legs between a scenario's slots, which are numbered as in `slots`.
+    """Costs, bounds and flies legs between the given slots, by the given vehicles.
 
-    A *flight* is one way to fly a leg: a row of numbers, of which the first is its ΔV. The rest are the
-    model's own.
+    A new model implements the six abstract methods, and sets the attributes that differ for it.
+
+        Cost          `delta_v`
+        Lower bounds  `bound_terms`, `least_delta_v`
+        Flying        `flights`, `variants`, `flown`
+
+    A model with `whole_laps` also implements the four sharper bounds at the end of this class.
     """
 
-    depends_on_vehicle = False  # some vehicle's legs cost more than those of `ANY_VEHICLE`
-    stepwise = False  # time is of use only in whole periods: a slot θ turns ahead is reached after m − θ
-    whole_laps = True  # legs are cheapest at those times
-    quickest = 0.0  # no transfer takes less time
-    overhead = 0.0  # of a leg's time, in which it gains nothing
-    longest_wait = 0.0  # a leg may be this far from the end of the window that it keeps to
+    depends_on_vehicle = False
+    """Whether some vehicle's legs cost more than those of `ANY_VEHICLE`."""
+    whole_laps = True
+    """Whether a leg to a slot θ turns ahead is cheapest at the times m − θ, for whole numbers m."""
+    stepwise = False
+    """Whether a leg can only end at those times, so that its cost is a step function of its time."""
+    quickest = 0.0
+    """No leg between two different slots takes less time than this."""
+    overhead = 0.0
+    """The part of a leg's time in which it is counted as gaining nothing; see `BoundTerms`."""
+    longest_wait = 0.0
+    """How far a leg's burns may be from the end of the window that it keeps to."""
 
     def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
-        self.scenario, self.slots, self.vehicles = scenario, slots, vehicles
+        self.scenario = scenario
+        self.slots = slots
+        self.vehicles = vehicles
         self.slots_deg = np.array([each.phase_deg for each in slots])
-        self.floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km - 1e-12
+        # The perigee floor: no transfer goes below this radius.
+        self.floor = (EARTH_RADIUS_KM + scenario.min_perigee_km) / scenario.radius_km - _FLOOR_SLACK
 
     @property
     def lowest_period(self) -> float:
-        """Of the lowest orbit on which a leg can gain."""
+        """The period of the lowest orbit on which a leg can gain: by default, from the ring to the floor."""
         return ((1 + self.floor) / 2) ** 1.5
 
     @cached_property
@@ -101,58 +126,74 @@ class TransferModel(ABC):
         return False
 
     def ahead(self, origin: Ints, target: Ints) -> Floats:
-        """Turns from one slot forward to another."""
+        """The turns from one slot forward to another, from 0 up to 1."""
         turns = (self.slots_deg[target] - self.slots_deg[origin]) / 360
-        return turns + (turns < 0)
+        return turns - np.floor(turns)
+
+    # Cost
 
     @abstractmethod
     def delta_v(self, legs: Legs) -> Floats:
-        """Of the cheapest flight; inf if none fits."""
+        """The cost of each leg: the ΔV of its cheapest flight, or inf if none fits."""
+
+    def estimated_delta_v(self, legs: Legs) -> Floats:
+        """Near enough to `delta_v` for choosing between times, and quick on legs that repeat. It is no
+        bound."""
+        return self.delta_v(legs)
 
     def tables(self, *grids: Legs) -> list[Floats]:
         """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest."""
         tables = [np.empty(np.broadcast(*each).shape) for each in grids]
         for table, grid in zip(tables, grids, strict=True):
-            for row, fields in enumerate(zip(*np.broadcast_arrays(*grid), strict=True)):  # to spare memory
-                table[row] = self.delta_v(Legs._make(fields))
+            fields = np.broadcast_arrays(*grid)
+            for row in range(len(table)):  # one at a time, to spare memory
+                table[row] = self.delta_v(Legs._make(each[row] for each in fields))
         return tables
 
-    def phasing_term(self, ahead: Floats) -> Floats:
-        """This and the next three are for a model with `whole_laps`. A leg's ΔV is at least its effort times
-        its `pace`."""
-        raise NotImplementedError
-
-    def inverse_time(self, ahead: Floats, time: Floats) -> Floats:
-        """About 1 ÷ the part of its time that a leg can use."""
-        raise NotImplementedError
-
-    def bound_factor(self, time: Floats) -> Floats:
-        """ΔV × time is at least the effort times this, which never falls as the time grows."""
-        raise NotImplementedError
-
-    def interval_bounds(self, origin: Ints, target: Ints) -> IntervalBound:
-        """Lower bounds on the ΔV of these legs."""
-        raise NotImplementedError
-
-    def estimated_delta_v(self, legs: Legs) -> Floats:
-        """Near enough to `delta_v` for choosing between times, and quick on legs that repeat."""
-        return self.delta_v(legs)
+    # Lower bounds, which hold for every vehicle and wherever in the mission the window lies
 
     @abstractmethod
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
-        """True of any time, and nearest the truth at this one."""
+        """A bound that holds for a window of any length, and is tightest for about this one."""
 
     @abstractmethod
     def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
-        """No leg that takes at most this time costs less, whenever in the mission it is flown."""
+        """No leg whose window is at most this long costs less."""
+
+    # Flying. A *flight* is one way to fly a leg: a row of numbers, of which the first is its ΔV and the rest
+    # are the model's own.
 
     @abstractmethod
     def flights(self, legs: Legs) -> Floats:
-        """[leg, field]: those that `delta_v` prices."""
+        """[leg, field]: the flights whose costs `delta_v` gives."""
 
     @abstractmethod
     def variants(self, leg: Legs, flight: Floats) -> Floats:
-        """[variant, field]: this flight and others for its one leg that cost no less, cheapest first."""
+        """[variant, field]: this flight and others for its one leg that cost no less, cheapest first.
+        Conjunction avoidance chooses among them."""
 
     @abstractmethod
-    def flown(self, legs: Legs, flights: Floats) -> Flown: ...
+    def flown(self, legs: Legs, flights: Floats) -> Flown:
+        """The burns that fly each leg by its flight."""
+
+    # Sharper lower bounds, for a model with `whole_laps`. They too hold for every vehicle.
+
+    def phasing_term(self, ahead: Floats) -> Floats:
+        """The factor of the next two bounds that depends only on how far `ahead` the target is."""
+        raise NotImplementedError
+
+    def inverse_time(self, ahead: Floats, time: Floats) -> Floats:
+        """ΔV ≥ `phasing_term` × this, which is about 1 ÷ the part of its time that the leg can use."""
+        raise NotImplementedError
+
+    def bound_factor(self, time: Floats) -> Floats:
+        """ΔV ≥ `phasing_term` × this ÷ time. It is at most 1, and never falls as the time grows."""
+        raise NotImplementedError
+
+    def interval_bounds(self, origin: Ints, target: Ints) -> IntervalBound:
+        """A function of (u, shortest, longest) that gives two bounds for a table of legs, [row, column].
+
+        Both are for windows whose length t lies from `shortest` to `longest`. The first is concave in u, and
+        holds when u = 1/t. The second holds for every such t.
+        """
+        raise NotImplementedError

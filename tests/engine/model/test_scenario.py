@@ -1,3 +1,4 @@
+import pickle
 from dataclasses import FrozenInstanceError, replace
 
 import pytest
@@ -13,6 +14,14 @@ def test_a_scenario_cannot_be_changed_in_place():
     assert isinstance(scenario.satellites, tuple)
     with pytest.raises(FrozenInstanceError):
         scenario.altitude_km = 1
+
+
+def test_a_pickle_that_looks_for_a_satellite_in_the_scenario_module_loads():
+    """Those of earlier releases do."""
+    satellite = fleet("c1").satellites[0]
+    pickled = pickle.dumps(satellite, protocol=0).replace(b"cep2p.model.satellite", b"cep2p.model.scenario")
+    assert b"cep2p.model.scenario\nSatellite" in pickled
+    assert pickle.loads(pickled) == satellite
 
 
 def test_geostationary_period_is_a_sidereal_day():

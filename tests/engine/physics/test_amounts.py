@@ -48,7 +48,7 @@ def test_amounts_on_a_random_tree_burn_what_a_linear_programme_does(seed):
 
 
 @pytest.mark.parametrize("lambert", [False, True])
-def test_effort_is_a_lower_bound_on_delta_v_times_time_and_a_close_one(lambert):
+def test_the_phasing_term_is_a_lower_bound_on_delta_v_times_time_and_a_close_one(lambert):
     near = np.geomspace(1e-6, 0.5, 60)
     ahead, time = (
         np.concatenate([near, 1 - near])[:, None],

@@ -44,10 +44,10 @@ def test_no_ideal_leg_costs_less_than_any_of_its_bounds(model, altitude_km):
     assert (transfers.bound_terms(origin, target, 5.0).phasing / time <= true).all()
     assert np.isinf(price[transfers.quickest > TIMES + 1e-9]).all()
     assert (transfers.least_delta_v(origin, target, time) <= np.minimum.accumulate(true)).all()
-    floor = transfers.interval_bounds(origin, target)
+    bounds = transfers.interval_bounds(origin, target)
     for each, row in zip(TIMES.tolist(), true * (1 + 1e-6), strict=True):
         for shortest, longest in ((each, each), (0.6 * each, 1.3 * each)):
-            assert (np.array(floor(1 / each, shortest, longest)) <= row).all()
+            assert (np.array(bounds(1 / each, shortest, longest)) <= row).all()
 
 
 def tilted_slots(altitude_km, inclination, tilt_deg, periods, draw):
@@ -82,8 +82,8 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination):
         legs = legs.take(model.delta_v(legs) < np.inf)
         price = model.delta_v(legs)
         assert legs.time.min() > model.quickest
-        effort, toll = model.bound_terms(legs.origin, legs.target, legs.time - model.overhead)
-        bounds = [effort / (legs.time - model.overhead) + toll]
+        phasing, turning = model.bound_terms(legs.origin, legs.target, legs.time - model.overhead)
+        bounds = [phasing / (legs.time - model.overhead) + turning]
         bounds += [model.least_delta_v(legs.origin, legs.target, legs.time * more) for more in (1, 1.02)]
         assert (np.array(bounds) <= price + 1e-15).all()
         closest = max(closest, (bounds[0] / price).max())

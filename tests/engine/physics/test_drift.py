@@ -5,7 +5,9 @@ import numpy as np
 import pytest
 
 import cep2p
-from cep2p.physics.legs import Legs
+from cep2p.model.orbits import Slot
+from cep2p.physics.legs import ANY_VEHICLE, Legs
+from cep2p.physics.models import model_for
 from support.fleets import random_fleet, tilted, transfers_of, visit
 from support.oracle import EARTH, MU
 
@@ -42,6 +44,17 @@ def test_a_turn_is_folded_into_the_burns(start_deg):
     assert math.hypot(turn, along) * 0.999 < leg.delta_v_m_s < 1.03 * math.hypot(turn, along)
 
 
+def test_a_leg_turns_between_the_planes_of_the_slots_that_the_model_is_given():
+    """The scenario knows nothing of these slots, and two of them share a phase."""
+    ring = cep2p.Plane(2, 70)
+    scenario = cep2p.Scenario(35786, 12, (), plane=ring, transfer_model="drift")
+    model = model_for(scenario, [Slot(0, ring), Slot(18, ring), Slot(18, cep2p.Plane(3, 70))], ())
+    level, turned = model.delta_v(Legs.of(ANY_VEHICLE, 0, np.array([1, 2]), 0.0, 6.0)) * scenario.speed_m_s
+    turn, along = 2000 * math.sqrt(MU / (EARTH + 35786)) * math.sin(math.radians(0.5)), 18.57
+    assert level == pytest.approx(along, rel=0.03)
+    assert turned == pytest.approx(math.hypot(turn, along), rel=0.03)
+
+
 def test_the_node_of_an_equatorial_plane_means_nothing():
     legs = [outward(visit(900, (0, 0), 40, 25, (0, node))) for node in (0, 133)]
     assert legs[0].delta_v_m_s == pytest.approx(legs[1].delta_v_m_s, rel=1e-9)
@@ -74,5 +87,5 @@ def test_every_leg_is_flown_at_its_price_inside_its_window_and_over_its_bound(se
     times = np.array([[each.time_s / scenario.period_s for each in burns] for burns in flown.burns])
     assert (np.diff(np.column_stack([legs.opens, times, legs.closes])) > -1e-9).all()
     for usual in (0.1 * periods, periods):
-        effort, toll = model.bound_terms(legs.origin, legs.target, usual)
-        assert (effort / (legs.time - model.overhead) + toll <= price).all()
+        phasing, turning = model.bound_terms(legs.origin, legs.target, usual)
+        assert (phasing / (legs.time - model.overhead) + turning <= price).all()

@@ -65,7 +65,7 @@ def test_lambert_agrees_with_lamberthub():
     draw = np.random.default_rng(3)
     cases = [(draw.uniform(0, 1), draw.uniform(0.7, 5), floor) for floor in (0.156, 0.87) for _ in range(8)]
     cases += [(0.97, 0.4, 0.156), (0.0268, 0.37, 0.97), (0.198, 2.46, 0.868)]  # hops, and the floor binding
-    cases += [(0.0375, 1.5, 0.95), (0.3544, 1.2, 0.5)]  # only a slant keeps one revolution above the floor
+    cases += [(0.0375, 1.5, 0.95), (0.3544, 1.2, 0.5)]  # only an offset keeps one revolution above the floor
     for ahead, periods, floor in cases:
         expected = swept_lambert(ahead, periods, floor)
         assert delta_v(True, ahead, periods, floor) == pytest.approx(expected, rel=1e-4), (

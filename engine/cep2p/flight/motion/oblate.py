@@ -22,7 +22,7 @@ from cep2p.flight.motion.base import (
     wrapped,
 )
 from cep2p.flight.motion.osculating import mean_state, polar_of, true_state
-from cep2p.model.orbits import Oblateness, Slots
+from cep2p.model.orbits import Oblateness, Slot, SlotOrbits
 from cep2p.model.scenario import Scenario
 
 
@@ -52,7 +52,8 @@ class Oblate(Motion):
         self._rate, self._node_rate = rates.anomaly + rates.perigee, rates.node
 
     def parked(self, slots_deg: Sequence[float], start: Floats) -> Floats:
-        scenario, slots = self._scenario, Slots.of(self._scenario, slots_deg)
+        scenario = self._scenario
+        slots = SlotOrbits.of(scenario, [Slot.at(each, scenario) for each in slots_deg])
         angles = slots.node + slots.node_rate * start, slots.latitude + slots.rate * start
         arcs = self._arcs((slots.axis, 0 * start, 0 * start), start, slots.inclination, *angles)
         still = np.array([scenario.plane_at(each) == scenario.ring_plane for each in slots_deg], bool)

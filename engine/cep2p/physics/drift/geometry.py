@@ -1,10 +1,20 @@
-"""How one slot lies from another at a given time. Angles are in radians, and times in periods."""
+"""How one slot lies from another at a given time. Angles are in radians, and times in periods.
+
+Two planes and the equator make a spherical triangle, which Delambre's analogies solve. Let the planes have
+the mean inclination i, and differ by Δi in inclination and by ΔΩ in node. The angle B between them has
+
+    sin(B/2) = √((cos(ΔΩ/2)·sin(Δi/2))² + (sin(ΔΩ/2)·sin i)²)
+
+A point on their common line has an argument of latitude in each. Those differ by the *twist* w:
+
+    tan(w/2) = tan(ΔΩ/2)·cos i ÷ cos(Δi/2)
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.model.orbits import Slots
+from cep2p.model.orbits import SlotOrbits
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
 
@@ -27,66 +37,78 @@ def length(x: Floats, y: Floats) -> Floats:
 
 
 class Turn(NamedTuple):
-    """The least rotation from one plane to another, by Delambre's analogies.
+    """The least rotation from one plane to another. As a vector (x, y) it lies along their common line."""
 
-    As a vector it lies along their common line: `x` is toward the node of the plane midway between
-    them, and changes the inclination; `y` moves the node. The argument of latitude of a point on that
-    line is smaller by `twist` in the second plane.
-    """
+    x: Floats  # toward the node of the plane midway between them: about Δi
+    y: Floats  # a quarter of a revolution on from there: about ΔΩ·sin i
+    twist: Floats  # w: the argument of latitude is smaller by this in the second plane
 
-    x: Floats
-    y: Floats
-    twist: Floats
+    @property
+    def angle(self) -> Floats:
+        """B"""
+        return length(self.x, self.y)
 
 
-class Pairs(NamedTuple):
-    """Ordered pairs of slots. `less` and `more` are half the difference and half the sum of inclinations."""
+class SlotPairs(NamedTuple):
+    """Ordered pairs of slots, with the sines and cosines of Δi/2 and of their mean inclination i."""
 
-    start: Slots
-    end: Slots
-    sin_less: Floats
-    cos_less: Floats
-    sin_more: Floats
-    cos_more: Floats
+    start: SlotOrbits
+    end: SlotOrbits
+    sin_half_change: Floats
+    cos_half_change: Floats
+    sin_mean: Floats
+    cos_mean: Floats
 
     @classmethod
-    def of(cls, slots: Slots, origin: Ints, target: Ints) -> "Pairs":
-        start, end = slots.take(origin), slots.take(target)
-        less, more = (end.inclination - start.inclination) / 2, (end.inclination + start.inclination) / 2
-        return cls(start, end, *sin_cos(less), *sin_cos(more))
+    def of(cls, orbits: SlotOrbits, origin: Ints, target: Ints) -> "SlotPairs":
+        start, end = orbits.take(origin), orbits.take(target)
+        half_change = (end.inclination - start.inclination) / 2
+        mean = (end.inclination + start.inclination) / 2
+        return cls(start, end, *sin_cos(half_change), *sin_cos(mean))
+
+    @property
+    def parting_rate(self) -> Floats:
+        """The rate of ΔΩ. J2 moves nodes at different rates if the inclinations differ."""
+        return self.end.node_rate - self.start.node_rate
 
     def nodes_apart(self, time: Floats) -> Floats:
-        start, end = self.start, self.end
-        return wrapped(end.node - start.node + (end.node_rate - start.node_rate) * (TAU * time))
+        """ΔΩ"""
+        return wrapped(self.end.node - self.start.node + self.parting_rate * (TAU * time))
 
     def latitudes_apart(self, time: Floats) -> Floats:
+        """The difference in argument of latitude. With the twist added, it is the gap along the track."""
         start, end = self.start, self.end
         return end.latitude - start.latitude + (end.rate - start.rate) * (TAU * time)
 
-    def most_slip(self, most_nodes_apart: Floats) -> Floats:
-        """The most turns a period that one slot gains on the other, while their nodes are at most so far
-        apart.
+    def most_gap_rate(self, most_nodes_apart: Floats) -> Floats:
+        """The most turns a period by which that gap changes, while |ΔΩ| is at most so much.
 
-        The twist is 2·atan(c·tan(ΔΩ/2)), with c = cos(more) ÷ cos(less). Its slope is c at ΔΩ = 0, and moves
+        The twist is w = 2·atan(c·tan(ΔΩ/2)), with c = cos i ÷ cos(Δi/2). Its slope is c at ΔΩ = 0, and moves
         steadily from there to 1/c at half a turn, so the extremes are at the two ends.
         """
         start, end = self.start, self.end
-        c = np.cos((end.inclination + start.inclination) / 2) / np.cos(
-            (end.inclination - start.inclination) / 2
-        )
+        cos_mean = np.cos((end.inclination + start.inclination) / 2)  # in double precision, for a bound
+        c = cos_mean / np.cos((end.inclination - start.inclination) / 2)
         half = np.minimum(most_nodes_apart, np.pi) / 2
         slopes = np.array([c, c / (np.cos(half) ** 2 + (c * np.sin(half)) ** 2)])
-        return np.abs(end.rate - start.rate + slopes * (end.node_rate - start.node_rate)).max(axis=0)
+        return np.abs(end.rate - start.rate + slopes * self.parting_rate).max(axis=0)
+
+    def small_turn_squared(self, nodes_apart: Floats) -> Floats:
+        """B² for a small ΔΩ: about Δi² + (ΔΩ·sin i)²."""
+        return 4 * self.sin_half_change**2 + (self.sin_mean * nodes_apart) ** 2
 
     def turn(self, nodes_apart: Floats) -> Turn:
+        """The turn between the two planes, if their nodes are so far apart."""
         sine, cosine = sin_cos(nodes_apart / 2)
-        x, y = cosine * self.sin_less, sine * self.sin_more
-        square = x * x + y * y
-        scale = 2 + square * (1 / 3 + 0.15 * square)  # 2·asin(β) ÷ β
-        # The twist is found as a small difference from ±`nodes_apart`, so it is exact on the equator.
-        side = np.copysign(1.0, self.cos_more)
-        rest = np.arctan2(
-            sine * cosine * (self.cos_more - side * self.cos_less),
-            cosine * cosine * self.cos_less + side * sine * sine * self.cos_more,
+        x = cosine * self.sin_half_change
+        y = sine * self.sin_mean
+        square = x * x + y * y  # β², for β = sin(B/2)
+        scale = 2 + square * (1 / 3 + 3 / 20 * square)  # B ÷ β, by the series for 2·asin(β) ÷ β
+
+        # The twist is found as a small difference from ±ΔΩ, so that it is exact on the equator.
+        side = np.copysign(1.0, self.cos_mean)  # −1 for a retrograde ring
+        half_difference = np.arctan2(
+            sine * cosine * (self.cos_mean - side * self.cos_half_change),
+            cosine * cosine * self.cos_half_change + side * sine * sine * self.cos_mean,
         )
-        return Turn(scale * x, scale * y, side * nodes_apart + 2 * rest)
+        return Turn(scale * x, scale * y, twist=side * nodes_apart + 2 * half_difference)

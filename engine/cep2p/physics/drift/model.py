@@ -1,80 +1,92 @@
-"""Legs under `drift`.
+"""Legs under `drift`, as the search sees them.
 
-Bounds on groups and tankers rest on one inequality. A leg that gains θ turns in t periods, and turns its
-plane by B radians, needs a ΔV, in ring speeds, of
+A leg is a Hohmann transfer to a drift orbit, a coast, and a Hohmann transfer back, with the plane change
+folded into the four burns. `price.py` gives its cost, `bounds.py` bounds that, and `aiming.py` flies it. This
+module holds what they need to know of the scenario, and hands them legs in blocks.
 
-    ΔV ≥ s·√((A/(t − 0.3))² + B²),   A = ⅔·θ
-
-Each of its two Hohmann transfers costs √(D² + c²), for D along the track and a turn c. The two turns add up
-to at least B, so by the triangle inequality the leg costs at least √((2D)² + B²). The transfers take a period
-between them and gain at half the drift's rate, so 2D = ⅔·θ/(t − ½ + θ/3) to first order. With θ at most ½,
-that time is at most t − ⅓. The share s, a little under 1, is for the terms that this leaves out.
-
-`tests/engine/physics/test_bounds.py` checks it over all altitudes, inclinations, tilts and durations.
+Each slot moves on the mean orbit of its own phase and plane. The burns are impulses, so every vehicle pays
+the same ΔV.
 """
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.model.orbits import Oblateness, Slot, Slots
+from cep2p.model.orbits import Oblateness, Slot, SlotOrbits
 from cep2p.model.plan import Burn
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.aiming import aimed, is_priced
-from cep2p.physics.drift.geometry import TAU, Pairs, length, wrapped
-from cep2p.physics.drift.price import Pricing, Sketch, rough_delta_v
-from cep2p.physics.drift.turning import GUARD
+from cep2p.physics.drift.bounds import OVERHEAD, SHARE_IF_FLAT, DriftBound
+from cep2p.physics.drift.geometry import SlotPairs
+from cep2p.physics.drift.price import DEEPEST, QUICKEST, PricedLegs, Pricing, rough_delta_v
+from cep2p.physics.drift.turning import AIMING_MARGIN
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flags, Flown, Ints, Legs, TransferModel
 
 _BLOCK = 8192  # legs priced at once, so that temporaries stay in cache
-_MOST_TABULATED = 400  # slots
-_USUAL_WAIT = 0.4  # periods
-_DEEPEST = 0.5  # no drift orbit is lower, in ring radii
-_SHORTER = np.array([1, 0.99, 0.97, 0.94, 0.9])  # a variant's time, and then by like steps to the least
-_PLACES = np.array([0, 1, 0.5, 0.1])  # in the time that it then has to spare
-_MOST_VARIANTS = 240
-# The share s. On the equator J2 only makes the burns dearer, so s covers just rounding. Elsewhere J2 can take
-# k, under 0.2%, off them, and a turn c of up to 35° costs 4·sin(c/4), which is up to 0.4% less than c.
-_SURE_IF_FLAT, _SURE_IF_TILTED = 0.9999, 0.99
-# A leg that falls behind turns partly on a higher, slower orbit, which takes a share D/2 off the turn. Its D
-# is also above the bound's, by a share of over 2.2·D. What is left is at most 0.042 for each ring speed of
-# ΔV.
-_LOST_FAR_OUT = 0.05
+_MOST_TABULATED = 400  # slots; the table for estimates has 8 numbers for each pair, so it is then 10 MB
+_LINE_WAIT = 0.5  # periods; a line of nodes is crossed twice a revolution
+_USUAL_WAIT = 0.4  # periods in all; two waits average 0.5, and some legs need only one or none
 _DEPTH_USED = 0.98  # of the height above the perigee floor; the rest is for aiming
+_EQUATORIAL = 1e-12  # a sine of inclination under this is rounding error
+_LEAST_LEAD_SHARE = 0.9  # a tilt of 15° changes a lead by under a tenth
+
+# The variants of a flight. Their times are these shares of its own, and then fall by equal ratios from the
+# next share to a time that holds two transfers and a wait, or to half of its own if that is less.
+_NEAR_SHARES = np.array([1, 0.99, 0.97, 0.94, 0.9])
+_NEXT_SHARE = 0.85
+_SHORT_TIME = 1.6
+_SHORTER_TIMES = 30
+_SHIFTS = np.array([0, 1, 0.5, 0.1])  # shares of the time that a variant then has to spare
+_TIME_DECIMALS = 6  # variants whose burns agree in time to so many decimals are one
+_MOST_VARIANTS = 240
+
+
+class _Flights(NamedTuple):
+    """The fields of a flight, each for many flights."""
+
+    delta_v: Floats
+    backward: Floats  # 1 if it falls behind, and 0 if it gains
+    opens: Floats  # this and the next are the part of the leg's window that it may use
+    closes: Floats
 
 
 class DriftModel(TransferModel):
-    """A flight is its ΔV, whether it goes backward, and the part of the leg's window that it may use."""
-
     whole_laps = False
-    quickest = 0.6  # two Hohmann transfers, to `_DEEPEST` and back, take 0.75^1.5 = 0.65 periods
-    overhead = 0.3  # under the ⅓ above
+    quickest = QUICKEST
+    overhead = OVERHEAD
 
     def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
         super().__init__(scenario, slots, vehicles)
-        self._earth, self._slots = (
-            Oblateness.at(scenario.radius_km),
-            Slots.of(scenario, self.slots_deg.tolist()),
-        )
-        k = 1.5 * self._earth.j
-        # J2 pulls a satellite this far below its mean orbit, at most, and a tilted slot may lie lower.
-        # The ring's own plane always counts, so that adding an empty slot changes no leg.
-        inclinations = np.append(self._slots.inclination, np.radians(scenario.ring_plane.inclination_deg))
-        dip = k * max(0.0, float((4 / 3 * np.cos(inclinations) ** 2 - 1 / 3).max()))
-        lowest = (
-            1 - _DEPTH_USED * (1 - self.floor) + dip / self.floor + 1 - float(self._slots.axis.min(initial=1))
-        )
-        flat = bool((np.abs(np.sin(inclinations)) < 1e-12).all())
-        self._pricing = Pricing(k, max(lowest, _DEEPEST), scenario.keep_out_km / scenario.radius_km, flat)
-        self.longest_wait = 0.0 if flat else 0.5 + 2 * GUARD
-        homes = np.sort([each.phase_deg for each in scenario.satellites])
-        self._homes_before, self._homes_to = (
-            np.searchsorted(homes, self.slots_deg, x) for x in ("left", "right")
-        )
+        self._earth = Oblateness.at(scenario.radius_km)
+        self._orbits = SlotOrbits.of(scenario, slots)
+        self._pricing = self._new_pricing()
+        self.longest_wait = 0.0 if self._pricing.flat else _LINE_WAIT + 2 * AIMING_MARGIN
+
+        # [slot]: how many satellites start at a lower phase, and how many at a phase that is no higher.
+        homes_deg = np.sort([each.phase_deg for each in scenario.satellites])
+        self._homes_before = np.searchsorted(homes_deg, self.slots_deg, "left")
+        self._homes_up_to = np.searchsorted(homes_deg, self.slots_deg, "right")
+        # The ΔV and the burns of each flight that has been aimed, by its leg and direction.
         self._aimed: dict[object, tuple[float, tuple[Burn, ...]]] = {}
+
+    def _new_pricing(self) -> Pricing:
+        k = 1.5 * self._earth.j
+        # The ring's own plane always counts, so that adding an empty slot changes no leg.
+        ring_inclination = np.radians(self.scenario.ring_plane.inclination_deg)
+        inclinations = np.append(self._orbits.inclination, ring_inclination)
+        flat = bool((np.abs(np.sin(inclinations)) < _EQUATORIAL).all())
+
+        # J2 pulls a satellite at most k·(4/3·cos²i − ⅓) ÷ its radius below its mean orbit, and a tilted slot
+        # may lie lower than the ring. The lowest drift orbit leaves room for both.
+        dip = k * max(0.0, float((4 / 3 * np.cos(inclinations) ** 2 - 1 / 3).max()))
+        lowest_slot = float(self._orbits.axis.min(initial=1))
+        lowest = 1 - _DEPTH_USED * (1 - self.floor) + dip / self.floor + 1 - lowest_slot
+        keep_out = self.scenario.keep_out_km / self.scenario.radius_km
+        return Pricing(k, max(lowest, DEEPEST), keep_out, flat)
 
     @property
     def lowest_period(self) -> float:
@@ -82,132 +94,148 @@ class DriftModel(TransferModel):
 
     @cached_property
     def prices_keep_out(self) -> bool:
+        """Whether it cuts short the shortest leg that passes a slot, which is the first that it would."""
         if not self._pricing.keep_out or len(self.slots_deg) < 3:
             return False
-        slots = np.sort(self.slots_deg)
-        # Of the shortest leg that passes a slot. A tilt of 15° changes a lead by under a tenth.
-        lead = 0.9 * ((np.roll(slots, -2) - slots) % 360).min() / 360
+        phases_deg = np.sort(self.slots_deg)
+        to_next_but_one_deg = (np.roll(phases_deg, -2) - phases_deg) % 360
+        lead = _LEAST_LEAD_SHARE * to_next_but_one_deg.min() / 360
         return self._pricing.clearing_time(np.array([lead, -lead])).min() < self.scenario.duration_periods
+
+    # Cost
 
     def delta_v(self, legs: Legs) -> Floats:
         fields = np.broadcast_arrays(*legs)
         row = Legs._make(each.ravel() for each in fields)
-        delta_v, moving = np.zeros(len(row.origin)), np.flatnonzero(row.origin != row.target)
+        delta_v = np.zeros(len(row.origin))
+        moving = np.flatnonzero(row.origin != row.target)
         for start in range(0, len(moving), _BLOCK):
-            some = moving[start : start + _BLOCK]
-            delta_v[some] = self._sketch(row.take(some)).delta_v
+            block = moving[start : start + _BLOCK]
+            delta_v[block] = self._priced(row.take(block)).delta_v
         return delta_v.reshape(fields[0].shape)
 
     def estimated_delta_v(self, legs: Legs) -> Floats:
-        """Smooth in time, with the usual wait for a line to turn on."""
-        if len(self.slots_deg) > _MOST_TABULATED:
+        """To first order and smooth in time, with the usual wait for a line of nodes."""
+        count = len(self.slots_deg)
+        if count > _MOST_TABULATED:
             terms = self._rough_terms(*np.broadcast_arrays(legs.origin, legs.target))
         else:
-            terms = self._rough_table.take(legs.origin * len(self.slots_deg) + legs.target, axis=2)
-        lead, turn, soonest, longest = terms
-        time = np.minimum(legs.time - _USUAL_WAIT * (not self._pricing.flat), longest)
-        return rough_delta_v(lead, turn, time, soonest).min(axis=0)
+            terms = self._rough_table.take(legs.origin * count + legs.target, axis=2)
+        lead, turn_squared, soonest, longest = terms
+        wait = 0.0 if self._pricing.flat else _USUAL_WAIT
+        time = np.minimum(legs.time - wait, longest)
+        return rough_delta_v(lead, turn_squared, time, soonest).min(axis=0)
 
     @cached_property
     def _rough_table(self) -> Floats:
-        return self._rough_terms(*np.divmod(np.arange(len(self.slots_deg) ** 2), len(self.slots_deg)))
+        """[term, forward or backward, origin × slots + target]"""
+        count = len(self.slots_deg)
+        origin, target = np.divmod(np.arange(count**2), count)
+        return self._rough_terms(origin, target)
 
     def _rough_terms(self, origin: Ints, target: Ints) -> Floats:
-        pricing, pairs = self._pricing, Pairs.of(self._slots, origin, target)
-        ways = pricing.ways(pairs, np.array(self.scenario.duration_periods / 2))
-        soonest = np.where(origin == target, -np.inf, pricing.soonest(ways.lead))
-        return np.array(
-            [ways.lead, ways.turn, soonest, pricing.longest(pairs, ways, self._passes(origin, target))]
-        )
+        """[term, forward or backward, ...]: what an estimate needs, as the slots lie in mid-mission."""
+        pairs = SlotPairs.of(self._orbits, origin, target)
+        directions = self._pricing.directions(pairs, np.array(self.scenario.duration_periods / 2))
+        soonest = np.where(origin == target, -np.inf, self._pricing.soonest(directions.lead))
+        longest = self._pricing.longest(pairs, directions, self._passes(origin, target))
+        return np.array([directions.lead, directions.turn_squared, soonest, longest])
 
-    def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
-        """√((A/t)² + B²) is convex in 1/t, so it is at least its tangent at this time."""
-        effort, turn = self._least_terms(*np.broadcast_arrays(origin, target))
-        whole = np.maximum(length(effort / time, turn), 1e-300)
-        share = (origin != target) * self._sure_share(whole) / whole
-        return BoundTerms(np.maximum(share * effort**2 / time, 1e-18 * (origin != target)), share * turn**2)
-
-    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
-        if self._pricing.flat:  # a price then depends on the time alone, and falls with it either way round
-            legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
-            ways = [self._sketch(legs, np.array(backward)).delta_v for backward in (False, True)]
-            return np.where(origin == target, 0, _SURE_IF_FLAT * np.minimum(*ways))
-        effort, turn = self._least_terms(*np.broadcast_arrays(origin, target))
-        whole = length(effort / np.maximum(time - self.overhead, 1e-9), turn)
-        return np.where(
-            origin == target, 0, np.where(time < self.quickest, np.inf, self._sure_share(whole) * whole)
-        )
-
-    def _sure_share(self, delta_v: Floats) -> Floats | float:
-        if self._pricing.flat:
-            return _SURE_IF_FLAT
-        return _SURE_IF_TILTED - _LOST_FAR_OUT * np.minimum(delta_v, 1)
-
-    def _least_terms(self, origin: Ints, target: Ints) -> tuple[Floats, Floats]:
-        """A and B of the bound above: the least that they are at any time in the mission."""
-        pairs, half = Pairs.of(self._slots, origin, target), np.array(self.scenario.duration_periods / 2)
-        ways, nodes = self._pricing.ways(pairs, half), pairs.nodes_apart(half)
-        parting = TAU * half * np.abs(pairs.end.node_rate - pairs.start.node_rate)
-        lead, wander = np.abs(ways.lead).min(axis=0), 1.01 * half * pairs.most_slip(np.abs(nodes) + parting)
-        # A leg's own drift moves its node in proportion to its lead, which jumps by a turn if the slots pass.
-        parting += np.abs(ways.shift[0] - ways.shift[1]) * np.where(wander < lead, wander, 1)
-        left = np.maximum(np.abs(wrapped(nodes - ways.shift)).min(axis=0) - parting, 0)
-        return 2 / 3 * np.maximum(lead - wander, 0), length(*pairs.turn(left)[:2])
-
-    def flights(self, legs: Legs) -> Floats:
-        sketch = self._sketch(legs)
-        return np.column_stack([sketch.delta_v, sketch.lead < 0, legs.opens, legs.closes])
-
-    def variants(self, leg: Legs, flight: Floats) -> Floats:
-        """Quicker, and so farther from the ring; earlier or later; or the other way round."""
-        turning = self._sketch(leg).turning
-        time = min(float(leg.time[0]), float(turning.arrives[0] - turning.leaves[0]) + 0.5)
-        times = np.append(time * _SHORTER, np.geomspace(0.85 * time, min(1.6, 0.5 * time), 30))
-        way, taken, place = (each.ravel() for each in np.meshgrid([False, True], times, _PLACES))
-        spare = leg.time - taken
-        place = np.where(leg.late, 1 - place, place)
-        opens, closes = leg.opens + place * spare, leg.closes - (1 - place) * spare
-        legs = leg.take(np.zeros(len(way), np.intp))._replace(opens=opens, closes=closes)
-        sketch = self._sketch(legs, way)
-        marks = np.column_stack([way, *sketch.turning[:2]]).round(6)
-        distinct = np.sort(np.unique(marks, axis=0, return_index=True)[1])
-        others = np.column_stack([sketch.delta_v, way, opens, closes])[distinct]
-        flights = np.vstack([flight, others[(others[:, 0] >= flight[0]) & (others[:, 0] < np.inf)]])
-        return flights[np.argsort(flights[:, 0], kind="stable")[:_MOST_VARIANTS]]
-
-    def flown(self, legs: Legs, flights: Floats) -> Flown:
-        legs = legs._replace(opens=flights[:, 2], closes=flights[:, 3])
-        keys = list(zip(*(each.tolist() for each in (*legs, flights[:, 1])), strict=True))
-        new = np.array([number for number, key in enumerate(keys) if key not in self._aimed], np.intp)
-        if len(new):
-            some, scenario = legs.take(new), self.scenario
-            pairs, sketch = (
-                Pairs.of(self._slots, some.origin, some.target),
-                self._sketch(some, flights[new, 1] > 0),
-            )
-            burns = aimed(self._earth, pairs, sketch, some.opens, some.closes)
-            delta_v = np.where(
-                is_priced(burns.delta_v, sketch.delta_v), sketch.delta_v, burns.delta_v
-            ).tolist()
-            speeds = np.array([0 * burns.along, burns.along, burns.cross]) * scenario.speed_m_s + 0.0
-            rows = np.array([burns.time * scenario.period_s, *speeds]).T.tolist()
-            for number, total, four in zip(new, delta_v, rows, strict=True):
-                self._aimed[keys[number]] = total, tuple(Burn(*each) for each in four)
-        return Flown(np.array([self._aimed[key][0] for key in keys]), [self._aimed[key][1] for key in keys])
-
-    def _sketch(self, legs: Legs, way: Flags | None = None) -> Sketch:
-        pairs = Pairs.of(self._slots, legs.origin, legs.target)
-        return self._pricing.sketch(pairs, legs, self._passes(legs.origin, legs.target), way)
+    def _priced(self, legs: Legs, backward: Flags | None = None) -> PricedLegs:
+        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        return self._pricing.priced(pairs, legs, self._passes(legs.origin, legs.target), backward)
 
     def _passes(self, origin: Ints, target: Ints) -> Flags | None:
         """[forward or backward, ...]: whether a satellite starts in between. None without a keep-out."""
         if not self._pricing.keep_out:
             return None
-        count, slots_deg = len(self.scenario.satellites), self.slots_deg
-        return np.array(
-            [
-                self._homes_before[end] - self._homes_to[start] + count * (slots_deg[end] < slots_deg[start])
-                > 0
-                for start, end in ((origin, target), (target, origin))
-            ]
-        )
+        return np.array([self._homes_between(origin, target), self._homes_between(target, origin)]) > 0
+
+    def _homes_between(self, start: Ints, end: Ints) -> Ints:
+        """How many satellites start on the way forward from one slot to another, not counting either."""
+        count = self._homes_before[end] - self._homes_up_to[start]
+        crosses_zero = self.slots_deg[end] < self.slots_deg[start]
+        return np.where(crosses_zero, count + len(self.scenario.satellites), count)
+
+    # Lower bounds
+
+    def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
+        return self._bound(origin, target).tangent(time)
+
+    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+        if not self._pricing.flat:
+            return self._bound(origin, target).at(time)
+        # On the equator a price depends only on the window's length, and falls with it either way round.
+        legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
+        forward = self._priced(legs, backward=np.array(False)).delta_v
+        backward = self._priced(legs, backward=np.array(True)).delta_v
+        return np.where(origin == target, 0, SHARE_IF_FLAT * np.minimum(forward, backward))
+
+    def _bound(self, origin: Ints, target: Ints) -> DriftBound:
+        pairs = SlotPairs.of(self._orbits, *np.broadcast_arrays(origin, target))
+        return DriftBound.of(self._pricing, pairs, origin != target, self.scenario.duration_periods)
+
+    # Flying
+
+    def flights(self, legs: Legs) -> Floats:
+        priced = self._priced(legs)
+        backward = (priced.lead < 0).astype(float)
+        return np.column_stack(_Flights(priced.delta_v, backward, legs.opens, legs.closes))
+
+    def variants(self, leg: Legs, flight: Floats) -> Floats:
+        """Quicker, and so farther from the ring; earlier or later; or the other way round."""
+        legs, backward = self._narrower_windows(leg)
+        priced = self._priced(legs, backward)
+        marks = np.column_stack([backward, priced.turning.leaves, priced.turning.arrives])
+        _, first_of_each = np.unique(marks.round(_TIME_DECIMALS), axis=0, return_index=True)
+        distinct = np.sort(first_of_each)
+
+        delta_v = priced.delta_v[distinct]
+        usable = distinct[(delta_v >= _Flights(*flight).delta_v) & (delta_v < np.inf)]
+        others = np.column_stack(_Flights(priced.delta_v, backward.astype(float), legs.opens, legs.closes))
+        flights = np.vstack([flight, others[usable]])
+        cheapest_first = np.argsort(_Flights(*flights.T).delta_v, kind="stable")
+        return flights[cheapest_first[:_MOST_VARIANTS]]
+
+    def _narrower_windows(self, leg: Legs) -> tuple[Legs, Flags]:
+        """Copies of one leg on a grid of directions, times and shifts, and whether each goes backward."""
+        turning = self._priced(leg).turning
+        own_time = min(float(leg.time[0]), float(turning.arrives[0] - turning.leaves[0]) + _LINE_WAIT)
+        shorter = np.geomspace(_NEXT_SHARE * own_time, min(_SHORT_TIME, own_time / 2), _SHORTER_TIMES)
+        times = np.append(own_time * _NEAR_SHARES, shorter)
+        backward, time, shift = (each.ravel() for each in np.meshgrid([False, True], times, _SHIFTS))
+
+        spare = leg.time - time
+        share_before = np.where(leg.late, 1 - shift, shift)
+        opens = leg.opens + share_before * spare
+        closes = leg.closes - (1 - share_before) * spare
+        copies = leg.take(np.zeros(len(time), np.intp))
+        return copies._replace(opens=opens, closes=closes), backward
+
+    def flown(self, legs: Legs, flights: Floats) -> Flown:
+        """Aiming is slow, so each flight is aimed once and remembered."""
+        given = _Flights(*flights.T)
+        legs = legs._replace(opens=given.opens, closes=given.closes)
+        backward = given.backward > 0
+        keys = list(zip(*(each.tolist() for each in (*legs, backward)), strict=True))
+        new = np.array([number for number, key in enumerate(keys) if key not in self._aimed], np.intp)
+        if len(new):
+            aimed_now = self._aim(legs.take(new), backward[new])
+            for number, delta_v, burns in zip(new, aimed_now.delta_v.tolist(), aimed_now.burns, strict=True):
+                self._aimed[keys[number]] = delta_v, burns
+        found = [self._aimed[key] for key in keys]
+        return Flown(np.array([delta_v for delta_v, _ in found]), [burns for _, burns in found])
+
+    def _aim(self, legs: Legs, backward: Flags) -> Flown:
+        """A leg whose burns could not be trimmed to its price costs what they take."""
+        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        priced = self._priced(legs, backward)
+        burns = aimed(self._earth, pairs, priced, legs.opens, legs.closes)
+        delta_v = np.where(is_priced(burns.delta_v, priced.delta_v), priced.delta_v, burns.delta_v)
+
+        time_s = burns.time * self.scenario.period_s
+        radial = np.zeros(time_s.shape)
+        # Adding 0.0 turns −0.0 into 0.0, which is how it should be printed.
+        speeds_m_s = np.array([radial, burns.along, burns.cross]) * self.scenario.speed_m_s + 0.0
+        rows = np.array([time_s, *speeds_m_s]).T.tolist()  # [leg, burn, field]
+        return Flown(delta_v, [tuple(Burn(*fields) for fields in leg) for leg in rows])
