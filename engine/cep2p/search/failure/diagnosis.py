@@ -1,4 +1,14 @@
-"""Why there is no plan, and what would help, in the user's terms."""
+"""Why there is no plan, and what would help, in the user's terms.
+
+A satellite's spare fuel s is its fuel less its minimum, so a receiver's is negative. `by_counting` tests
+three conditions that every plan needs, before any trip is priced:
+
+1. Σ s ≥ 0, over all satellites that take part.
+2. R ≤ k·D, for R receivers and D donors that serve at most k each.
+3. Each receiver's need is less than the spare fuel of the richest donors that it can count on.
+
+The last two hold only if no tanker gives. The functions named `of_…` put other findings into words.
+"""
 
 import math
 from collections.abc import Sequence
@@ -15,20 +25,24 @@ from cep2p.search.pairs.duals import RowDuals
 from cep2p.search.pairs.pricing import PairPricer
 from cep2p.search.pairs.trip_bounds import NEVER
 
+_MOST_LISTED = 5  # a longer list of names ends with a count
+
 
 class Diagnosis(NamedTuple):
+    """A sentence for the user, and the names of the satellites that it is about."""
+
     reason: str
     at_fault: tuple[str, ...] = ()
 
 
 def taking_part(scenario: Scenario, rules: Rules) -> list[Satellite]:
     """The receivers, and those that may give to them."""
-    return [
-        each
-        for each in scenario.satellites
-        if not each.is_donor
-        or (not each.keeps_fuel and (rules.tankers_give if each.tanker else rules.peers_give))
-    ]
+
+    def may_give(satellite: Satellite) -> bool:
+        allowed = rules.tankers_give if satellite.tanker else rules.peers_give
+        return allowed and not satellite.keeps_fuel
+
+    return [each for each in scenario.satellites if not each.is_donor or may_give(each)]
 
 
 def of_tankers(scenario: Scenario, rules: Rules) -> Diagnosis | None:
@@ -46,56 +60,81 @@ def of_tankers(scenario: Scenario, rules: Rules) -> Diagnosis | None:
 
 def by_counting(scenario: Scenario, rules: Rules) -> Diagnosis | None:
     """What rules out a plan before any trip is priced."""
-    fleet = sorted(taking_part(scenario, rules), key=lambda each: each.spare_kg)
-    receivers = [each for each in fleet if not each.is_donor]
-    donors = sorted(fleet[len(receivers) :], key=lambda each: -each.spare_kg)
-    need, spare = -sum(each.spare_kg for each in receivers), sum(each.spare_kg for each in donors)
-    most_served = scenario.receivers_per_donor
-    if spare < need:
-        givers = (
-            "their donors" if not rules.tankers_give else "all others" if rules.peers_give else "the tankers"
-        )
-        return _blame(
-            receivers,
-            f"Not enough spare fuel: the receivers need {_kg(need)} and {givers} can spare {_kg(spare)}, "
-            f"short by {_kg(need - spare)} before any trip is flown. Add fuel, or lower the minimums.",
-        )
+    fleet = taking_part(scenario, rules)
+    receivers = sorted((each for each in fleet if not each.is_donor), key=lambda each: each.spare_kg)
+    donors = sorted((each for each in fleet if each.is_donor), key=lambda each: -each.spare_kg)
+    if failure := _too_little_fuel(rules, receivers, donors):
+        return failure
     if rules.tankers_give:
         return None
-    if len(receivers) > len(donors) * most_served:
-        serves = "only one" if most_served == 1 else f"at most {most_served}"
-        return _blame(
-            receivers,
-            f"There are more receivers ({len(receivers)}) than donors ({len(donors)}), and a donor serves "
-            f"{serves}. Add donors, or let each serve more.",
-        )
-    return _too_needy(scenario, receivers, donors)
+    return _too_few_donors(scenario, receivers, donors) or _too_needy(scenario, receivers, donors)
+
+
+def _too_little_fuel(rules: Rules, receivers: list[Satellite], donors: list[Satellite]) -> Diagnosis | None:
+    need_kg = -_spare_kg(receivers)
+    spare_kg = _spare_kg(donors)
+    if spare_kg >= need_kg:
+        return None
+    if not rules.tankers_give:
+        givers = "their donors"
+    elif rules.peers_give:
+        givers = "all others"
+    else:
+        givers = "the tankers"
+    return _blame(
+        receivers,
+        f"Not enough spare fuel: the receivers need {_kg(need_kg)} and {givers} can spare {_kg(spare_kg)}, "
+        f"short by {_kg(need_kg - spare_kg)} before any trip is flown. Add fuel, or lower the minimums.",
+    )
+
+
+def _too_few_donors(
+    scenario: Scenario, receivers: list[Satellite], donors: list[Satellite]
+) -> Diagnosis | None:
+    most_served = scenario.receivers_per_donor
+    if len(receivers) <= len(donors) * most_served:
+        return None
+    serves = "only one" if most_served == 1 else f"at most {most_served}"
+    return _blame(
+        receivers,
+        f"There are more receivers ({len(receivers)}) than donors ({len(donors)}), and a donor serves "
+        f"{serves}. Add donors, or let each serve more.",
+    )
 
 
 def _too_needy(scenario: Scenario, receivers: list[Satellite], donors: list[Satellite]) -> Diagnosis | None:
-    """With pairs alone, the nth neediest can count on no more than the nth richest."""
-    offers = {
-        receiver: donors[0 if scenario.allows_groups else rank :][: scenario.donors_per_receiver]
-        for rank, receiver in enumerate(receivers)
-    }
-    needy = [each for each, best in offers.items() if sum(x.spare_kg for x in best) + each.spare_kg <= 0]
+    """The receivers come neediest first, and the donors richest first.
+
+    With pairs alone, the n neediest receivers take n different donors, so one of them gets no more than the
+    nth richest has. With groups, any receiver may count on the richest."""
+    best_donors: dict[Satellite, list[Satellite]] = {}
+    for rank, receiver in enumerate(receivers):
+        first = 0 if scenario.allows_groups else rank
+        best_donors[receiver] = donors[first : first + scenario.donors_per_receiver]
+    needy = [each for each in receivers if _spare_kg(best_donors[each]) + each.spare_kg <= 0]
     if not needy:
         return None
-    receiver, best = needy[0], offers[needy[0]]
-    need, spare = -receiver.spare_kg, sum(each.spare_kg for each in best)
-    count, who = "one donor", f"the best donor left for it, {best[0].name},"
+    neediest = needy[0]
+    best = best_donors[neediest]
+    need_kg = -neediest.spare_kg
+    spare_kg = _spare_kg(best)
     if len(best) > 1:
-        count, who = f"{len(best)} donors", f"the best {len(best)}"
+        count = f"{len(best)} donors"
+        who = f"the best {len(best)}"
+    else:
+        count = "one donor"
+        who = f"the best donor left for it, {best[0].name},"
     return _blame(
         needy,
-        f"Not enough spare fuel in any {count}: {receiver.name} needs {_kg(need)} and {who} can spare "
-        f"{_kg(spare)}, short by {_kg(need - spare)} before any trip is flown. Add fuel, or lower a minimum.",
+        f"Not enough spare fuel in any {count}: {neediest.name} needs {_kg(need_kg)} and {who} can spare "
+        f"{_kg(spare_kg)}, short by {_kg(need_kg - spare_kg)} before any trip is flown. "
+        "Add fuel, or lower a minimum.",
     )
 
 
 def of_tours(scenario: Scenario, rules: Rules, unserved: Sequence[Satellite]) -> Diagnosis:
     """The search has proven that no groups and no tours serve everyone."""
-    spare = sum(each.spare_kg for each in taking_part(scenario, rules))
+    spare = _spare_kg(taking_part(scenario, rules))
     return _blame(
         unserved,
         f"Not every receiver can be served in {_periods(scenario)} under {rules.name}. The trips do not fit "
@@ -109,10 +148,8 @@ def of_matching(pricer: PairPricer, matching: Matching, strategy: Strategy) -> D
     problem = pricer.problem
     periods = _periods(problem.scenario)
     under = "" if strategy == "ce" else f" under {STRATEGIES[strategy].name}"
-    remedy = "Allow more time, add fuel, or " + (
-        "add slots to meet in." if strategy == "ce" else "try CE-P2P."
-    )
-    remedy += _turning(problem.scenario)
+    more_freedom = "add slots to meet in" if strategy == "ce" else "try CE-P2P"
+    remedy = f"Allow more time, add fuel, or {more_freedom}.{_turning(problem.scenario)}"
     stranded = np.setdiff1d(matching.unserved, matching.reachable)
     if not len(stranded):
         left_out = [problem.satellites[each] for each in matching.unserved]
@@ -121,10 +158,11 @@ def of_matching(pricer: PairPricer, matching: Matching, strategy: Strategy) -> D
             f"{_listed(left_out)} cannot be reached in {periods}{under}: every donor that could afford the "
             f"trips is needed by another receiver. {remedy}",
         )
+    # [donor]: the least fuel for its trips with the first stranded receiver burn, and what they then lack.
     trips = pricer.lowest_for_pairs(RowDuals.zero(problem).adjusted)[:, stranded[0] - problem.donors]
     short = trips - problem.spare_kg[: problem.donors] - problem.spare_kg[stranded[0]]
     first = problem.satellites[stranded[0]]
-    if short.min() > NEVER / 100:
+    if short.min() > NEVER / 100:  # NEVER, less some spare fuel, marks a trip that cannot be flown
         detail = "no transfer that a tank can pay for fits the time and stays above the perigee floor"
     elif short.min() > 0:
         detail = f"the trips for {first.name} leave even its best donor short by at least {_kg(short.min())}"
@@ -166,6 +204,10 @@ def _turning(scenario: Scenario) -> str:
     )
 
 
+def _spare_kg(satellites: Sequence[Satellite]) -> float:
+    return sum(each.spare_kg for each in satellites)
+
+
 def _blame(satellites: Sequence[Satellite], reason: str) -> Diagnosis:
     return Diagnosis(reason, tuple(each.name for each in satellites))
 
@@ -175,9 +217,12 @@ def _listed(satellites: Sequence[Satellite]) -> str:
 
 
 def _and(names: list[str]) -> str:
-    if len(names) > 5:
-        names[4:] = [f"{len(names) - 4} more"]
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+    """As in “a, b and c”."""
+    if len(names) > _MOST_LISTED:
+        shown = names[: _MOST_LISTED - 1]
+        names = [*shown, f"{len(names) - len(shown)} more"]
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _periods(scenario: Scenario) -> str:
@@ -185,4 +230,6 @@ def _periods(scenario: Scenario) -> str:
 
 
 def _kg(mass: float) -> str:
-    return f"{mass + 0.0:,.2f} kg" if mass >= 0.1 or mass == 0 else f"{mass:.2g} kg"
+    if mass == 0:
+        return "0.00 kg"  # never a negative zero
+    return f"{mass:,.2f} kg" if mass >= 0.1 else f"{mass:.2g} kg"
