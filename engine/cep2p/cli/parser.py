@@ -1,10 +1,11 @@
 """The command line's options."""
 
-from argparse import ArgumentParser
+from argparse import SUPPRESS, ArgumentParser
 from importlib import metadata
 from typing import get_args
 
 from cep2p.cli import fleets, planning
+from cep2p.cli.terminal import showing_log
 from cep2p.formats.ccsds import OEM_VERSIONS
 from cep2p.model.limits import BODY_RANGES
 from cep2p.model.plan import METHODS
@@ -25,7 +26,9 @@ _COMMANDS = {
 
 def dispatch(arguments: list[str]) -> int:
     options = _make_parser().parse_args(arguments)
-    return _COMMANDS[options.command][0](options)
+    command, _ = _COMMANDS[options.command]
+    with showing_log(getattr(options, "verbose", 0)):
+        return command(options)
 
 
 def _make_parser() -> ArgumentParser:
@@ -34,7 +37,10 @@ def _make_parser() -> ArgumentParser:
         description="Plan peer-to-peer refueling of satellites on one circular orbit.",
         epilog="Exit status: 0 with a plan, 1 without one, 2 for bad input.",
     )
-    parser.add_argument("--version", action="version", version=f"cep2p {metadata.version('cep2p')}")
+    version = f"cep2p {metadata.version('cep2p')}"
+    parser.add_argument("--version", action="version", version=version)
+    # These abbreviations mean --version, although --verbose begins with them too.
+    parser.add_argument("--v", "--ve", "--ver", action="version", version=version, help=SUPPRESS)
     group = parser.add_subparsers(dest="command", required=True)
     solve, compare, sweep, examples, import_, planes = (
         group.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.", allow_abbrev=False)
@@ -98,6 +104,14 @@ def _make_parser() -> ArgumentParser:
     examples.add_argument("name", nargs="?", metavar="NAME", help="print this example as a scenario file")
     _sweep_options(sweep)
     _import_options(import_, planes)
+    for each in (parser, solve, compare, sweep, examples, import_, planes):
+        each.add_argument(
+            "-v",
+            "--verbose",
+            action="count",
+            default=SUPPRESS,  # or a command's default would undo the flag given before the command
+            help="log the stages and any traceback to standard error; twice, each step of the search too",
+        )
     return parser
 
 

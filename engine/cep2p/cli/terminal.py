@@ -1,10 +1,11 @@
-"""The terminal: output, a progress line, and Ctrl-C."""
+"""The terminal: output, a progress line, the log, and Ctrl-C."""
 
 import codecs
 import contextlib
 import errno
 import io
 import json
+import logging
 import os
 import shutil
 import signal
@@ -16,6 +17,7 @@ from typing import TextIO
 
 from cep2p.formats import words
 from cep2p.model.plan import Plan
+from cep2p.service import logs
 from cep2p.service.solving import wait_until_warm
 
 _LOG_EVERY_S = 2.0
@@ -87,6 +89,18 @@ def _unless_closed(stream: TextIO) -> Iterator[None]:
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
+class _LogHandler(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        warn(self.format(record))
+
+
+def showing_log(verbosity: int) -> contextlib.AbstractContextManager[None]:
+    """While this lasts, the log goes to standard error, if `--verbose` was given at all."""
+    if not verbosity:
+        return contextlib.nullcontext()
+    return logs.listening(_LogHandler(), logs.level_for(verbosity))
+
+
 class Progress:
     """One line on standard error, rewritten in place on a terminal and logged now and then elsewhere."""
 
@@ -108,7 +122,8 @@ class Progress:
     def say(self, text: str) -> None:
         now = time.monotonic()
         line = f"{now - self._started:.1f} s  {text}"
-        if sys.stderr.isatty():
+        shares_terminal_with_log = logs.lowest_level() <= logging.INFO
+        if sys.stderr.isatty() and not shares_terminal_with_log:
             self._rewrite(f"{line}  (Ctrl-C stops here)"[: shutil.get_terminal_size().columns - 1])
         elif now - self._logged > _LOG_EVERY_S:
             self._logged = now

@@ -15,7 +15,8 @@ from cep2p.model.errors import SolverError
 from cep2p.service.launching import GREETING, command
 
 _MOST_IDLE = 3
-_LAST_LINES = 3
+_LAST_LINES = 3  # of a process's standard error, in a message
+_LINES_KEPT = 200  # of the same, for the log
 # Otherwise glibc gives NumPy's temporaries back to the system, and a sixth of the time goes on page faults.
 _ALLOCATOR = {"MALLOC_MMAP_THRESHOLD_": "16000000", "MALLOC_TRIM_THRESHOLD_": "64000000"}
 
@@ -42,7 +43,7 @@ class SolverProcess:
         except OSError as error:
             raise SolverError(f"the solver process could not be started: {error}") from None
         self._outbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
-        self._said: deque[str] = deque(maxlen=_LAST_LINES)
+        self._said: deque[str] = deque(maxlen=_LINES_KEPT)
         self._listener = threading.Thread(target=self._listen, args=(self._child.stderr,), daemon=True)
         self._listener.start()
         threading.Thread(target=self._read, args=(self._child.stdout,), daemon=True).start()
@@ -61,10 +62,16 @@ class SolverProcess:
         self._outbox.put(b"")
         return self._child.wait()
 
+    def error_output(self) -> str:
+        """Once it is killed: its standard error, which holds the traceback if it failed to start."""
+        self._listener.join(1)
+        return "\n".join(list(self._said))
+
     def last_words(self) -> str:
         """Once it is killed: the end of its standard error, as the end of a message."""
-        self._listener.join(1)
-        return f". It said: {' | '.join(said)}" if (said := list(self._said)) else ""
+        lines = [each.strip("^~ \t") for each in self.error_output().splitlines()]
+        last = [each for each in lines if each][-_LAST_LINES:]
+        return f". It said: {' | '.join(last)}" if last else ""
 
     def _read(self, pipe: IO[bytes]) -> None:
         with pipe, contextlib.suppress(EOFError, OSError, pickle.UnpicklingError):
@@ -81,7 +88,7 @@ class SolverProcess:
     def _listen(self, pipe: IO[bytes]) -> None:
         with pipe, contextlib.suppress(OSError):
             while line := pipe.readline(500):
-                if text := line.decode(errors="replace").strip("^~ \t\r\n"):
+                if text := line.decode(errors="replace").rstrip():
                     self._said.append(text)
 
     def _write(self, pipe: IO[bytes]) -> None:

@@ -1,5 +1,6 @@
 """`solve` and `compare`: supervise the solver process and always hold its best answer."""
 
+import logging
 import queue
 import time
 from collections.abc import Callable, Sequence
@@ -12,7 +13,11 @@ from cep2p.model.plan import Method, Plan
 from cep2p.model.request import Request
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import Strategy, default_strategy, strategies_for
+from cep2p.service import logs
 from cep2p.service.process import SolverProcess, pool
+from cep2p.service.worker import Order
+
+_log = logging.getLogger(__name__)
 
 _POLL_S = 0.01
 _LONGEST_START_S = 120.0
@@ -44,9 +49,13 @@ def solve(
 
     `effort` limits the work by a count, so that the plan is the same on every run: 1 is about half a minute.
     `start` is a plan for a scenario like this one. It gives a good plan of pairs sooner, and never changes
-    a plan that is proven.
+    a plan that is proven. If it is the `out_of_effort` answer for this same scenario, strategy and method,
+    the search resumes from what it had found, and `effort` limits the further work.
 
-    Raises InputError for a bad argument and SolverError if the solver process fails.
+    The stages of the work are logged to the `cep2p` logger at INFO, and the steps of the search at DEBUG.
+
+    Raises InputError for a bad argument and SolverError if the solver process fails. The solver's own
+    traceback is then logged, and attached to the error as a note.
     """
     request = Request(
         scenario, "ce" if strategy is None else strategy, method, gap_percent, bool(remedies), effort, start
@@ -61,7 +70,7 @@ def solve(
         if not _has_started(process, cancel):
             return best
         stop_at, kill_at = time.monotonic() + limit_s, None
-        process.send(request)
+        process.send(Order(request, logs.lowest_level()))
         while kill_at is None or time.monotonic() < kill_at:
             if kill_at is None and (time.monotonic() >= stop_at or (cancel is not None and cancel.is_set())):
                 process.send(None)
@@ -70,18 +79,31 @@ def solve(
                 kind, content = process.replies.get(timeout=_POLL_S)
             except queue.Empty:
                 continue
+            if kind == "log":
+                logs.deliver(content)
+                continue
             if kind == "error":
-                raise SolverError(content)
+                raise _logged_error(content.message, content.traceback)
             if kind == "died":
-                failure = f"the solver process stopped unexpectedly (exit code {process.kill()})"
-                raise SolverError(failure + process.last_words())
+                message = f"the solver process stopped unexpectedly (exit code {process.kill()})"
+                raise _logged_error(message + process.last_words(), process.error_output())
             best = content
             if kind == "done":
                 return best
             if on_progress is not None:
                 on_progress(best)
+        _log.info("The solver process did not stop in %g s, and is killed", _GRACE_S)
         process.kill()
     return best
+
+
+def _logged_error(message: str, details: str) -> SolverError:
+    """The details go to the log and into a note, so that the message stays one line."""
+    error = SolverError(message)
+    if details:
+        error.add_note(f"In the solver process:\n{details}")
+    _log.error("%s", f"{message}\n{details}".rstrip())
+    return error
 
 
 def wait_until_warm() -> None:
@@ -98,9 +120,8 @@ def _has_started(process: SolverProcess, cancel: Event | None) -> bool:
             return False
         if time.monotonic() > give_up_at:
             process.kill()
-            raise SolverError(
-                f"the solver process did not start in {_LONGEST_START_S:g} s{process.last_words()}"
-            )
+            message = f"the solver process did not start in {_LONGEST_START_S:g} s"
+            raise _logged_error(message + process.last_words(), process.error_output())
     return True
 
 

@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from functools import partial
 from threading import Event
 
 from cep2p.model.scenario import Scenario
@@ -35,12 +36,37 @@ def sweep(
         plan = solve(changed, strategy, time_limit_s=time_limit_s, cancel=stop, effort=effort)
         return None if stop.is_set() else SweepPoint(parameter, float(value), plan)
 
+    tasks = [
+        partial(solve_point, value, changed, strategy)
+        for value, changed in zip(values, scenarios, strict=True)
+        for strategy in strategies
+    ]
+    return _across_cores(tasks, workers, on_point, stop)
+
+
+def resume(
+    points: Sequence[SweepPoint], *, effort: float, on_point: Callable[[SweepPoint], None], cancel: Event
+) -> list[SweepPoint]:
+    """Go on with the search of each of these points, from the plan at which it stopped."""
+    stop = _EitherEvent(cancel)
+
+    def resume_point(point: SweepPoint) -> SweepPoint | None:
+        stopped = point.plan
+        plan = solve(stopped.scenario, stopped.strategy, cancel=stop, effort=effort, start=stopped)
+        return None if stop.is_set() else SweepPoint(point.parameter, point.value, plan)
+
+    return _across_cores([partial(resume_point, each) for each in points], None, on_point, stop)
+
+
+def _across_cores(
+    tasks: Sequence[Callable[[], SweepPoint | None]],
+    workers: int | None,
+    on_point: Callable[[SweepPoint], None] | None,
+    stop: Event,
+) -> list[SweepPoint]:
+    """Sets `stop` when it ends, so that one task's failure ends the others."""
     with ThreadPoolExecutor(workers or min(os.cpu_count() or 1, 8)) as executor:
-        jobs = [
-            executor.submit(solve_point, value, changed, strategy)
-            for value, changed in zip(values, scenarios, strict=True)
-            for strategy in strategies
-        ]
+        jobs = [executor.submit(task) for task in tasks]
         try:
             for job in as_completed(jobs):
                 if (point := job.result()) and on_point is not None:

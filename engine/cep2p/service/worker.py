@@ -7,21 +7,36 @@ of its own none of that reaches the caller.
 import os
 import pickle
 import queue
-import sys
 import threading
 import traceback
-from typing import BinaryIO, NoReturn
+from typing import BinaryIO, NamedTuple, NoReturn
 
 from cep2p.model.errors import SolverError
 from cep2p.model.request import Request
+from cep2p.service import logs
 from cep2p.service.launching import GREETING
 
-Job = tuple[Request, threading.Event]
+
+class Order(NamedTuple):
+    """A request, and the lowest level of log record that its sender wants."""
+
+    request: Request
+    log_level: int
+
+
+class Failure(NamedTuple):
+    """One line for the user, and the whole traceback for whoever looks into it."""
+
+    message: str
+    traceback: str
+
+
+Orders = queue.SimpleQueue[tuple[Order, threading.Event]]
 
 
 def serve() -> NoReturn:
-    """After ("ready", None), each request gets ("progress", Plan) any number of times, then
-    ("done", Plan) or ("error", text)."""
+    """After ("ready", None), each Order gets ("progress", Plan) and ("log", LogRecord) any number of times,
+    then ("done", Plan) or ("error", Failure)."""
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     nowhere = os.open(os.devnull, os.O_RDWR)
     os.dup2(nowhere, 0)
@@ -35,32 +50,39 @@ def serve() -> NoReturn:
         except OSError:
             os._exit(0)
 
-    jobs: queue.SimpleQueue[Job] = queue.SimpleQueue()
-    threading.Thread(target=_listen, args=(incoming, jobs), daemon=True).start()
+    logs.forward_to(lambda record: reply("log", record))
+    orders: Orders = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(incoming, orders), daemon=True).start()
     try:
         from cep2p.search.master.cbc import new_model
         from cep2p.search.mission import Workbench, answer
 
         new_model()  # loads CBC now rather than during the first request
     except Exception as error:
-        reply("error", f"the solver could not start ({error}); reinstalling cep2p may help")
-        jobs.get()  # stays, so that whoever borrows it reads why
+        reply("error", _failure(f"the solver could not start ({error}); reinstalling cep2p may help", error))
+        orders.get()  # stays, so that whoever borrows it reads why
         os._exit(1)
 
     bench = Workbench()
     reply("ready", None)
     while True:
-        request, stop = jobs.get()
+        order, stop = orders.get()
+        logs.forward_from(order.log_level)
         try:
-            reply("done", answer(request, bench, lambda plan: reply("progress", plan), stop.is_set))
+            reply("done", answer(order.request, bench, lambda plan: reply("progress", plan), stop.is_set))
         except SolverError as error:
-            reply("error", str(error))
+            reply("error", _failure(str(error), error))
         except Exception as error:
-            place = traceback.extract_tb(sys.exc_info()[2])[-1]
-            reply("error", f"the solver failed in {place.name}: {type(error).__name__}: {error}")
+            place = traceback.extract_tb(error.__traceback__)[-1].name
+            reply("error", _failure(f"the solver failed in {place}: {type(error).__name__}: {error}", error))
 
 
-def _listen(incoming: BinaryIO, jobs: queue.SimpleQueue[Job]) -> NoReturn:
+def _failure(message: str, error: Exception) -> Failure:
+    one_line = " ".join(message.split())
+    return Failure(one_line, "".join(traceback.format_exception(error)).rstrip())
+
+
+def _listen(incoming: BinaryIO, orders: Orders) -> NoReturn:
     """None stops the latest request. The pipe closes when the parent dies, however it dies."""
     stop = threading.Event()
     while True:
@@ -72,4 +94,4 @@ def _listen(incoming: BinaryIO, jobs: queue.SimpleQueue[Job]) -> NoReturn:
             stop.set()
         else:
             stop = threading.Event()
-            jobs.put((message, stop))
+            orders.put((message, stop))

@@ -231,3 +231,23 @@ def test_files_are_written_though_nobody_reads_the_output(tmp_path):
     status = subprocess.call([*COMMAND, "solve", "c1", "--oem", tmp_path], stdout=writing, stderr=writing)
     os.close(writing)
     assert (status, len(list(tmp_path.iterdir()))) == (0, 10)
+
+
+@pytest.mark.parametrize("arguments", [("solve", "c1", "--verbose"), ("--verbose", "solve", "c1")])
+def test_verbose_logs_to_standard_error_and_leaves_the_output_as_it_was(run, arguments):
+    status, out, err = run(*arguments, "--json")
+    assert "INFO cep2p.search.stages: Replay: passed" in err
+    assert "DEBUG" not in err
+    assert run("solve", "c1", "--json") == (status, out, "")
+
+
+def test_verbose_twice_logs_the_side_searches_too(run):
+    _, _, err = run("solve", "c1", "--keeps-slot", "s1", "-vv")
+    assert "DEBUG cep2p.search.stages: Search" in err
+
+
+@pytest.mark.parametrize("flag", ["--v", "--ve", "--ver", "--vers", "--version"])
+def test_abbreviations_of_version_are_not_taken_for_verbose(flag, capsys):
+    with pytest.raises(SystemExit, match="0"):
+        main([flag])
+    assert capsys.readouterr().out.startswith("cep2p 1.")
