@@ -1,6 +1,7 @@
 """Starting Qt and the window, and meeting unexpected errors."""
 
 import gc
+import logging
 import sys
 import traceback
 from pathlib import Path
@@ -16,6 +17,8 @@ from cep2p_gui.window.main_window import MainWindow
 
 FIRST_EXAMPLE = "more-years"
 
+_log = logging.getLogger(__name__)
+
 
 class ErrorDialog:
     """For `sys.excepthook`: keep a copy of the work, say what happened, and carry on."""
@@ -27,6 +30,7 @@ class ErrorDialog:
         details = "".join(traceback.format_exception(kind, error, trace))
         # An error in painting recurs as soon as its dialog closes, and must not lock the user out.
         if not self._showing and details != self._last:
+            _log.error("Unexpected error in the window", exc_info=error)
             self._showing, self._last = True, details
             QTimer.singleShot(0, self._window, lambda: self._show(f"{kind.__name__}: {error}", details))
 

@@ -1,6 +1,8 @@
 """The `cep2p-gui` command. It imports Qt only once it knows that Qt can start."""
 
 import argparse
+import contextlib
+import logging
 import os
 import signal
 import subprocess
@@ -16,6 +18,13 @@ def main() -> int:
     parser.add_argument(
         "file", nargs="?", metavar="FILE", help="a scenario, a file to import, or an example's name"
     )
+    parser.add_argument(
+        "-v",
+        "--verbose",
+        action="count",
+        default=0,
+        help="log the stages and any traceback to standard error; twice, each step of the search too",
+    )
     parser.add_argument(_PROBE, action="store_true", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.probe_display:
@@ -26,12 +35,16 @@ def main() -> int:
     if obstacle := _obstacle():
         print(f"cep2p-gui: {obstacle}\n{_INSTEAD}", file=sys.stderr)
         return 2
-    from cep2p.facade.solving import pool
+    from cep2p.facade.solving import level_for, listening, pool
 
     pool.warm_up(2)  # they start while Qt loads; the second takes over at once if the first is killed
     from cep2p_gui.application import run
 
-    return run(options.file)
+    with contextlib.ExitStack() as logs:
+        if options.verbose:
+            for name in ("cep2p", "cep2p_gui"):
+                logs.enter_context(listening(logging.StreamHandler(), level_for(options.verbose), name))
+        return run(options.file)
 
 
 def _obstacle() -> str | None:

@@ -154,7 +154,7 @@ def same_flight(one: Film | None, other: Film | None) -> bool:
 
 
 def lags_behind(plan: Plan, shown: Plan | None) -> bool:
-    """A search that goes on starts afresh, and is not shown until it has caught up."""
+    """A search that goes on is not shown until it has done better than when it stopped."""
     if shown is None or not shown.out_of_effort or shown.gap_percent is None:
         return False
     return plan.gap_percent is None or plan.gap_percent >= shown.gap_percent

@@ -1,5 +1,7 @@
 """The plan that follows the document."""
 
+from dataclasses import replace
+
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand
 
@@ -114,12 +116,19 @@ class LivePlan(QObject):
         return bool(self.current and self.current.out_of_effort)
 
     def solve_again(self) -> None:
-        """With more effort, if that is what the plan ran out of."""
-        self.solve(self._effort * (MORE_EFFORT if self.can_go_on and not self.runner.cancelled else 1))
+        """A search that ran out of effort is resumed: with more, unless the last try was cancelled."""
+        if not self.can_go_on:
+            self._solve(self._effort, self._start)
+        elif self.runner.cancelled:
+            self._solve(self._effort, self.current)
+        else:
+            self._solve(self._effort * MORE_EFFORT, self.current)
 
-    def solve(self, effort: float | None = None) -> None:
+    def solve(self) -> None:
+        self._solve(USUAL_EFFORT, self._start)
+
+    def _solve(self, effort: float, start: Plan | None) -> None:
         scenario, strategy = self._document.scenario, self.strategy
-        start, effort = self._start, effort or USUAL_EFFORT
         self.failure, self._effort = None, effort
         self.runner.submit(
             lambda report, cancel: solve(
@@ -146,7 +155,9 @@ class LivePlan(QObject):
 
     def _adopt(self, plan: Plan) -> None:
         if self._answers(plan) or (plan.found and self.film and self.stale):
-            self._start = plan if plan.maneuvers else self._start
+            if plan.maneuvers:
+                # Only Go on resumes a search, so that a scenario's first answer is always the same.
+                self._start = replace(plan, checkpoint=None)
             self._show(self.film.revised(plan) if self.film else Film(plan))
 
     def _answers(self, plan: Plan) -> bool:

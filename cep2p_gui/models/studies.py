@@ -20,7 +20,7 @@ from cep2p.facade.model import (
     strategies_for,
     varied,
 )
-from cep2p.facade.solving import solve, sweep
+from cep2p.facade.solving import resume, solve, sweep
 from cep2p_gui.models.film import Film, lags_behind
 from cep2p_gui.models.jobs import Report, Runner
 
@@ -56,7 +56,7 @@ class Batch(QObject):
             return
         kept = {i for i in self._finished if requests[i : i + 1] == [self.requests[i]]}
         self.films = [self.films[index] if index in kept else None for index in range(len(requests))]
-        self._solve(requests, kept, USUAL_EFFORT)
+        self._solve(requests, kept, USUAL_EFFORT, starts={})
 
     @property
     def can_go_on(self) -> bool:
@@ -64,11 +64,12 @@ class Batch(QObject):
         return done and any(plan.out_of_effort for plan in self.plans)
 
     def go_on(self) -> None:
-        """With more effort for those that ran out of it."""
-        kept = {index for index, plan in enumerate(self.plans) if not plan.out_of_effort}
-        self._solve(list(self.requests), kept, self._effort * MORE_EFFORT)
+        """Resume those that ran out of effort, with more."""
+        stopped = {index: plan for index, plan in enumerate(self.plans) if plan.out_of_effort}
+        kept = set(range(len(self.requests))) - stopped.keys()
+        self._solve(list(self.requests), kept, self._effort * MORE_EFFORT, starts=stopped)
 
-    def _solve(self, requests: list[Request], kept: set[int], effort: float) -> None:
+    def _solve(self, requests: list[Request], kept: set[int], effort: float, starts: dict[int, Plan]) -> None:
         self.requests, self._finished, self.failure, self._effort = requests, set(kept), None, effort
 
         def work(report: Report, cancel: Event) -> None:
@@ -85,6 +86,7 @@ class Batch(QObject):
                         on_progress=progress,
                         cancel=cancel,
                         effort=effort,
+                        start=starts.get(index),
                     )
                     report((requests, index, plan, not cancel.is_set()))
 
@@ -125,7 +127,9 @@ class TradeStudy(QObject):
         self.points: list[SweepPoint] = []
         self.expected, self.span = 0, (0.0, 1.0)
         self.failure: str | None = None
+        self.finished = 0  # points that are not waiting to be solved or resumed
         self._base: Scenario | None = None
+        self._effort = USUAL_EFFORT
         self.runner = Runner(self)
         self.runner.reported.connect(self._receive)
         self.runner.failed.connect(self._fail)
@@ -147,10 +151,29 @@ class TradeStudy(QObject):
             None,
         )
         self._base, self.span = scenario, (min(values), max(values))
+        self.finished = 0
+        self._effort = USUAL_EFFORT
         self.runner.submit(
             lambda report, cancel: sweep(
                 scenario, parameter, values, strategies, on_point=report, cancel=cancel, effort=USUAL_EFFORT
             )
+        )
+        self.changed.emit()
+
+    @property
+    def stopped_short(self) -> list[SweepPoint]:
+        """The points whose searches ran out of effort."""
+        return [each for each in self.points if each.plan.out_of_effort]
+
+    def go_on(self) -> None:
+        """Resume those with more effort, unless the last try was cancelled."""
+        if not self.runner.cancelled:
+            self._effort *= MORE_EFFORT
+        points, effort = self.stopped_short, self._effort
+        self.failure = None
+        self.finished = self.expected - len(points)
+        self.runner.submit(
+            lambda report, cancel: resume(points, effort=effort, on_point=report, cancel=cancel)
         )
         self.changed.emit()
 
@@ -166,7 +189,10 @@ class TradeStudy(QObject):
 
     def _receive(self, point: SweepPoint) -> None:
         if not self.runner.superseded:
+            place = point.value, point.plan.strategy
+            self.points = [each for each in self.points if (each.value, each.plan.strategy) != place]
             self.points.append(point)
+            self.finished += 1
             self.points.sort(key=lambda each: (each.value, list(STRATEGIES).index(each.plan.strategy)))
             self.changed.emit()
 

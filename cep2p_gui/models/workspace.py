@@ -1,7 +1,10 @@
 """All the models of one window."""
 
+from contextlib import ExitStack
+
 from PySide6.QtCore import QObject
 
+from cep2p_gui.models.diagnostics import RecentLog
 from cep2p_gui.models.document import Document
 from cep2p_gui.models.film import Film
 from cep2p_gui.models.live_plan import LivePlan
@@ -14,6 +17,9 @@ from cep2p_gui.models.turns import Turns
 class Workspace(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
+        self.log = RecentLog()
+        self._until_closed = ExitStack()
+        self._until_closed.enter_context(self.log.recording())
         self.document = Document(self)
         # The order matters: views must find the selection and the plan already up to date with the document.
         self.selection = Selection(self.document)
@@ -39,6 +45,7 @@ class Workspace(QObject):
             runner.cancel()
         for runner in self.runners:
             runner.close()
+        self._until_closed.close()
 
     def _load_clock(self) -> None:
         films = self.comparison.films if self._comparing else [self.live.playable]

@@ -19,6 +19,7 @@ from cep2p.facade.model import (
 from cep2p_gui.charts.trade import TradeChart
 from cep2p_gui.models import entry
 from cep2p_gui.models.workspace import Workspace
+from cep2p_gui.panels.again import AgainButton
 from cep2p_gui.style.widgets import column, label, row, say
 
 
@@ -32,6 +33,7 @@ class TradePage(QWidget):
         self.strategies = {key: QCheckBox(rules.name) for key, rules in STRATEGIES.items()}
         self._offered: list[Strategy] = []
         self.run = QPushButton("Run")
+        self.again = AgainButton()
         self.chart, self.note, self.complaint = (
             TradeChart(workspace),
             label(tone="muted", wrap=True),
@@ -52,7 +54,10 @@ class TradePage(QWidget):
             self.count,
         ]
         top = row(*controls, label("points"), None, *self.strategies.values(), None, self.run, margin=8)
-        self.setLayout(column(top, self.chart, column(self.complaint, self.note, margin=8), spacing=0))
+        footer = row(self.note, self.again)
+        footer.setStretch(0, 1)
+        self.setLayout(column(top, self.chart, column(self.complaint, footer, margin=8), spacing=0))
+        self.again.clicked.connect(self._study.go_on)
         self.parameter.activated.connect(self._suggest_range)
         self.run.clicked.connect(self._toggle)
         self.chart.chosen.connect(self._apply)
@@ -132,4 +137,7 @@ class TradePage(QWidget):
         warning = "The constellation has changed since this study; run it again." if outdated else None
         say(self.complaint, entry.sentence(study.failure) if study.failure else warning)
         done = f"{len(study.points)} of {study.expected} plans. Click a point to apply it."
+        if stopped := len(study.stopped_short):
+            done += f" {stopped} stopped at the limit of effort."
+        self.again.offer(unfinished=False, can_go_on=bool(stopped) and not busy and not outdated)
         self.note.setText(done if study.expected else "Choose a setting and a range, then press Run.")

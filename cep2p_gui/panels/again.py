@@ -4,7 +4,10 @@ from PySide6.QtWidgets import QPushButton
 
 from cep2p.facade.model import MORE_EFFORT
 
-_GO_ON = f"The search stopped at its limit of effort. Search again with {MORE_EFFORT} times as much."
+_GO_ON = (
+    f"The search stopped at its limit of effort. Resume it from what it has found, with {MORE_EFFORT} times "
+    "as much."
+)
 
 
 class AgainButton(QPushButton):

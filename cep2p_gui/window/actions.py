@@ -86,6 +86,7 @@ COMMANDS: dict[str, Command] = {
     "next": Command("&Next event", (".",), "next"),
     "rewind": Command("&Rewind", ("Home",), "rewind"),
     "help": Command("Strategies and &symbols", (_Key.HelpContents, "F1"), "help"),
+    "diagnostics": Command("Copy &diagnostics"),
 }
 
 # A bar is a separator, and a capitalised word with an ampersand is a submenu, with _ for a space.
@@ -96,7 +97,7 @@ _MENUS = {
     "&View": "plan compare trade | diagram rotating inertial | even dim notation | "
     "zoom_in zoom_out fit | T&heme",
     "&Plan": " ".join(STRATEGIES) + " | pin solve cancel | play previous next rewind",
-    "&Help": "help",
+    "&Help": "help | diagnostics",
 }
 _SUBMENUS = {
     "E&xport": "export_csv export_report | export_oem OEM_&version export_opm | "

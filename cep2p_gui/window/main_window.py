@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import get_args
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QSizePolicy, QSplitter, QStackedWidget, QToolButton, QWidget
 
 from cep2p.facade.model import STRATEGIES, strategies_for
 from cep2p_gui.dialogs.help import Help
+from cep2p_gui.models.diagnostics import diagnostics
 from cep2p_gui.models.workspace import Workspace
 from cep2p_gui.pages.compare import ComparePage
 from cep2p_gui.pages.plan import PlanPage
@@ -92,6 +93,7 @@ class MainWindow(QMainWindow):
         commands: dict[str, Callable[[], object]] = {
             "quit": self.close,
             "help": lambda: Help(self).show(),
+            "diagnostics": self._copy_diagnostics,
             "solve": live.solve_again,
             "play": playback.toggle,
             "rewind": playback.rewind,
@@ -123,6 +125,12 @@ class MainWindow(QMainWindow):
         self._strategies.setVisible(page == 0)
         self.status.hint.setVisible(page == 0)
         (self.plan_page.ring if page == 0 else self.stack).setFocus()
+
+    def _copy_diagnostics(self) -> None:
+        workspace = self.workspace
+        text = diagnostics(workspace.document.scenario, workspace.live, workspace.log)
+        QGuiApplication.clipboard().setText(text)
+        self.status.tell("Copied the versions, the settings and the recent log. Paste them into your report.")
 
     def _find(self) -> None:
         self.commands["plan"].trigger()

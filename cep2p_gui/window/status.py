@@ -74,7 +74,7 @@ class Status(QStatusBar):
             if batch.runner.busy:
                 done, total, text = batch.finished, len(batch.requests), "Comparing"
         if study.runner.busy:
-            done, total, text = len(study.points), study.expected, "Running the study"
+            done, total, text = study.finished, study.expected, "Running the study"
         self.activity.setText(text)
         self.progress.setRange(0, total)
         self.progress.setValue(done)

@@ -1,9 +1,11 @@
 import random
+from dataclasses import replace
 
 import pytest
 from PySide6.QtTest import QTest
 
 import cep2p
+from cep2p.service import sweeping
 from cep2p_gui.models import live_plan, studies
 from support.fleets import OPTIMA, fleet
 from support.processes import kill_solver_processes
@@ -62,6 +64,66 @@ def test_a_comparison_goes_on_with_the_strategies_that_ran_out(user, monkeypatch
         user.click(page.again)
         user.settle()
     assert [plan.status for plan in batch.plans] == ["optimal"] * 4
+
+
+@pytest.fixture
+def starts(monkeypatch):
+    """The `start` of each solve. A plan that runs out of effort has its strategy's name as its checkpoint."""
+    seen = []
+
+    def solve(scenario, strategy, *arguments, start=None, **options):
+        seen.append(start)
+        plan = cep2p.solve(scenario, strategy, *arguments, **options)
+        return replace(plan, checkpoint=strategy.encode()) if plan.out_of_effort else plan
+
+    for module in (live_plan, studies, sweeping):
+        monkeypatch.setattr(module, "solve", solve)
+    return seen
+
+
+def test_go_on_resumes_the_stopped_plan_and_an_edit_does_not(user, starts, monkeypatch):
+    monkeypatch.setattr(live_plan, "USUAL_EFFORT", 1e-6)
+    stopped = user.open(fleet("belt32-0"))
+    user.click(user.page.summary.again)
+    user.settle()
+    assert (starts[-1], starts[-1].checkpoint) == (stopped, b"ce")
+    user.choose("e")
+    user.settle()
+    assert starts[-1].maneuvers
+    assert starts[-1].checkpoint is None
+
+
+def test_go_on_resumes_each_stopped_plan_of_a_comparison(user, starts, monkeypatch):
+    monkeypatch.setattr(studies, "USUAL_EFFORT", 1e-6)
+    user.open(fleet("belt32-0"))
+    user.choose("compare")
+    user.settle()
+    stopped = [plan for plan in user.workspace.comparison.plans if plan.out_of_effort]
+    starts.clear()
+    user.click(user.window.compare_page.again)
+    user.settle()
+    assert starts == stopped != []
+    assert [each.checkpoint for each in starts] == [each.strategy.encode() for each in stopped]
+
+
+def test_a_trade_study_goes_on_with_the_points_that_ran_out(user, starts, monkeypatch):
+    monkeypatch.setattr(studies, "USUAL_EFFORT", 0.00005)
+    page, study = user.window.trade_page, user.workspace.study
+    user.open(fleet("belt32-0"))
+    page.count.setValue(2)
+    user.choose("trade")
+    user.settle()
+    stopped = {point.plan for point in study.points if point.plan.out_of_effort}
+    assert f"{len(stopped)} stopped at the limit of effort" in page.note.text()
+    starts.clear()
+    user.click(page.again)
+    user.settle()
+    assert set(starts) == stopped
+    assert all(each.checkpoint for each in starts)
+    while page.again.isVisible():
+        user.click(page.again)
+        user.settle()
+    assert [point.plan.status for point in study.points] == ["optimal"] * 8
 
 
 def test_the_first_plan_after_a_drag_is_a_good_one_and_the_last_is_as_from_a_file(user):
