@@ -1,1 +1,1 @@
-"""Example scenarios and icons, read with `importlib.resources`."""
+"""Example scenarios, their JSON Schema and icons, read with `importlib.resources`."""
