@@ -1,7 +1,10 @@
-"""Runs the examples in the README and the manual.
+"""Runs the examples in the README and the manual, page by page and in order.
 
-A `console` block's commands must succeed and print its other lines. A block whose opening names a file
-is written to that file first.
+- A block whose opening line names a file is written to that file.
+- The `python` blocks of a page share a namespace. A `text` block straight after one is all that it prints.
+- A `console` block's commands must succeed, and print the block's other lines.
+
+`gui/test_tutorial.py` follows the tutorial's steps in the window.
 """
 
 import re
@@ -13,44 +16,67 @@ import pytest
 import cep2p
 from cep2p.cli.main import main
 from support.elements import CATALOGUES
+from support.manual import DOCS, PAGES, ROOT, blocks, prose
 
-ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-
-
-def blocks(page):
-    return re.findall(r"^```(\w+) ?(\S*)\n(.*?)^```", page.read_text("utf-8"), re.MULTILINE | re.DOTALL)
+PAGES_WITH_EXAMPLES = [
+    page for page in PAGES if any(each.language in ("python", "console") for each in blocks(page))
+]
 
 
-@pytest.mark.parametrize("page", [each for each in PAGES if blocks(each)], ids=lambda page: page.name)
+def run_commands(session, capfd):
+    before_the_first, *commands = session.split("$ cep2p ")
+    assert not before_the_first, "a console block must begin with a cep2p command"
+    for command, *expected in map(str.splitlines, commands):
+        assert main(shlex.split(command)) == 0, command
+        printed = capfd.readouterr().out.splitlines()
+        assert [line for line in expected if line not in printed] == [], command
+
+
+@pytest.mark.parametrize("page", PAGES_WITH_EXAMPLES, ids=lambda page: page.name)
 def test_the_examples_run(page, tmp_path, monkeypatch, capfd):
     monkeypatch.chdir(tmp_path)
     Path("catalogue.tle").write_text(CATALOGUES["tle"])
-    ran = 0
-    for language, name, body in blocks(page):
-        if name:
-            Path(name).write_text(body, "utf-8")
-        elif language == "python":
-            exec(body, {})
-        elif language == "console":
-            for command, *expected in (each.splitlines() for each in body.split("$ cep2p ")[1:]):
-                assert main(shlex.split(command)) == 0, command
-                printed = capfd.readouterr().out.splitlines()
-                assert [line for line in expected if line not in printed] == [], command
-                ran += 1
-    assert ran
+    namespace = {}
+    examples = blocks(page)
+    for block, following in zip(examples, [*examples[1:], None], strict=True):
+        if block.file_name:
+            Path(block.file_name).write_text(block.body, "utf-8")
+        elif block.language == "python":
+            exec(block.body, namespace)
+            printed = capfd.readouterr().out
+            if following and following.language == "text":
+                assert printed.splitlines() == following.body.splitlines()
+        elif block.language == "console":
+            run_commands(block.body, capfd)
 
 
-def test_links_lead_somewhere():
-    for page in PAGES:
-        for target, anchor in re.findall(r"\]\(([^)#:]+)#?([^):]*)\)", page.read_text("utf-8")):
-            assert (page.parent / target).exists(), (page.name, target)
-            if anchor:
-                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text("utf-8"), re.MULTILINE)
-                assert anchor in [each.lower().replace(" ", "-") for each in headings], (page.name, anchor)
+def anchors(page):
+    """As GitHub makes them: a heading in lower case, without its punctuation, and with hyphens for spaces."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+
+
+def links(page):
+    """The file and the anchor of each link or picture that is not on the web."""
+    for target, anchor in re.findall(r"\]\(([^)#:\s]*)#?([^):\s]*)\)", prose(page)):
+        yield (page.parent / target if target else page), anchor
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        if anchor:
+            assert anchor in anchors(target), target.name
+
+
+def test_the_readme_leads_to_every_page():
+    readme = ROOT / "README.md"
+    linked = {target for target, _ in links(readme)}
+    assert set(PAGES) - linked == {readme}
 
 
 def test_the_public_api_is_the_one_that_is_listed():
-    table = (ROOT / "docs" / "command-line.md").read_text("utf-8").split("| Name | Purpose |")[1]
+    table = (DOCS / "command-line.md").read_text("utf-8").split("| Name | Purpose |")[1]
     listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
     assert sorted(listed) == sorted(cep2p.__all__)
