@@ -3,16 +3,21 @@ VENV := .venv
 BIN := $(VENV)/bin
 PEER ?= 1caf5c0
 BENCH ?= belts limits earlier solver tours drift catalogue window
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+# One worker for each core, but at most four: each has a solver process and a window of its own.
+PYTEST := $(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4
 
-.PHONY: run test lint bench screenshots wheel-check windows-check bundle bundle-check system clean
+.PHONY: run test test-quick lint bench screenshots wheel-check windows-check bundle bundle-check system clean
 
 run: $(VENV)/ready-app
 	@sh packaging/system-libraries.sh window
 	$(BIN)/cep2p-gui
 
-# One worker for each core, but at most four: each has a solver process and a window of its own.
 test: $(VENV)/ready-test system
-	$(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4
+	$(PYTEST)
+
+test-quick: $(VENV)/ready-test system
+	$(PYTEST) @tests/quick.txt
 
 lint: $(VENV)/ready-lint system
 	$(BIN)/ruff check .
@@ -54,14 +59,14 @@ $(BIN)/pip:
 	@$(PYTHON) -c 'import ensurepip' 2>/dev/null || sh packaging/system-libraries.sh venv
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/ready-app: pyproject.toml | $(BIN)/pip
+$(VENV)/ready-app: pyproject.toml constraints.txt | $(BIN)/pip
 	@echo "Installing cep2p and its packages into $(VENV) (about 1.2 GB, once)"
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	$(INSTALL) --constraint constraints.txt --editable .
 	@touch $@
 
 $(VENV)/peer-%: | $(BIN)/pip
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --target $@ "git+file://$(CURDIR)@$$(git rev-parse $*)"
+	$(INSTALL) --no-deps --target $@ "git+file://$(CURDIR)@$$(git rev-parse $*)"
 
 $(VENV)/ready-%: $(VENV)/ready-app
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(INSTALL) --constraint constraints.txt --editable '.[$*]'
 	@touch $@
