@@ -26,7 +26,7 @@ def save(widget: QWidget, name: str) -> None:
     QTest.qWait(SETTLING_MS)
     widget.grab().save(str(path))
     with Image.open(path) as picture:
-        small = picture.convert("RGB").quantize(method=Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
+        small = picture.convert("RGB").quantize(dither=Image.Dither.NONE)
     small.save(path, optimize=True)
 
 

@@ -28,5 +28,8 @@ def test_the_pins_hold_only_on_the_python_that_was_tested():
 
 
 def test_the_quick_tests_exist():
-    paths = (ROOT / "tests" / "quick.txt").read_text("utf-8").split()
-    assert [path for path in paths if not (ROOT / path).exists()] == []
+    for line in (ROOT / "tests" / "quick.txt").read_text("utf-8").split():
+        path, _, test = line.partition("::")
+        assert (ROOT / path).exists(), line
+        if test:
+            assert f"def {test}(" in (ROOT / path).read_text("utf-8"), line

@@ -36,6 +36,15 @@ def shown(user):
     return lines + [listing.topLevelItem(row).text(0) for row in range(listing.topLevelItemCount())]
 
 
+def expect(user, texts):
+    """Wait for them, since the views catch up with a plan one after another."""
+
+    def are_shown():
+        assert set(texts) <= set(shown(user))
+
+    user.qtbot.waitUntil(are_shown, timeout=60_000)
+
+
 def choose(user, path):
     """Click a command by the words of its menus, such as File → Save."""
     *_, title, text = path.split(" → ")
@@ -101,13 +110,13 @@ def test_the_fleet_that_is_drawn_is_the_one_in_the_file_and_has_the_plan_describ
     imported = cep2p.import_fleet(fleet_file, altitude_km=1200, duration_periods=30).scenario
     assert user.scenario.satellites == imported.satellites
     assert user.scenario.slots_deg == imported.slots_deg
-    assert set(quotations("2. Read the plan")) <= set(shown(user))
+    expect(user, quotations("2. Read the plan"))
 
 
 def test_from_the_file_to_an_exported_plan(user, fleet_file, tmp_path):
     import_the_fleet(user, fleet_file)
     user.settle()
-    assert set(quotations("2. Read the plan")) <= set(shown(user))
+    expect(user, quotations("2. Read the plan"))
 
     press(user, user.window, "Compare")
     user.settle()
@@ -119,12 +128,12 @@ def test_from_the_file_to_an_exported_plan(user, fleet_file, tmp_path):
     select(user, "s2")
     press(user, user.page.inspector, "Keeps slot")
     user.settle()
-    assert {fuel_with_rule, cost_of_rule} <= set(shown(user))
+    expect(user, [fuel_with_rule, cost_of_rule])
 
     tabs = user.page.tabs.tabBar()
     user.click(tabs, tabs.tabRect(1).center())
     user.type(user.page.mission.fields["duration_periods"], "4")
-    user.wait(lambda: {no_plan, "What would work"} <= set(shown(user)))
+    expect(user, [no_plan, "What would work"])
     choose(user, "Edit → Undo")
     user.settle()
 
