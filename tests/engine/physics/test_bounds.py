@@ -92,7 +92,7 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination):
 
 @pytest.mark.parametrize("model", ["phasing", "lambert"])
 @pytest.mark.parametrize("periods", [0.9, 1.7, 2.6, 9, 400])
-def test_no_trip_burns_less_than_its_rate_times_its_pace(model, periods):
+def test_no_trip_burns_less_than_its_rate_times_its_inverse_time(model, periods):
     """Against the rocket equation, with tanks and exhaust speeds from one extreme to the other."""
     draw, count = np.random.default_rng(1), 4000
     bodies = [(10, 1000, 10), (70, 30, 300), (3000, 900, 5000), (70, 5, 80)]
@@ -107,9 +107,8 @@ def test_no_trip_burns_less_than_its_rate_times_its_pace(model, periods):
     out, back = np.minimum(price / np.tile(oracle.G0 * isp, (2, 1)), 500).reshape(2, 2, count)
     burned = np.vstack([(dry + kg) * -np.expm1(-out), (dry + 4) * np.expm1(back)])
     most_kg = burned[:2].max(axis=0) * draw.choice([1, 1.5], count)
-    bound = splitting._rates(problem, pair, transfers.phasing_term(ahead), most_kg) * transfers.inverse_time(
-        ahead, time
-    )
+    rates = splitting.fuel_rates(problem, pair, transfers.phasing_term(ahead), most_kg)
+    bound = rates * transfers.inverse_time(ahead, time)
     affordable = np.isfinite(price) & (out.max(axis=0) < 20)
     assert (bound <= burned * (1 + 1e-7))[affordable].all()
     assert (bound / burned)[affordable].max() > 0.94

@@ -1,4 +1,4 @@
-"""Every proof rests on the complete search missing nothing, so it is checked against listing everything."""
+"""Every proof rests on exact pricing missing nothing, so it is checked against listing everything."""
 
 from itertools import permutations, product
 
@@ -25,10 +25,10 @@ def test_pruning_loses_no_maneuver_under_the_limit(seed, time_split):
     go_home = (ends[0] == donor) & (ends[1] == receiver)
     one_stays = ((slot == donor) & (ends[0] == donor)) | ((slot == receiver) & (ends[1] == receiver))
     draw = np.random.default_rng(seed)
-    prices = RowDuals(
+    duals = RowDuals(
         draw.normal(2, 1, problem.size), draw.normal(0, 1, problem.size), -draw.random(problem.slots)
     )
-    reduced = prices.reduced(everything)
+    reduced = duals.reduced(everything)
     for strategy, allowed in {
         "ce": slot >= 0,
         "c": go_home,
@@ -37,7 +37,7 @@ def test_pruning_loses_no_maneuver_under_the_limit(seed, time_split):
     }.items():
         limit = np.quantile(reduced[allowed & np.isfinite(reduced)], 0.3) + 1e-7
         found = PairColumns.join(
-            list(PairPricer(problem, strategy, lambda: None).all_below(prices, limit))
+            list(PairPricer(problem, strategy, lambda: None).all_below(duals, limit))
         ).distinct()
         expected = everything.take(allowed & (reduced < limit)).distinct()
         assert expected.size

@@ -100,7 +100,7 @@ def test_skipping_splits_finds_the_best_of_all(scenario, slack):
     problem = PairProblem(replace(scenario, time_split="best", transfer_model="lambert"))
     everything = every_maneuver(problem)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(splitting, "_MOST_WINDOWS", 500)
+        patch.setattr(splitting, "BATCHES", replace(splitting.BATCHES, windows=500))
         found = splitting.cheapest_under(problem, everything, everything.fuel * slack)
     assert found.key.tolist() == everything.key.tolist()
     assert found.fuel == pytest.approx(everything.fuel, rel=1e-12)

@@ -20,10 +20,10 @@ from cep2p.model.rules import Rule
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES, Rules, Strategy
+from cep2p.search.pairs.arrays import NEVER
 from cep2p.search.pairs.assignment import Matching
 from cep2p.search.pairs.duals import RowDuals
 from cep2p.search.pairs.pricing import PairPricer
-from cep2p.search.pairs.trip_bounds import NEVER
 
 _MOST_LISTED = 5  # a longer list of names ends with a count
 

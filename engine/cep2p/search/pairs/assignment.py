@@ -1,4 +1,17 @@
-"""The paper's lower bound (Eq. 25-31): match donors to receivers as if no two pairs wanted one slot."""
+"""The paper's lower bound (Eq. 25-31): an assignment problem, in which pairs do not compete for slots.
+
+Let c[d, r] be the least fuel of any maneuver of donor d and receiver r. No plan burns less than
+
+    min Σ c[d, r]·x[d, r],   where each receiver has one donor, and each donor at most one receiver.
+
+To find every c[d, r] would take long, so the costs are generated as they are needed. Heuristic pricing gives
+each pair an upper bound on its cost. The assignment is solved with those, which gives duals u. Exact pricing
+then lowers the cost of every pair that has a maneuver under u[d] + u[r] + a margin, so that
+
+    c[d, r] ≥ min(the known cost, u[d] + u[r] + margin).
+
+If the assignment costs as much with these lower bounds as with the known costs, it is optimal.
+"""
 
 import itertools
 from dataclasses import dataclass
@@ -11,17 +24,17 @@ from cep2p.physics.legs import Ints
 from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
 from cep2p.search.pairs.duals import RowDuals
 from cep2p.search.pairs.pricing import PairPricer
+from cep2p.search.settings.pairs import ASSIGNMENT
 
-_MARGIN = 0.03  # in hops between neighbours: how far past a gain to look, which often saves a second pass
-_MOST_AT_ONCE = 200_000
+_ROUNDING = 1e-12  # the share by which two sums of the same costs may differ
 
 
 @dataclass(frozen=True)
 class Matching:
-    """The cheapest matching, each pair with its cheapest maneuver; `unserved` receivers have no donor."""
+    """The optimal assignment."""
 
-    columns: PairColumns
-    unserved: Ints
+    columns: PairColumns  # the cheapest maneuver of each pair in it
+    unserved: Ints  # receivers that it leaves without a donor
     reachable: Ints  # receivers that at least one donor could serve
 
     @property
@@ -30,55 +43,95 @@ class Matching:
 
 
 def cheapest_matching(pricer: PairPricer) -> Matching:
-    """Guess each pair's cost, match, then price only what could improve on the matching's duals."""
+    """Solve the assignment problem over the maneuvers of the pricer's strategy."""
     problem = pricer.problem
-    prices = RowDuals.zero(problem)
-    table = pricer.pair_table(prices.adjusted, pricer.focus(prices.adjusted))
-    pairs = np.ones(table.lowest.shape, bool)
-    known = problem.in_window(pricer.guess(prices.adjusted, table, pairs, prices.reduced))
-    known = known.take(np.isfinite(known.fuel))
-    unserved_kg = 2 * (problem.most_fuel_kg + problem.receivers * problem.spare_kg.max())
-    cost = np.full(pairs.shape, unserved_kg)
-    cost[known.donor, known.receiver - problem.donors] = known.fuel
-    margin_kg = _MARGIN * problem.hop_kg(360 / problem.size)
+    known = _KnownCosts(pricer)
+    margin_kg = ASSIGNMENT.margin_hops * problem.hop_kg(360 / problem.size)
     for attempt in itertools.count():
-        donor_of, fuel_kg = _matched(cost)
-        # While a receiver is unserved, nearly everything gains on its price, and the first finds may do.
-        most = min(4**attempt - 1, _MOST_AT_ONCE) if fuel_kg >= unserved_kg else _MOST_AT_ONCE
-        prices = prices._replace(satellite=matching_prices(cost, donor_of))
-        better, count = [known], 0
-        for part in pricer.all_below(prices, margin_kg, cost):
-            better.append(_best_per_pair(part, problem.size))
-            cost[better[-1].donor, better[-1].receiver - problem.donors] = better[-1].fuel
-            if (count := count + better[-1].size) > most:
-                break
-        known = _best_per_pair(PairColumns.join(better), problem.size)
-        unlisted = prices.satellite[: problem.donors, None] + prices.satellite[problem.donors :] + margin_kg
-        donor_of, fuel_kg = _matched(cost)
-        if not count or (count <= most and fuel_kg <= _matched(np.minimum(cost, unlisted))[1] * (1 + 1e-12)):
+        donor_of, fuel_kg = _assigned(known.cost)
+        duals = matching_prices(known.cost, donor_of)
+
+        most = ASSIGNMENT.most_found
+        if fuel_kg >= known.unserved_kg:
+            # An unserved receiver's dual is so high that nearly every maneuver gains, and the first may do.
+            most = min(ASSIGNMENT.growth**attempt - 1, most)
+        found = known.lower(duals, margin_kg, most)
+        if not found:
             break
-    matched = known.take(donor_of[known.receiver - problem.donors] == known.donor)
-    everyone = np.arange(problem.donors, problem.size)
-    return Matching(matched, np.setdiff1d(everyone, matched.receiver), np.unique(known.receiver))
+        if found <= most:  # exact pricing ran to its end
+            unlisted_kg = duals[: problem.donors, None] + duals[problem.donors :] + margin_kg
+            _, bound_kg = _assigned(np.minimum(known.cost, unlisted_kg))
+            donor_of, fuel_kg = _assigned(known.cost)
+            if fuel_kg <= bound_kg * (1 + _ROUNDING):
+                break
 
-
-def _matched(cost: Floats) -> tuple[Ints, float]:
-    """Each receiver's donor, and the total."""
-    receiver, donor = linear_sum_assignment(cost.T)
-    return donor, float(cost[donor, receiver].sum())
-
-
-def _best_per_pair(columns: PairColumns, size: int) -> PairColumns:
-    return columns.take(cheapest_of_each(columns.donor * size + columns.receiver, columns.fuel))
+    columns = known.columns
+    matched = columns.take(donor_of[columns.receiver - problem.donors] == columns.donor)
+    receivers = np.arange(problem.donors, problem.size)
+    return Matching(matched, np.setdiff1d(receivers, matched.receiver), np.unique(columns.receiver))
 
 
 def matching_prices(cost: Floats, donor_of: Ints) -> Floats:
-    """RowDuals under which every matched pair breaks even and no other gains (Bellman-Ford)."""
-    matched = cost[donor_of, np.arange(len(donor_of))]
-    donors = np.zeros(len(cost))
-    for _ in range(len(donor_of) + 1):
-        lowered = np.minimum(donors, (cost - (matched - donors[donor_of])).min(axis=1))
-        if (donors - lowered).max() <= 1e-12 * matched.max():
+    """[satellite]: optimal duals u, for the optimal assignment `donor_of` [receiver] of `cost`.
+
+    They have u[d] + u[r] ≤ cost[d, r], with equality for the assigned pairs, and u[d] ≤ 0. Those are the
+    conditions for shortest paths along alternating edges, so the Bellman-Ford algorithm finds them.
+    """
+    receivers = len(donor_of)
+    assigned_cost = cost[donor_of, np.arange(receivers)]
+    donor_duals = np.zeros(len(cost))
+    for _ in range(receivers + 1):
+        receiver_duals = assigned_cost - donor_duals[donor_of]
+        lowered = np.minimum(donor_duals, (cost - receiver_duals).min(axis=1))
+        if (donor_duals - lowered).max() <= _ROUNDING * assigned_cost.max():
             break
-        donors = lowered
-    return np.concatenate([donors, matched - donors[donor_of]])
+        donor_duals = lowered
+    return np.concatenate([donor_duals, assigned_cost - donor_duals[donor_of]])
+
+
+class _KnownCosts:
+    """The cheapest maneuver so far of each pair, as `columns` and as `cost` [donor, receiver].
+
+    A pair that has none costs `unserved_kg`, which is more than any assignment that serves everyone.
+    """
+
+    def __init__(self, pricer: PairPricer) -> None:
+        self._pricer = pricer
+        self._problem = problem = pricer.problem
+        self.unserved_kg = 2 * (problem.most_fuel_kg + problem.receivers * problem.spare_kg.max())
+        self.cost = np.full((problem.donors, problem.receivers), self.unserved_kg)
+
+        zero = RowDuals.zero(problem)
+        table = pricer.pair_table(zero.adjusted, pricer.focus(zero.adjusted))
+        every_pair = np.ones(self.cost.shape, bool)
+        columns = problem.in_window(pricer.guess(zero.adjusted, table, every_pair, zero.reduced))
+        self.columns = columns.take(np.isfinite(columns.fuel))
+        self._record(self.columns)
+
+    def lower(self, satellite_duals: Floats, margin_kg: float, most: int) -> int:
+        """Lower the costs by exact pricing, and count the changes. It stops early after more than `most`."""
+        duals = RowDuals.zero(self._problem)._replace(satellite=satellite_duals)
+        parts = [self.columns]
+        found = 0
+        for batch in self._pricer.all_below(duals, margin_kg, to_beat=self.cost):
+            cheaper = self._cheapest_per_pair(batch)
+            self._record(cheaper)  # which also tightens `to_beat` for the batches to come
+            parts.append(cheaper)
+            found += cheaper.size
+            if found > most:
+                break
+        self.columns = self._cheapest_per_pair(PairColumns.join(parts))
+        return found
+
+    def _record(self, columns: PairColumns) -> None:
+        self.cost[columns.donor, columns.receiver - self._problem.donors] = columns.fuel
+
+    def _cheapest_per_pair(self, columns: PairColumns) -> PairColumns:
+        pair = columns.donor * self._problem.size + columns.receiver
+        return columns.take(cheapest_of_each(pair, columns.fuel))
+
+
+def _assigned(cost: Floats) -> tuple[Ints, float]:
+    """Each receiver's donor in the cheapest assignment, and its total."""
+    receiver, donor = linear_sum_assignment(cost.T)
+    return donor, float(cost[donor, receiver].sum())

@@ -1,4 +1,4 @@
-"""Candidate maneuvers as arrays."""
+"""Maneuvers as arrays, with one element for each."""
 
 from typing import NamedTuple
 
@@ -6,11 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Ints
+from cep2p.physics.legs import Flags, Ints
+
+_INDEX_BITS = 12  # five indices must share one 64-bit integer, so each is under 4,096
 
 
 class PairColumns(NamedTuple):
-    """Candidate maneuvers, one per element. `split` is the time allowed for the forward trips."""
+    """Candidate maneuvers. `split` is the time allowed for the forward trips, and `fuel` is inf for a
+    maneuver that cannot be flown."""
 
     donor: Ints
     receiver: Ints
@@ -22,7 +25,8 @@ class PairColumns(NamedTuple):
 
     @classmethod
     def none(cls) -> "PairColumns":
-        whole, real = np.zeros(0, np.intp), np.zeros(0)
+        whole = np.zeros(0, np.intp)
+        real = np.zeros(0)
         return cls(whole, whole, whole, whole, whole, real, real)
 
     @classmethod
@@ -34,32 +38,52 @@ class PairColumns(NamedTuple):
         return len(self.fuel)
 
     @property
-    def key(self) -> NDArray[np.int64]:
-        """One number for the five indices, each of which fits in twelve bits."""
-        key = np.zeros(self.fuel.shape, np.int64)
-        for field in self[:5]:
-            key = key << 12 | field
-        return key
+    def partners(self) -> tuple[Ints, Ints]:
+        return self.donor, self.receiver
 
-    def take(self, index: Ints | NDArray[np.bool_] | slice) -> "PairColumns":
+    @property
+    def ends(self) -> tuple[Ints, Ints]:
+        return self.donor_end, self.receiver_end
+
+    @property
+    def key(self) -> NDArray[np.int64]:
+        """One number that identifies the maneuver, whatever its split."""
+        return self._packed(self.donor, self.receiver, self.slot, self.donor_end, self.receiver_end)
+
+    @property
+    def meeting_key(self) -> NDArray[np.int64]:
+        """One number that identifies who meets whom and where, whatever the ends."""
+        return self._packed(self.donor, self.receiver, self.slot)
+
+    def take(self, index: Ints | Flags | slice) -> "PairColumns":
         if isinstance(index, np.ndarray) and index.dtype == bool:
-            index = np.flatnonzero(index)
+            index = np.flatnonzero(index)  # so that the mask is scanned once, and not for each field
         return PairColumns._make(field[index] for field in self)
 
     def distinct(self) -> "PairColumns":
-        """Each maneuver once, with its cheapest split."""
+        """Each maneuver once, with its cheapest split, in order of key."""
         key = self.key
         order = np.argsort(key)
+        is_new = np.diff(key[order], prepend=-1) != 0
         group = np.empty(self.size, np.intp)
-        group[order] = np.cumsum(np.diff(key[order], prepend=-1) != 0)
+        group[order] = np.cumsum(is_new)
         return self.take(cheapest_of_each(group, self.fuel))
+
+    def _packed(self, *indices: Ints) -> NDArray[np.int64]:
+        key = np.zeros(self.fuel.shape, np.int64)
+        for index in indices:
+            key = key << _INDEX_BITS | index
+        return key
 
 
 def cheapest_of_each(group: Ints, cost: Floats) -> Ints:
-    """The index of each group's cheapest member, in order of group."""
+    """The index of each group's cheapest member, in order of group. The first member wins a tie."""
     groups = group.max(initial=-1) + 1
-    least, index = np.full(groups, np.inf), np.full(groups, len(group))
+    least = np.full(groups, np.inf)
     np.minimum.at(least, group, cost)
-    tied = np.flatnonzero(cost == least[group])
-    np.minimum.at(index, group[tied], tied)
-    return index[index < len(group)]
+    cheapest = np.flatnonzero(cost == least[group])
+
+    no_member = len(group)
+    first = np.full(groups, no_member)
+    np.minimum.at(first, group[cheapest], cheapest)
+    return first[first < no_member]

@@ -1,181 +1,179 @@
-"""The complete search: every maneuver whose reduced cost may be under a limit.
+"""Exact pricing: lists every maneuver whose reduced cost may be under a limit, by bounding and joining paths.
 
-A *half* is one partner's way through a venue to a final slot. Halves that no partner could bring under the
-limit are left out, and the rest are joined in sorted order, so that no pair over the limit is ever formed.
+Take any allowed maneuver (d, r, s, e, f) that can be flown and has a reduced cost under the limit L. By
+inequality (2) of `estimates`, some meeting point p in slot s has
+
+    value(p, d, e) + value(p, r, f) < L.
+
+The enumeration visits every point, and at p the maneuver passes each of its tests:
+
+1. A satellite is kept if its bound with the best partner, inequality (4) of `partners`, is under L. That
+   bound is at most the sum above.
+2. A path is kept if its value plus the best partner's is under L. That is any_end′, or other_end′ if the path
+   takes the preferred end, and is at most the value of the true partner's path.
+3. `joining` forms every pair of kept paths whose values sum to less than L.
+4. A pair is dropped only if its ends are equal, the rules forbid it, or the bound on its fuel is more than
+   the partners can spare.
+
+The sums are in single precision, so L is first raised by the most that they can be off.
 """
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.physics.conics import Singles
-from cep2p.physics.legs import Flags, Ints
+from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Ints
+from cep2p.search.pairs.arrays import NEVER, SINGLE_ROUNDING, blocks
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals, RowDuals
 from cep2p.search.pairs.estimates import Estimates, Estimator
-from cep2p.search.pairs.trip_bounds import NEVER
+from cep2p.search.pairs.joining import Paths, joined
+from cep2p.search.pairs.partners import PartnerBounds, Partners
+from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.settings.pairs import BATCHES, EXACT_PRICING
 
-_CELLS = 100_000  # elements in the largest temporary array
-_MOST_CHOOSY = 24
-_JOINED = 30_000  # maneuvers formed at once
-
-
-class _Halves(NamedTuple):
-    venue: Ints
-    who: Ints
-    end: Ints
-    at_pivot: Flags
-    value: Singles
+_HIGHEST_LIMIT = NEVER / 100  # so that no limit lets through a trip that cannot be flown
+_FUEL_ROUNDING_KG = 1e-9  # more than the slack that `physics.fuel.exchange` allows a tank
+_GOLDEN_RATIO = 0.6180339887  # (√5 − 1)/2, whose multiples modulo 1 are spread most evenly
 
 
 class Enumeration:
-    """`below` may be lowered while the parts are being read. `pulse` is called often."""
+    """Iterating over it gives the maneuvers in batches, with bounds in place of their fuel.
+
+    A maneuver may come several times, from several points in its slot. If its reduced cost is under `below`,
+    then at least once its fuel is a lower bound. Where the splits are listed it comes with each split at
+    which it is under `below`, and its fuel is always a lower bound for that split.
+
+    `below` is L, and may be lowered between batches. `formed` counts the pairs of paths joined so far.
+    `pulse` is called often.
+    """
 
     def __init__(
         self, estimator: Estimator, adjusted: AdjustedDuals, below: float, pulse: Callable[[], None]
     ) -> None:
-        self._estimator, self._problem, self._adjusted = estimator, estimator.problem, adjusted
-        self.below, self._pulse, self.formed = below, pulse, 0
-        # A satellite that is hard to serve has a high price, at which it would seem to gain with anyone.
-        problem, donors = self._problem, self._problem.donors
-        price, allowed = (
-            adjusted.satellite.max(axis=0) + adjusted.end.mean(),
-            problem.may_pair[:donors, donors:],
-        )
-        choosy = np.flatnonzero(np.r_[allowed.mean(axis=1), allowed.mean(axis=0)] <= 0.5)
-        self._choosy = choosy[np.argsort(-price[choosy], kind="stable")[:_MOST_CHOOSY]].tolist()
-        beyond_means = np.maximum.reduceat(price - problem.spare_kg, [0, donors]).sum() + below > 0
-        self._spare = (
-            RowDuals.zero(problem)._replace(satellite=problem.spare_kg).adjusted if beyond_means else None
-        )
+        self.below = below
+        self.formed = 0
+        self._estimator = estimator
+        self._problem = estimator.problem
+        self._duals = adjusted
+        self._pulse = pulse
+
+        earning_kg = adjusted.satellite.max(axis=0) + adjusted.end.mean()  # [satellite]: about the most
+        self._partners = Partners(self._problem, _restricted(self._problem, earning_kg))
+        self._spare_fuel = _spare_fuel_as_duals(self._problem, earning_kg, below)
 
     def __iter__(self) -> Iterator[PairColumns]:
-        """With lower bounds for fuel. A maneuver comes once for each listed split, or else about once."""
-        problem = self._problem
-        for halves in self._gathered():
-            for donor, receiver in self._joined(halves):
+        one_stays = self._estimator.one_stays
+        for paths in self._batches_of_paths():
+            for donor, receiver in joined(paths, self._problem.donors, self._limit, one_stays=one_stays):
                 self._pulse()
                 self.formed += len(donor)
-                who, ends = (
-                    (halves.who[donor], halves.who[receiver]),
-                    (halves.end[donor], halves.end[receiver]),
-                )
-                found = self._floored(who, halves.venue[donor], ends)
-                spare_kg = problem.spare_kg[who[0]] + problem.spare_kg[who[1]] + 1e-9
-                found = found.take((ends[0] != ends[1]) & (found.fuel <= spare_kg) & problem.permits(found))
-                yield found if problem.listed else found.distinct()
+                yield self._maneuvers(paths, donor, receiver)
 
-    def _floored(self, who: tuple[Ints, Ints], venue: Ints, ends: tuple[Ints, Ints]) -> PairColumns:
-        estimator = self._estimator
-        if self._problem.listed:
-            return estimator.floored(*who, venue, ends)
-        row, (stage, slot) = venue * self._problem.size, np.divmod(venue, self._problem.slots)
-        halves = (
-            estimator.forward.take(row + each) + estimator.weight[each] * estimator.stretch.take(row + end)
-            for each, end in zip(who, ends, strict=True)
-        )
-        return PairColumns(*who, slot, *ends, estimator.splits[stage], np.add(*halves, dtype=float))
+    def _limit(self) -> float:
+        """L, raised for rounding."""
+        return min(self.below + self._duals.rounding + SINGLE_ROUNDING * abs(self.below), _HIGHEST_LIMIT)
 
-    def _gathered(self) -> Iterator[_Halves]:
-        """Several batches of venues at once, where they have few halves."""
-        parts: list[_Halves] = []
-        batches = self._estimator.batches(_scattered(self._estimator.venues, self._problem.slots))
-        for number, venues in enumerate(batches, 1):
+    def _batches_of_paths(self) -> Iterator[Paths]:
+        """The paths that pass tests 1 and 2, gathered until there are enough to be worth a join."""
+        gathered: list[Paths] = []
+        for points in self._estimator.batches(_scattered(self._estimator.points, self._problem.slots)):
             self._pulse()
-            parts += self._halves(venues)
-            if parts and (number == len(batches) or sum(len(each.who) for each in parts) > _JOINED // 4):
-                yield _Halves._make(map(np.concatenate, zip(*parts, strict=True)))
-                parts = []
+            gathered.extend(self._paths_at(points))
+            if sum(each.size for each in gathered) > BATCHES.gathered_paths:
+                yield Paths.concatenated(gathered)
+                gathered = []
+        if gathered:
+            yield Paths.concatenated(gathered)
 
-    @property
-    def _cut(self) -> float:
-        return min(self.below + self._adjusted.rounding + 2e-6 * abs(self.below), NEVER / 100)
+    def _paths_at(self, points: Ints) -> Iterator[Paths]:
+        size = self._problem.size
+        estimates = self._estimator.at(self._duals, points)
+        self._rule_out_unaffordable(estimates, points)
+        partners = self._partners.bounds(estimates)
 
-    def _halves(self, venues: Ints) -> Iterator[_Halves]:
-        estimator, size, adjusted, cut = self._estimator, self._problem.size, self._adjusted, self._cut
-        estimates = estimator.at(adjusted, venues)
-        if self._spare is not None:
-            lacking = estimator.at(self._spare, venues)
-            unable = _with_best(lacking, self._partners(lacking)) > self._spare.rounding
-            estimates.free[unable] = estimates.other[unable] = NEVER
-        partners = self._partners(estimates)
-        hopeful = np.flatnonzero(_with_best(estimates, partners) < cut)
-        for start in range(0, len(hopeful), _CELLS // size):
-            row, who = np.divmod(hopeful[start : start + _CELLS // size], size)
-            venue, pivot = venues[row], estimates.pivot[row]
-            if estimator.goes_home:
-                value = np.minimum(estimates.free[row, who], estimates.other[row, who])
-                yield _Halves(venue, who, who, who == pivot, value)
-                continue
-            outward = estimator.forward[venue, who] - adjusted.satellite[venue % self._problem.slots, who]
-            each = np.arange(len(who))
-            room, room_at_pivot = (cut - outward - theirs[row, who] for theirs in partners)
-            back = estimator.ways_back(adjusted, venue, who)
-            fits = back < room[:, None]
-            fits[each, pivot] = back[each, pivot] < room_at_pivot
-            which, end = np.divmod(np.flatnonzero(fits), size)
-            yield _Halves(
-                venue[which], who[which], end, end == pivot[which], back[which, end] + outward[which]
-            )
+        kept = np.flatnonzero(partners.added_to(estimates) < self._limit())  # test 1
+        for block in blocks(len(kept), size, BATCHES.temporary_cells):
+            row, satellite = np.divmod(kept[block], size)
+            if self._estimator.goes_home:
+                yield _paths_home(points, estimates, row, satellite)
+            else:
+                yield self._paths_to_any_end(points, estimates, partners, row, satellite)
 
-    def _partners(self, estimates: Estimates) -> list[Singles]:
-        """[venue, satellite]: the lowest `free` and `other` that a partner of its has. Who may pair is asked
-        only of the dearest of those with few partners."""
-        donors, size, found = self._problem.donors, self._problem.size, []
-        for own in estimates[:2]:
-            common = own.copy() if self._choosy else own
-            common[:, self._choosy] = NEVER
-            best = np.minimum.reduceat(common, [0, donors], axis=1)[:, ::-1].repeat(
-                [donors, size - donors], axis=1
-            )
-            best[:, self._choosy] = NEVER
-            for who in self._choosy:
-                may_pair = self._problem.may_pair
-                theirs = (
-                    donors + np.flatnonzero(may_pair[who, donors:])
-                    if who < donors
-                    else np.flatnonzero(may_pair[:donors, who])
-                )
-                best[:, who] = own[:, theirs].min(axis=1, initial=NEVER)
-                best[:, theirs] = np.minimum(best[:, theirs], own[:, who, None])
-            found.append(best)
-        return found
+    def _rule_out_unaffordable(self, estimates: Estimates, points: Ints) -> None:
+        """Test 4, made early: set to NEVER the estimates of a satellite that no partner can afford to meet.
 
-    def _joined(self, halves: _Halves) -> Iterator[tuple[Ints, Ints]]:
-        """A donor that takes the pivot is offered only receivers that do not."""
-        if not len(halves.who):
+        A maneuver that can be flown has fuel − spare[d] − spare[r] ≤ 0. That is its reduced cost if each
+        satellite's dual is its spare fuel, so inequality (4) with those duals bounds it.
+        """
+        if self._spare_fuel is None:
             return
-        is_donor, at_pivot, value = (
-            halves.who < self._problem.donors,
-            halves.at_pivot,
-            halves.value.astype(float),
-        )
-        offered = [~is_donor & (at_pivot | (not self._estimator.one_stays)), ~is_donor & ~at_pivot]
-        kind, receivers = np.nonzero(offered)
-        # One sorted array of keys holds every venue's two lists.
-        group, low = 2 * np.cumsum(np.diff(halves.venue, prepend=-1) != 0), value.min()
-        span = 2 * (value.max() - low) + abs(low) + 1e-30
-        keys = (group[receivers] + kind) * span + (value[receivers] - low)
-        order = np.argsort(keys, kind="stable")
-        keys, receivers, donors = keys[order], receivers[order], np.flatnonzero(is_donor)
-        base = (group[donors] + at_pivot[donors]) * span
-        first = np.searchsorted(keys, base - span / 4)
-        while len(donors):
-            room = np.clip(self._cut - value[donors] - low, -span / 4, 0.7 * span)
-            counts = np.searchsorted(keys, base + room + 1e-9 * span) - first
-            counts = counts[: 1 + np.searchsorted(totals := counts.cumsum(), _JOINED)]
-            which = np.arange(len(counts)).repeat(counts)
-            partner = np.arange(len(which)) + (first[: len(counts)] + counts - totals[: len(counts)])[which]
-            if len(which):
-                yield donors[which], receivers[partner]
-            donors, base, first = (each[len(counts) :] for each in (donors, base, first))
+        shortfall = self._estimator.at(self._spare_fuel, points)
+        unaffordable = self._partners.bounds(shortfall).added_to(shortfall) > self._spare_fuel.rounding
+        estimates.any_end[unaffordable] = NEVER
+        estimates.other_end[unaffordable] = NEVER
+
+    def _paths_to_any_end(
+        self, points: Ints, estimates: Estimates, partners: PartnerBounds, row: Ints, satellite: Ints
+    ) -> Paths:
+        """Test 2, for each `satellite` at the point in its `row` of the estimates."""
+        estimator = self._estimator
+        point = points[row]
+        preferred = estimates.preferred_end[row]
+        slot = point % self._problem.slots
+        outward = estimator.forward[point, satellite] - self._duals.satellite[slot, satellite]
+        homeward = estimator.return_values(self._duals, point, satellite)  # [entry, end]
+
+        room = self._limit() - outward
+        kept = homeward < (room - partners.any_end[row, satellite])[:, None]
+        at_preferred = np.arange(len(row)), preferred
+        kept[at_preferred] = homeward[at_preferred] < room - partners.other_end[row, satellite]
+
+        entry, end = np.divmod(np.flatnonzero(kept), self._problem.size)
+        value = homeward[entry, end] + outward[entry]
+        return Paths(point[entry], satellite[entry], end, end == preferred[entry], value)
+
+    def _maneuvers(self, paths: Paths, donor_path: Ints, receiver_path: Ints) -> PairColumns:
+        """The pairs of paths that pass test 4."""
+        problem = self._problem
+        donor = paths.satellite[donor_path]
+        receiver = paths.satellite[receiver_path]
+        ends = paths.end[donor_path], paths.end[receiver_path]
+        bounded = self._estimator.with_exchange if problem.listed else self._estimator.summed
+        found = bounded(donor, receiver, paths.point[donor_path], ends)
+
+        affordable = found.fuel <= problem.spare_kg[donor] + problem.spare_kg[receiver] + _FUEL_ROUNDING_KG
+        found = found.take((found.donor_end != found.receiver_end) & affordable & problem.permits(found))
+        return found if problem.listed else found.distinct()
 
 
-def _with_best(estimates: Estimates, partners: list[Singles]) -> Singles:
-    return np.minimum(estimates.free + partners[1], estimates.other + partners[0])
+def _paths_home(points: Ints, estimates: Estimates, row: Ints, satellite: Ints) -> Paths:
+    """Where everyone goes home a satellite has one path, so test 2 adds nothing to test 1."""
+    value = np.minimum(estimates.any_end[row, satellite], estimates.other_end[row, satellite])
+    return Paths(points[row], satellite, satellite, satellite == estimates.preferred_end[row], value)
 
 
-def _scattered(venues: Ints, slots: int) -> Ints:
-    """Slot by slot, in an order of which any first part is a fair sample."""
-    return venues[np.argsort(venues % slots * 0.6180339887 % 1, kind="stable")]
+def _restricted(problem: PairProblem, earning_kg: Floats) -> list[int]:
+    """The satellites for `Partners` to treat one by one: of those with few partners, the highest earners."""
+    may_pair = problem.may_pair[: problem.donors, problem.donors :]
+    share_allowed = np.concatenate([may_pair.mean(axis=1), may_pair.mean(axis=0)])
+    few = np.flatnonzero(share_allowed <= EXACT_PRICING.few_partners)
+    highest_first = few[np.argsort(-earning_kg[few], kind="stable")]
+    return highest_first[: EXACT_PRICING.most_restricted].tolist()
+
+
+def _spare_fuel_as_duals(problem: PairProblem, earning_kg: Floats, below: float) -> AdjustedDuals | None:
+    """The duals for `_rule_out_unaffordable`, or None if it is not worth its time.
+
+    It doubles the work on estimates, and helps only if the limit lets some pair burn more than it can spare.
+    """
+    excess_kg = earning_kg - problem.spare_kg
+    if excess_kg[: problem.donors].max() + excess_kg[problem.donors :].max() + below > 0:
+        return RowDuals.zero(problem)._replace(satellite=problem.spare_kg).adjusted
+    return None
+
+
+def _scattered(points: Ints, slots: int) -> Ints:
+    """Slot by slot, in a low-discrepancy order, so that a search which ends early has seen a fair sample."""
+    return points[np.argsort(points % slots * _GOLDEN_RATIO % 1, kind="stable")]

@@ -1,9 +1,25 @@
-"""Lower bounds on reduced costs that separate by satellite, so that most maneuvers are never priced.
+"""Lower bounds on reduced costs that are a donor's term plus a receiver's term.
 
-A return trip burns at least (dry mass + minimum fuel)·(e^(ΔV/c) − 1), whatever is exchanged. Each
-venue has a *pivot*, its most attractive return slot. The partners cannot both take it, so a meeting
-costs at least min(free[donor] + other[receiver], other[donor] + free[receiver]), where `free` lets a
-satellite return anywhere and `other` anywhere but the pivot. One that is pinned returns home in both.
+A *path* is one partner's part of a maneuver: satellite i flies to the meeting point p, in slot s, and on to
+the end e. With the tables and the factors k of `trip_bounds`, and with `AdjustedDuals`, its value is
+
+    value(p, i, e) = (forward[p, i] − satellite[s, i]) + (k[i]·returning[p, e] − end[s, e]).
+
+By inequality (1) of `trip_bounds`, every maneuver (d, r, s, e, f) has a point p in its slot with
+
+    reduced cost ≥ value(p, d, e) + value(p, r, f).                                               (2)
+
+Minimising each term over its end would send both partners to one end, which they cannot share. So each point
+has a *preferred end*, the most attractive one. Let any_end[p, i] be at most the value of every path of i, and
+other_end[p, i] at most that of every path to another end. One partner at least takes another end, so
+
+    reduced cost ≥ min(any_end[p, d] + other_end[p, r], other_end[p, d] + any_end[p, r]).         (3)
+
+That holds whichever end is preferred, and the choice only makes it tight. Rules and strategies remove paths:
+
+- A satellite that must go home has one path, and both of its estimates are that path's value.
+- If one partner must stay put, the preferred end is the slot itself. Then `any_end` stands for staying, and
+  is NEVER for all but the slot's owner. `other_end` stands for travelling, and is NEVER for the owner.
 """
 
 from typing import NamedTuple
@@ -11,161 +27,189 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.model.strategies import STRATEGIES, Strategy
-from cep2p.physics.conics import Floats, Singles
+from cep2p.physics.conics import Singles
 from cep2p.physics.fuel import Docked, exchange
 from cep2p.physics.legs import Ints
+from cep2p.search.pairs.arrays import NEVER, blocks
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals
 from cep2p.search.pairs.problem import PairProblem
-from cep2p.search.pairs.trip_bounds import NEVER
+from cep2p.search.settings.pairs import BATCHES, ESTIMATES
 
-_CELLS = 32_768  # elements worked on at once, so that they stay in cache
-_SHARES = 1024  # steps in which a split is matched to its stage
+_NO_END = -1
+_LARGEST_GROWTH = 1e9  # keeps the share of its mass that a satellite burns under 1
 
 
 class Estimates(NamedTuple):
-    """[venue, satellite] bounds, with the satellite's own price and half the slot's taken off."""
+    """The terms of inequality (3) at some meeting points."""
 
-    free: Singles
-    other: Singles
-    pivot: Ints
-
-    def partners(self, donors: int) -> tuple[Singles, Singles]:
-        """[venue, (for a donor, for a receiver)]: the lowest `free` and `other` that a partner has."""
-        free, other = (np.minimum.reduceat(each, [0, donors], axis=1)[:, ::-1] for each in self[:2])
-        return free, other
+    any_end: Singles  # [point, satellite]
+    other_end: Singles  # [point, satellite]
+    preferred_end: Ints  # [point]
 
     def lowest(self, donors: int) -> Singles:
-        """[venue]: the bound for the best pair."""
-        free, other = self.partners(donors)
-        return np.minimum(free[:, 0] + other[:, 1], other[:, 0] + free[:, 1])
+        """[point]: the bound for the best pair."""
+        donor_any, receiver_any = least_by_role(self.any_end, donors).T
+        donor_other, receiver_other = least_by_role(self.other_end, donors).T
+        return np.minimum(donor_any + receiver_other, donor_other + receiver_any)
 
-    def with_best_partner(self, donors: int) -> Singles:
-        """[venue, satellite]: the bound if each could have any partner."""
-        sizes = [donors, self.free.shape[1] - donors]
-        their_free, their_other = (each.repeat(sizes, axis=1) for each in self.partners(donors))
-        their_other += self.free
-        their_free += self.other
-        return np.minimum(their_other, their_free, out=their_free)
+
+def least_by_role(values: Singles, donors: int) -> Singles:
+    """[point, (donors, receivers)]: the least of `values` [point, satellite] among each."""
+    return np.minimum.reduceat(values, [0, donors], axis=1)
 
 
 class Estimator:
-    """The parts of the bounds that do not depend on prices, for one strategy."""
+    """Computes the estimates under one strategy, for any duals.
+
+    `splits`, `forward` and `returning` are those of `TripBounds`, and `kg_per_delta_v` is k. `points` are the
+    meeting points that the strategy can use.
+    """
 
     def __init__(self, problem: PairProblem, strategy: Strategy) -> None:
         self.problem = problem
         self.goes_home = STRATEGIES[strategy].goes_home
         self.one_stays = STRATEGIES[strategy].one_stays
-        self.splits, self.forward, self.stretch = problem.floors
-        venues = np.arange(len(self.forward))
-        self.venues: Ints = venues[venues % problem.slots < problem.size] if self.one_stays else venues
-        self.weight = (problem.bodies.least_kg / problem.bodies.exhaust).astype(np.float32)
-        self.pinned: Ints = np.flatnonzero(problem.permissions.pinned[: problem.size])
-        middles = self.splits / problem.travel_time
-        self._stages = np.searchsorted((middles[1:] + middles[:-1]) / 2, np.arange(_SHARES + 1) / _SHARES)
-        self._grid, self._shares = _weight_grid(self.weight)
+        self.splits, self.forward, self.returning = problem.floors
+        self.kg_per_delta_v = (problem.bodies.least_kg / problem.bodies.exhaust).astype(np.float32)
 
-    def batches(self, venues: Ints) -> list[Ints]:
-        step = max(1, _CELLS // self.problem.size)
-        return [venues[start : start + step] for start in range(0, len(venues), step)]
+        self.points: Ints = np.arange(len(self.forward))
+        if self.one_stays:  # then pairs meet only in home slots
+            self.points = self.points[self.points % problem.slots < problem.size]
+        self._pinned: Ints = np.flatnonzero(problem.permissions.pinned[: problem.size])
+        self._grid, self._interpolation = _interpolation_grid(self.kg_per_delta_v)
 
-    def at(self, adjusted: AdjustedDuals, venues: Ints) -> Estimates:
-        parts = [self._at(adjusted, each) for each in self.batches(venues)]
-        return parts[0] if len(parts) == 1 else Estimates._make(map(np.concatenate, zip(*parts, strict=True)))
+    def batches(self, points: Ints) -> list[Ints]:
+        """The points in batches whose estimates fit in the processor's cache."""
+        return [points[rows] for rows in blocks(len(points), self.problem.size, BATCHES.cached_cells)]
 
-    def ways_back(self, adjusted: AdjustedDuals, venue: Ints, who: Ints) -> Singles:
-        """[entry, home slot]: the bound on a satellite's return trip, less the slot's price."""
-        slot, homes = venue % self.problem.slots, np.arange(self.problem.size)
-        value = self.stretch.take(venue, axis=0)
-        value *= self.weight[who, None]
-        value -= adjusted.end.take(slot, axis=0)
-        if self.one_stays:
-            value[(who == slot)[:, None] != (homes == slot[:, None])] = NEVER
-        if len(self.pinned):
-            value[~self.problem.permissions.may_end(who[:, None], homes)] = NEVER
+    def at(self, duals: AdjustedDuals, points: Ints) -> Estimates:
+        """The estimates at these meeting points."""
+        parts = [self._at_batch(duals, batch) for batch in self.batches(points)]
+        if len(parts) == 1:
+            return parts[0]
+        return Estimates._make(np.concatenate(field) for field in zip(*parts, strict=True))
+
+    def return_values(self, duals: AdjustedDuals, point: Ints, satellite: Ints) -> Singles:
+        """[entry, end]: k[i]·returning[p, e] − end[s, e], or NEVER where i may not end in e."""
+        slot = point % self.problem.slots
+        ends = np.arange(self.problem.size)
+        value = self.returning.take(point, axis=0)
+        value *= self.kg_per_delta_v[satellite, None]
+        value -= duals.end.take(slot, axis=0)
+        if self.one_stays:  # the slot's owner ends there, and no one else does
+            is_owner = (satellite == slot)[:, None]
+            value[is_owner != (ends == slot[:, None])] = NEVER
+        if len(self._pinned):
+            value[~self.problem.permissions.may_end(satellite[:, None], ends)] = NEVER
         return value
 
-    def floored(self, donor: Ints, receiver: Ints, venue: Ints, ends: tuple[Ints, Ints]) -> PairColumns:
-        """With about the fuel at the venue's stage, by the floors. The arguments broadcast."""
-        problem, docked, spent = self.problem, [], 0.0
-        (stage, slot), bodies, row = np.divmod(venue, problem.slots), problem.bodies, venue * problem.size
-        for who, end in zip((donor, receiver), ends, strict=True):
-            out = self.forward.take(row + who).astype(float)
-            growth = np.minimum(self.stretch.take(row + end) / bodies.exhaust[who], 1e9)
-            docked.append(Docked(bodies.start_kg[who] - out, bodies.least_kg[who], growth / (1 + growth)))
-            spent = spent + out
-        back = exchange(docked[0], docked[1], bodies.full_kg[receiver])[1]
-        return PairColumns(donor, receiver, slot, *ends, self.splits[stage], spent + back)
+    def summed(self, donor: Ints, receiver: Ints, point: Ints, ends: tuple[Ints, Ints]) -> PairColumns:
+        """These maneuvers, with the right side of inequality (1) for their fuel."""
+        number, slot = np.divmod(point, self.problem.slots)
+        row = point * self.problem.size  # in the flattened tables, which are quicker to index
 
-    def sketch(
-        self, donor: Ints, receiver: Ints, slot: Ints, ends: tuple[Ints, Ints]
-    ) -> tuple[Singles, Singles]:
-        """Roughly the fuel, and the share of the time that is best for the forward trips, if each trip's fuel
-        is inverse to its time. The arguments broadcast."""
-        row, slots = slot * self.problem.size, self.problem.slots
-        forward, stretch = self.forward[-slots:], self.stretch[:slots]
-        out = forward.take(row + donor) + forward.take(row + receiver)
-        back = self.weight[donor] * stretch.take(row + ends[0]) + self.weight[receiver] * stretch.take(
-            row + ends[1]
-        )
-        if self.problem.equal_split:
-            return out + back, np.full(back.shape, 0.5, np.float32)
-        out, back = np.sqrt(out), np.sqrt(back)
-        return np.square(out + back), out / (out + back + 1e-30)
+        def path_kg(satellite: Ints, end: Ints) -> Singles:
+            return_kg = self.kg_per_delta_v[satellite] * self.returning.take(row + end)
+            return self.forward.take(row + satellite) + return_kg
 
-    def venue(self, slot: Ints, split: Floats) -> Ints:
-        return (
-            self._stages[(split * (_SHARES / self.problem.travel_time)).astype(np.intp)] * self.problem.slots
-            + slot
-        )
+        fuel = np.add(path_kg(donor, ends[0]), path_kg(receiver, ends[1]), dtype=float)
+        return PairColumns(donor, receiver, slot, *ends, self.splits[number], fuel)
 
-    def timed(
-        self, donor: Ints, receiver: Ints, slot: Ints, ends: tuple[Ints, Ints], share: Singles
-    ) -> PairColumns:
-        """`floored`, with about this share of the time for the forward trips."""
-        split = share.astype(float) * self.problem.travel_time
-        columns = self.floored(donor, receiver, self.venue(slot, split), ends)
-        return columns if self.problem.listed else columns._replace(split=split)
+    def with_exchange(self, donor: Ints, receiver: Ints, point: Ints, ends: tuple[Ints, Ints]) -> PairColumns:
+        """These maneuvers, with the fuel that they would burn if their trips cost what the tables say.
 
-    def _at(self, adjusted: AdjustedDuals, venues: Ints) -> Estimates:
-        slot = venues % self.problem.slots
-        outward = self.forward.take(venues, axis=0)
-        outward -= adjusted.satellite.take(slot, axis=0)
-        free, other, pivot = self._returns(
-            self.stretch.take(venues, axis=0), adjusted.end.take(slot, axis=0), slot
-        )
-        if self.one_stays:
-            owner = np.arange(len(venues)), slot
-            free = np.full(other.shape, NEVER, np.float32)
-            free[owner], other[owner] = -adjusted.end[slot, slot], NEVER
-        return Estimates(free + outward, np.add(other, outward, out=outward), pivot)
+        Unlike `summed`, it counts the surplus fuel that one partner must carry home. At a listed split it is
+        a lower bound, and otherwise an approximation. The arguments broadcast.
+        """
+        bodies = self.problem.bodies
+        number, slot = np.divmod(point, self.problem.slots)
+        row = point * self.problem.size
 
-    def _returns(self, stretch: Singles, end: Singles, slot: Ints) -> Estimates:
-        weight, pinned, rows = self.weight, self.pinned, np.arange(len(stretch))
+        def docked(satellite: Ints, forward_kg: Singles, end: Ints) -> Docked:
+            growth = self.returning.take(row + end) / bodies.exhaust[satellite]  # at most e^(ΔV/c) − 1
+            growth = np.minimum(growth, _LARGEST_GROWTH)
+            mass_kg = bodies.start_kg[satellite] - forward_kg
+            return Docked(mass_kg, bodies.least_kg[satellite], growth / (1 + growth))
+
+        donor_kg = self.forward.take(row + donor).astype(float)
+        receiver_kg = self.forward.take(row + receiver).astype(float)
+        giver = docked(donor, donor_kg, ends[0])
+        taker = docked(receiver, receiver_kg, ends[1])
+        _, return_kg = exchange(giver, taker, bodies.full_kg[receiver])
+        fuel = donor_kg + receiver_kg + return_kg
+        return PairColumns(donor, receiver, slot, *ends, self.splits[number], fuel)
+
+    def _at_batch(self, duals: AdjustedDuals, points: Ints) -> Estimates:
+        slot = points % self.problem.slots
+        outward = self.forward.take(points, axis=0)
+        outward -= duals.satellite.take(slot, axis=0)
+
+        returning = self.returning.take(points, axis=0)
+        end_duals = duals.end.take(slot, axis=0)
         if self.goes_home:
-            home = weight * stretch - end
-            return Estimates(home, home, slot if self.one_stays else np.full(len(slot), -1))
+            any_end, other_end, preferred_end = self._returns_home(returning, end_duals, slot)
+        else:
+            any_end, other_end, preferred_end = self._best_returns(returning, end_duals, slot)
+        if self.one_stays:
+            owner = np.arange(len(points)), slot
+            any_end = np.full(other_end.shape, NEVER, np.float32)
+            any_end[owner] = -duals.end[slot, slot]
+            other_end[owner] = NEVER
+
+        any_end = any_end + outward
+        other_end = np.add(other_end, outward, out=outward)
+        return Estimates(any_end, other_end, preferred_end)
+
+    def _returns_home(self, returning: Singles, end_duals: Singles, slot: Ints) -> Estimates:
+        """The return trips' part of the estimates, where everyone goes home."""
+        home = self.kg_per_delta_v * returning - end_duals
+        preferred_end = slot if self.one_stays else np.full(len(slot), _NO_END)
+        return Estimates(home, home, preferred_end)
+
+    def _best_returns(self, returning: Singles, end_duals: Singles, slot: Ints) -> Estimates:
+        """The return trips' part of the estimates, where ends are free. It overwrites `end_duals`.
+
+        The least of k·returning[p, e] − end[s, e] over e is a minimum of lines in k, and so is concave in k.
+        It is computed at a few values of k, and a chord between those is a lower bound for each satellite.
+        """
+        pinned = self._pinned
         if len(pinned):
-            home, end = weight[pinned] * stretch[:, pinned] - end[:, pinned], end.copy()
-            end[:, pinned] = -NEVER
-        # The best return is concave in the weight, so interpolating it errs on the low side.
-        values = self._grid[:, None, None] * stretch
-        values -= end
-        pivot = slot if self.one_stays else values[len(values) // 2].argmin(axis=1)
-        at_pivot = values[:, rows, pivot]
-        values[:, rows, pivot] = NEVER
-        best = values.reshape(-1, values.shape[2])
-        elsewhere = best[np.arange(len(best)), best.argmin(axis=1)].reshape(at_pivot.shape)
-        free, other = np.minimum(at_pivot, elsewhere).T @ self._shares, elsewhere.T @ self._shares
+            home = self.kg_per_delta_v[pinned] * returning[:, pinned] - end_duals[:, pinned]
+            end_duals[:, pinned] = -NEVER  # no one else may end there
+
+        values = self._grid[:, None, None] * returning  # [k, point, end]
+        values -= end_duals
+        preferred_end = slot if self.one_stays else values[len(values) // 2].argmin(axis=1)
+
+        point = np.arange(len(slot))
+        at_preferred = values[:, point, preferred_end]
+        values[:, point, preferred_end] = NEVER
+        elsewhere = _row_minima(values.reshape(-1, values.shape[2])).reshape(at_preferred.shape)
+
+        any_end = np.minimum(at_preferred, elsewhere).T @ self._interpolation
+        other_end = elsewhere.T @ self._interpolation
         if len(pinned):
-            free[:, pinned] = other[:, pinned] = home
-        return Estimates(free, other, pivot)
+            any_end[:, pinned] = home
+            other_end[:, pinned] = home
+        return Estimates(any_end, other_end, preferred_end)
 
 
-def _weight_grid(weight: Singles) -> tuple[Singles, Singles]:
-    """A few weights, and how each satellite's weight is interpolated between them."""
-    low, high = float(weight.min()), float(weight.max())
-    count = 1 if high < low * 1.0001 else min(8, 2 + int(2 * np.log(high / low)))
+def _row_minima(values: Singles) -> Singles:
+    """The same as `values.min(axis=1)`, which numpy computes more slowly on short rows."""
+    return values[np.arange(len(values)), values.argmin(axis=1)]
+
+
+def _interpolation_grid(kg_per_delta_v: Singles) -> tuple[Singles, Singles]:
+    """A geometric grid over the fleet's values of k, and the weights [grid value, satellite] that interpolate
+    linearly between them. A grid of one value has the least k, which can only lower a bound."""
+    low = float(kg_per_delta_v.min())
+    high = float(kg_per_delta_v.max())
+    if high < low * ESTIMATES.alike_ratio:
+        count = 1
+    else:
+        between = int(ESTIMATES.grid_density * np.log(high / low))
+        count = min(ESTIMATES.largest_grid, 2 + between)
     grid = low * (high / low) ** np.linspace(0, 1, count)
-    shares = np.array([np.interp(weight, grid, row) for row in np.eye(count)])
-    return grid.astype(np.float32), shares.astype(np.float32)
+    weights = np.array([np.interp(kg_per_delta_v, grid, unit) for unit in np.eye(count)])
+    return grid.astype(np.float32), weights.astype(np.float32)

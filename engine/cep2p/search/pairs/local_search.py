@@ -1,151 +1,205 @@
-"""Local search. A move takes one part out of every maneuver, and deals them out again by an assignment."""
+"""Local search over plans of pairs, with very large neighbourhoods that are searched as assignment problems.
 
-from typing import Literal, NamedTuple
+It works on *tentative plans*: maneuvers that satisfy every row of the master problem, but whose fuel is inf
+if they cannot be flown. Such a maneuver counts for a penalty, so the search also repairs plans.
+
+A move takes one *part* out of every maneuver, such as its donor or one of its ends. With cost[i, j] for the
+rest of maneuver i together with part j, an assignment problem finds the best way to put the parts back. The
+costs are approximate. So the changed maneuvers are then priced, and a second assignment keeps only those
+cycles of changes that truly gain.
+"""
+
+from enum import Enum, auto
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
+from cep2p.search.pairs.arrays import NEVER
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.pricing import PairPricer
-from cep2p.search.pairs.trip_bounds import NEVER
+from cep2p.search.settings.pairs import LOCAL_SEARCH
+
+_TIE_BREAK = 1 + 1e-12  # on the cost of a change, so that none is made for nothing
+_DISALLOWED = np.float32(10 * NEVER)  # worse than any trip, but better than a slot that is taken
 
 
-class _Move(NamedTuple):
-    """The part is a `partner`, an `end`, or both. Idle donors with their homes are parts too.
+class _Move(Enum):
+    """The part that is taken out of each maneuver. A sweep makes the moves in this order."""
 
-    The end at `home` is the partner's own slot if either ends there, and otherwise where the partner ends;
-    the other is `away`. The `far` end is the one further from the rendezvous. Taking every other end round
-    the ring lets a whole run of pairs shift by one. Pairs meet at either's home or, if `at_ends`, where
-    either ends.
-    """
+    # The donor and one end. Idle donors, each with its home, are parts too.
+    DONOR_AND_END = auto()
+    # Every other end round the ring. These two moves let a whole run of pairs shift by one slot.
+    ODD_END = auto()
+    EVEN_END = auto()
+    # One partner, while the ends stay with the maneuver.
+    DONOR = auto()
+    RECEIVER = auto()
 
-    partner: Literal["donor", "receiver", None]
-    end: Literal["home", "away", "far", "odd", "even", None]
-    at_ends: bool = False
 
+class _Combinations(NamedTuple):
+    """The rest of each maneuver with each part. The fields broadcast to [maneuver, part]."""
 
-_MOVES = (
-    _Move("donor", "home"),
-    _Move("receiver", "home"),
-    _Move(None, "odd", at_ends=True),
-    _Move(None, "even", at_ends=True),
-    _Move("donor", None, at_ends=True),
-    _Move("receiver", None, at_ends=True),
-    _Move(None, "far"),
-    _Move("donor", "away"),
-)
-_WORTH_A_SWEEP = 0.003  # the share of the fuel that the last one must have saved
-_MOST_SWEEPS = 12
+    donor: Ints
+    receiver: Ints
+    ends: tuple[Ints, Ints]  # in either order
 
 
 class LocalSearch:
-    """Works on drafts: maneuvers that make a plan, but whose fuel is inf if they cannot be flown.
-
-    Moves are chosen by estimates, and taken only if they gain at exact prices.
-    """
-
     def __init__(self, pricer: PairPricer) -> None:
-        self._pricer, self._problem, self._estimator = pricer, pricer.problem, pricer.estimator
-        self._unflown_kg = 2 * pricer.problem.most_fuel_kg  # what such a maneuver counts for
+        self._pricer = pricer
+        self._problem = pricer.problem
+        self._penalty_kg = 2 * pricer.problem.most_fuel_kg  # more than any plan that can be flown
 
-    def improved(self, draft: PairColumns) -> PairColumns:
-        moves = _MOVES[:2] if self._estimator.goes_home else _MOVES
-        for _ in range(_MOST_SWEEPS):
-            before_kg = self._cost(draft.fuel).sum()
+    def improved(self, plan: PairColumns) -> PairColumns:
+        """A tentative plan that costs no more, after sweeps through all the moves."""
+        moves = [_Move.DONOR_AND_END] if self._pricer.estimator.goes_home else list(_Move)
+        for _ in range(LOCAL_SEARCH.most_sweeps):
+            before_kg = self._total_kg(plan)
             for move in moves:
                 self._pricer.pulse()
-                draft = self._redealt(draft, move)
-            draft = self.reseated(draft, if_cheaper=True)
-            if self._cost(draft.fuel).sum() > before_kg * (1 - _WORTH_A_SWEEP):
+                plan = self._moved(plan, move)
+            plan = min(plan, self.with_best_slots(plan), key=self._total_kg)
+            if self._total_kg(plan) > before_kg * (1 - LOCAL_SEARCH.least_gain):
                 break
-        return draft
+        return plan
 
-    def reseated(self, draft: PairColumns, *, if_cheaper: bool = False) -> PairColumns:
-        """With the best rendezvous slots for these partners and final slots."""
-        problem = self._problem
-        slots = np.delete(np.arange(problem.slots), np.setdiff1d(np.arange(problem.donors), draft.donor))
-        donor, receiver, _, *ends = (each[:, None] for each in draft[:5])
-        tried = self._tried(donor, receiver, slots[None, None], (ends[0], ends[1]), np.ones((1, 1, 1), bool))
-        moved = self._priced(tried, linear_sum_assignment(self._cost(tried.fuel)))
-        return draft if if_cheaper and self._cost(moved.fuel).sum() >= self._cost(draft.fuel).sum() else moved
+    def with_best_slots(self, plan: PairColumns) -> PairColumns:
+        """The same partners and ends, with a rendezvous slot assigned to each pair anew."""
+        slots = np.delete(np.arange(self._problem.slots), self._idle_donors(plan))
+        ends = plan.donor_end[:, None], plan.receiver_end[:, None]
+        combinations = _Combinations(plan.donor[:, None], plan.receiver[:, None], ends)
+        # Here the parts are the slots, so each combination has one choice of slot, which is available.
+        tried = self._approximated(combinations, slots[None, None], np.ones((1, 1, 1), bool))
+        maneuver, part = linear_sum_assignment(self._cost(tried.fuel))
+        return self._priced(tried, maneuver, part)
 
-    def _parted(self, draft: PairColumns, move: _Move) -> tuple[Ints, Ints]:
-        """The end that stays with each maneuver, and the one that goes."""
-        problem, (donor, receiver, slot, first, second) = self._problem, draft[:5]
-        if move.partner:
-            mover, own, theirs = (
-                (donor, first, second) if move.partner == "donor" else (receiver, second, first)
-            )
-            goes = np.where((theirs == mover) != (move.end == "away"), theirs, own)
-        elif move.end == "far":
-            stretch = self._estimator.stretch
-            goes = np.where(stretch[slot, first] > stretch[slot, second], first, second)
+    def _moved(self, plan: PairColumns, move: _Move) -> PairColumns:
+        """The plan after one move. Parts are numbered as their maneuvers are, and idle donors come last."""
+        combinations = self._combinations(plan, move)
+        slots, available, visited = self._slot_choices(plan, combinations, move)
+        tried = self._approximated(combinations, slots, available)
+        cost = np.where(available.any(axis=0), self._cost(tried.fuel), np.inf)
+
+        spare_parts = cost.shape[1] - plan.size
+        if spare_parts:
+            # As many parts are left over. Each must be a donor with its own home, in which no one meets.
+            may_idle = (combinations.donor == combinations.ends[1]) & ~visited[combinations.donor]
+            cost = np.vstack([cost, np.where(may_idle, 0, np.inf).repeat(spare_parts, axis=0)])
+
+        _, part_of = linear_sum_assignment(cost)
+        changed = np.flatnonzero(part_of[: plan.size] != np.arange(plan.size))
+        if not len(changed):
+            return plan
+        new = self._priced(tried, changed, part_of[changed])
+
+        # Assign again at true costs, with only the old and the new maneuvers to choose from.
+        old = np.arange(plan.size)
+        cost[old] = np.inf
+        cost[old, old] = self._cost(plan.fuel)
+        cost[changed, part_of[changed]] = self._cost(new.fuel) * _TIE_BREAK
+        _, final_part = linear_sum_assignment(cost)
+        kept = plan.take(final_part[old] == old)
+        return PairColumns.join([kept, new.take(final_part[changed] == part_of[changed])])
+
+    def _combinations(self, plan: PairColumns, move: _Move) -> _Combinations:
+        """What stays with a maneuver varies along the first axis, and the part along the second."""
+        donor = plan.donor[:, None]
+        receiver = plan.receiver[:, None]
+        staying, going = self._ends_apart(plan, move)
+        if move is _Move.DONOR_AND_END:
+            idle = self._idle_donors(plan)
+            donor = np.concatenate([plan.donor, idle])
+            going = np.concatenate([going, idle])
+            return _Combinations(donor[None], receiver, (staying[:, None], going[None]))
+        if move is _Move.DONOR:
+            return _Combinations(donor.T, receiver, (staying[:, None], going[:, None]))
+        if move is _Move.RECEIVER:
+            return _Combinations(donor, receiver.T, (staying[:, None], going[:, None]))
+        return _Combinations(donor, receiver, (staying[:, None], going[None]))
+
+    def _ends_apart(self, plan: PairColumns, move: _Move) -> tuple[Ints, Ints]:
+        """Each maneuver's two ends, of which the second belongs with the part that is taken out.
+
+        For a partner that is its home, if either partner ends there, and otherwise its own end.
+        """
+        if move in (_Move.DONOR_AND_END, _Move.DONOR):
+            donor_end_goes = plan.receiver_end != plan.donor
+        elif move is _Move.RECEIVER:
+            donor_end_goes = plan.donor_end == plan.receiver
         else:
-            rank = np.argsort(np.argsort(problem.slot_deg[np.concatenate([first, second])]))[: draft.size]
-            goes = np.where(rank % 2 == (move.end == "odd"), first, second)
-        return first + second - goes, goes
+            phase_deg = self._problem.slot_deg[np.concatenate(plan.ends)]
+            donor_end_rank = np.argsort(np.argsort(phase_deg))[: plan.size]
+            donor_end_goes = donor_end_rank % 2 == (1 if move is _Move.ODD_END else 0)
+        staying = np.where(donor_end_goes, plan.receiver_end, plan.donor_end)
+        going = np.where(donor_end_goes, plan.donor_end, plan.receiver_end)
+        return staying, going
 
-    def _redealt(self, draft: PairColumns, move: _Move) -> PairColumns:
-        """No two maneuvers can choose one slot: each has its own two, and keeps any other that it had."""
-        problem, count, (partner, end, at_ends) = self._problem, draft.size, move
-        (donor, receiver, slot), (stays, goes) = draft[:3], self._parted(draft, move)
-        borrowed = (slot != stays) & (slot != goes) if at_ends else (slot != donor) & (slot != receiver)
-        lent = np.zeros(problem.slots, bool)
-        lent[slot[borrowed]] = True
-        idle = np.setdiff1d(np.arange(problem.donors), donor) if partner == "donor" and end else donor[:0]
-        donors = np.concatenate([donor, idle])[None] if partner == "donor" else donor[:, None]
-        receivers = receiver[None] if partner == "receiver" else receiver[:, None]
-        ends = stays[:, None], np.concatenate([goes, idle])[None] if end else goes[:, None]
-        *slots, _, _, _ = np.broadcast_arrays(
-            *(ends if at_ends else (donors, receivers)), slot[:, None], donors, receivers, ends[1]
-        )
-        free = ~lent[np.array(slots)]
-        free[2] = borrowed[:, None]
-        tried = self._tried(donors, receivers, np.array(slots), ends, free)
-        cost = np.where(free.any(axis=0), self._cost(tried.fuel), np.inf)
-        if len(idle):
-            may_idle = (donors == ends[1]) & ~lent[donors]
-            cost = np.vstack([cost, np.where(may_idle, 0, np.inf).repeat(len(idle), axis=0)])
-        dealt, own = linear_sum_assignment(cost)[1], np.arange(count)
-        seat = np.flatnonzero(dealt[:count] != own)
-        if not len(seat):
-            return draft
-        options = PairColumns.join([draft, self._priced(tried, (seat, dealt[seat]))])
-        seat, part = np.concatenate([own, seat]), np.concatenate([own, dealt[seat]])
-        cost[:count] = np.inf
-        cost[seat, part] = self._cost(options.fuel) * (1 + 1e-12 * (seat != part))
-        return options.take(linear_sum_assignment(cost)[1][seat] == part)
+    def _slot_choices(
+        self, plan: PairColumns, combinations: _Combinations, move: _Move
+    ) -> tuple[Ints, Flags, Flags]:
+        """Three slots [choice, maneuver, part] to meet in, whether each is available, and the visited slots.
 
-    def _tried(
-        self, donor: Ints, receiver: Ints, slots: Ints, ends: tuple[Ints, Ints], free: Flags
-    ) -> PairColumns:
-        """[seat, part]: the best of the `slots` [choice, seat, part], and of both ways to share the ends."""
-        estimator = self._estimator
-        both = np.stack(np.broadcast_arrays(*ends))[:, None]
-        fuel, share = estimator.sketch(donor, receiver, slots, (both, both[::-1]))
-        blank = np.broadcast_to(0.0, fuel.shape)
-        allowed = free & self._pricer.allows(
-            PairColumns(donor, receiver, slots, both, both[::-1], blank, blank)
-        )
-        fuel = np.where(allowed, fuel, np.where(free, np.float32(10 * NEVER), np.float32(np.inf)))
-        shape = fuel.shape[2], fuel.shape[3]
-        way, choice = np.divmod(fuel.reshape(-1, *shape).argmin(axis=0), len(slots))
-        seat, part = np.indices(shape, sparse=True)
-        slot, both = (
-            np.broadcast_to(slots, fuel.shape[1:])[choice, seat, part],
-            np.broadcast_to(both[:, 0], (2, *shape)),
-        )
-        ends = both[way, seat, part], both[1 - way, seat, part]
-        tried = estimator.timed(donor, receiver, slot, ends, share[way, choice, seat, part])
-        tried.fuel[~allowed[way, choice, seat, part]] = np.inf
+        Each combination has two slots of its own: its partners' homes if donors move with their ends, and
+        otherwise its ends. A maneuver that now meets in some other slot *visits* that. It may go on doing so,
+        and no one else may meet there. So no two maneuvers can choose the same slot.
+        """
+        if move is _Move.DONOR_AND_END:
+            own_now = plan.partners
+            own = combinations.donor, combinations.receiver
+        else:
+            own_now = plan.ends
+            own = combinations.ends
+        visits = (plan.slot != own_now[0]) & (plan.slot != own_now[1])
+        visited = np.zeros(self._problem.slots, bool)
+        visited[plan.slot[visits]] = True
+
+        slots = np.empty((3, *np.broadcast(combinations.donor, combinations.receiver, *own).shape), np.intp)
+        slots[0], slots[1] = own
+        slots[2] = plan.slot[:, None]
+        available = ~visited[slots]
+        available[2] = visits[:, None]
+        return slots, available, visited
+
+    def _approximated(self, combinations: _Combinations, slots: Ints, available: Flags) -> PairColumns:
+        """[maneuver, part]: each combination with its best choice of slot and order of ends, and with
+        approximate fuel. `slots` and `available` broadcast to [choice, maneuver, part]."""
+        approximator = self._pricer.approximator
+        donor, receiver, ends = combinations
+
+        # The options are [order of the ends, choice of slot, maneuver, part].
+        donor_ends = np.stack(np.broadcast_arrays(*ends))[:, None]
+        receiver_ends = donor_ends[::-1]
+        fuel, share = approximator.balanced(donor, receiver, slots, (donor_ends, receiver_ends))
+        unpriced = np.broadcast_to(0.0, fuel.shape)
+        options = PairColumns(donor, receiver, slots, donor_ends, receiver_ends, unpriced, unpriced)
+        allowed = available & self._pricer.allows(options)
+        fuel = np.where(allowed, fuel, np.where(available, _DISALLOWED, np.float32(np.inf)))
+
+        _, choices, maneuvers, parts = fuel.shape
+        order, choice = np.divmod(fuel.reshape(-1, maneuvers, parts).argmin(axis=0), choices)
+        best = order, choice, *np.indices((maneuvers, parts), sparse=True)
+        slot = np.broadcast_to(slots, fuel.shape)[best]
+        donor_end = np.broadcast_to(donor_ends, fuel.shape)[best]
+        receiver_end = np.broadcast_to(receiver_ends, fuel.shape)[best]
+        tried = approximator.at_share(donor, receiver, slot, (donor_end, receiver_end), share[best])
+        tried.fuel[~allowed[best]] = np.inf
         return tried
 
-    def _priced(self, tried: PairColumns, chosen: tuple[Ints, Ints]) -> PairColumns:
-        floors = PairColumns._make(np.broadcast_to(each, tried.fuel.shape)[chosen] for each in tried)
-        priced = self._problem.in_window(floors)
-        return priced._replace(fuel=np.where(floors.fuel < np.inf, priced.fuel, np.inf))
+    def _priced(self, tried: PairColumns, maneuver: Ints, part: Ints) -> PairColumns:
+        """These combinations with their true fuel. Any that was ruled out stays so."""
+        shape = tried.fuel.shape
+        chosen = PairColumns._make(np.broadcast_to(field, shape)[maneuver, part] for field in tried)
+        priced = self._problem.in_window(chosen)
+        return priced._replace(fuel=np.where(chosen.fuel < np.inf, priced.fuel, np.inf))
+
+    def _idle_donors(self, plan: PairColumns) -> Ints:
+        return np.setdiff1d(np.arange(self._problem.donors), plan.donor)
 
     def _cost(self, fuel: Floats) -> Floats:
-        return np.minimum(fuel, self._unflown_kg)
+        return np.minimum(fuel, self._penalty_kg)
+
+    def _total_kg(self, plan: PairColumns) -> float:
+        return float(self._cost(plan.fuel).sum())

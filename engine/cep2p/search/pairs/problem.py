@@ -1,60 +1,94 @@
-"""A scenario as arrays: slots, time splits and the cost of every trip."""
+"""The true fuel of a maneuver, and which maneuvers are allowed.
+
+A maneuver burns the fuel of two forward trips and two return trips. A forward trip of a satellite of mass m
+and exhaust speed c burns m·(1 − e^(−ΔV/c)), by the rocket equation. What the return trips burn depends on the
+amount exchanged, which `physics.fuel.exchange` chooses. These are the paper's Eq. 5-11.
+"""
 
 import copy
 from functools import cached_property
-from math import ceil
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cep2p.model.scenario import Scenario
+from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Docked, burned_share, exchange, forward_fuel
-from cep2p.physics.legs import ANY_VEHICLE, Ints, Legs
+from cep2p.physics.legs import ANY_VEHICLE, Flags, Ints, Legs
+from cep2p.search.pairs import time_splits, trip_bounds
 from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
-from cep2p.search.pairs.trip_bounds import TripBounds
 from cep2p.search.problem import Problem
 
-_MOST_WINDOWS, _FEWEST_WINDOWS = 64, 8
-# Where legs have no whole revolutions to fit, `best` chooses among the splits T/2·(1 + sin(π/2·k/16)) for k
-# from −15 to 15. The list is the same for every fleet, because it is part of what "optimal" means.
-_SPLIT_STEPS = 16
+
+class _DeltaVTables(NamedTuple):
+    forward: Floats
+    returning: Floats
 
 
 class PairProblem(Problem):
-    """A *window* is a range of allowed splits. Where the splits are `listed`, each window holds just one."""
+    """A problem with what pairs need: the windows of `time_splits`, and tables of the trips in each.
+
+    Where the splits are `listed`, each window holds just one. `may_pair` is [donor, receiver], both by their
+    numbers as satellites. No plan burns more than `most_fuel_kg`.
+    """
 
     def __init__(self, scenario: Scenario, stride: int = 1) -> None:
-        """With a `stride`, only every so many of the listed splits are kept. Its bounds then prove
-        nothing."""
+        """With a `stride`, only every so many of the listed splits are kept, and bounds prove nothing."""
         super().__init__(scenario)
-        richest = np.sort(self.spare_kg[: self.donors])[::-1][: self.receivers]
-        self.most_fuel_kg = float(richest.sum() + self.spare_kg[self.donors :].sum())  # that a plan can burn
-        self.may_pair = self.permissions.alone[: self.size, : self.size] & (
-            self.spare_kg[:, None] + self.spare_kg > 0
-        )
-        self.equal_split = scenario.time_split == "equal"
-        self.listed = self.equal_split or not self.transfers.whole_laps
-        self.opens, self.closes = self._windows(stride)
+        richest_donors_kg = np.sort(self.spare_kg[: self.donors])[::-1][: self.receivers]
+        self.most_fuel_kg = float(richest_donors_kg.sum() + self.spare_kg[self.donors :].sum())
+
+        have_enough = self.spare_kg[:, None] + self.spare_kg > 0
+        self.may_pair = self.permissions.alone[: self.size, : self.size] & have_enough
         self._banned = PairColumns.none()
 
+        self.equal_split = scenario.time_split == "equal"
+        self.listed = self.equal_split or not self.transfers.whole_laps
+        if self.equal_split:
+            windows = time_splits.equal_split(self.travel_time)
+        elif self.listed:
+            windows = time_splits.listed_splits(self.travel_time, stride)
+        else:
+            windows = time_splits.period_windows(self.travel_time)
+        self.opens, self.closes = windows
+
+    # Which maneuvers are allowed
+
     def without(self, columns: PairColumns) -> "PairProblem":
-        """The same problem with these maneuvers ruled out, at every split. Where a keep-out is priced, what
-        is left to clear is a matter of who passes whom, so they are ruled out with any ends."""
+        """The same problem with these maneuvers banned, at every split."""
         narrower = copy.copy(self)
         narrower._banned = PairColumns.join([self._banned, columns])
         return narrower
 
-    def permits(self, columns: PairColumns) -> NDArray[np.bool_]:
-        permitted, rules = np.ones(columns.fuel.shape, bool), self.permissions
-        if rules.any:
-            permitted &= rules.alone[columns.donor, columns.receiver]
-            permitted &= rules.may_end(columns.donor, columns.donor_end)
-            permitted &= rules.may_end(columns.receiver, columns.receiver_end)
+    def permits(self, columns: PairColumns) -> Flags:
+        """Whether the operator's rules allow each maneuver, and it is not banned."""
+        permitted = np.ones(columns.fuel.shape, bool)
+        if self.permissions.any:
+            permitted &= self.permissions.alone[columns.donor, columns.receiver]
+            permitted &= self.permissions.may_end(columns.donor, columns.donor_end)
+            permitted &= self.permissions.may_end(columns.receiver, columns.receiver_end)
         if self._banned.size:
-            ends = 24 * self.transfers.prices_keep_out  # bits of a key
-            permitted &= ~np.isin(columns.key >> ends, self._banned.key >> ends)
+            permitted &= ~self._is_banned(columns)
         return permitted
+
+    def allows(self, columns: PairColumns, strategy: Rules) -> Flags:
+        """Whether each maneuver is permitted, and follows the strategy."""
+        allowed = self.permits(columns)
+        if strategy.goes_home:
+            allowed &= (columns.donor_end == columns.donor) & (columns.receiver_end == columns.receiver)
+        if strategy.one_stays:
+            donor_stays = (columns.slot == columns.donor) & (columns.donor_end == columns.slot)
+            receiver_stays = (columns.slot == columns.receiver) & (columns.receiver_end == columns.slot)
+            allowed &= donor_stays | receiver_stays
+        return allowed
+
+    def _is_banned(self, columns: PairColumns) -> Flags:
+        """Where a keep-out distance is part of each leg's cost, the conjunctions that remain depend on who
+        passes whom. A ban then covers the meeting with any ends."""
+        if self.transfers.prices_keep_out:
+            return np.isin(columns.meeting_key, self._banned.meeting_key)
+        return np.isin(columns.key, self._banned.key)
 
     def unless_fixed(self, satellite: Ints, slot: Ints, delta_v: Floats) -> Floats:
         """The ΔV of forward trips, but inf for a satellite that must stay put."""
@@ -62,155 +96,159 @@ class PairProblem(Problem):
             return delta_v
         return np.where(self.permissions.fixed[satellite] & (slot != satellite), np.inf, delta_v)
 
-    def _windows(self, stride: int) -> tuple[Floats, Floats]:
-        """Windows at most a period wide. They tile the mission if there can be enough of them."""
-        if self.equal_split:
-            return np.array([self.travel_time / 2]), np.array([self.travel_time / 2])
-        if self.listed:  # closer together near the ends, where a period counts for more
-            turned = np.pi / 2 * np.arange(stride - _SPLIT_STEPS, _SPLIT_STEPS, stride) / _SPLIT_STEPS
-            return self.travel_time / 2 * (1 + np.sin(turned)), self.travel_time / 2 * (1 + np.sin(turned))
-        count = int(np.clip(2 * ceil(self.travel_time / 2), _FEWEST_WINDOWS, _MOST_WINDOWS))
-        edges = self.travel_time * (np.arange(count + 1) / count)
-        return edges[:-1], np.minimum(edges[1:], edges[:-1] + 1)
-
     @cached_property
     def nearest(self) -> Ints:
-        """[(donor, receiver, either), slot]: the satellite whose home is nearest."""
-        apart = np.abs((self.slot_deg[: self.slots, None] - self.slot_deg[: self.size] + 180) % 360 - 180)
-        donors = self.donors
-        return np.stack(
-            [
-                apart[:, :donors].argmin(axis=1),
-                donors + apart[:, donors:].argmin(axis=1),
-                apart.argmin(axis=1),
-            ]
-        )
+        """[(donor, receiver, either), slot]: the satellite of that kind whose home is nearest."""
+        apart_deg = degrees_apart(self.slot_deg[: self.slots, None], self.slot_deg[: self.size])
+        donor = apart_deg[:, : self.donors].argmin(axis=1)
+        receiver = self.donors + apart_deg[:, self.donors :].argmin(axis=1)
+        return np.stack([donor, receiver, apart_deg.argmin(axis=1)])
+
+    # Single trips
 
     def outward(self, satellite: Ints, slot: Ints, split: Floats | float) -> Legs:
+        """Forward trips: from each satellite's home to the rendezvous."""
         return Legs.of(satellite, satellite, slot, 0.0, split)
 
-    def homeward(self, slot: Ints, end: Ints, split: Floats | float) -> Legs:
-        return Legs.of(
-            ANY_VEHICLE,
-            slot,
-            end,
-            split + self.scenario.exchange_periods,
-            self.scenario.duration_periods,
-            True,
-        )
+    def homeward(
+        self, slot: Ints, end: Ints, split: Floats | float, vehicle: Ints | int = ANY_VEHICLE
+    ) -> Legs:
+        """Return trips: from the rendezvous to an end, after the exchange and arriving at the deadline."""
+        parting = split + self.scenario.exchange_periods
+        return Legs.of(vehicle, slot, end, parting, self.scenario.duration_periods, late=True)
 
     @property
     def table_cells(self) -> int:
         return len(self.opens) * self.slots * self.size
 
-    @cached_property
-    def _tables(self) -> list[Floats]:
-        slot, home = np.arange(self.slots)[:, None], np.arange(self.size)
-        out = self.outward(home, slot, self.closes[:, None, None])
-        back = self.homeward(slot, home, self.opens[:, None, None])
-        forward, returning = self.transfers.tables(out, back)
-        return [each.reshape(-1, self.size) for each in (self.unless_fixed(home, slot, forward), returning)]
-
-    @cached_property
-    def floors(self) -> TripBounds:
-        if self.listed:
-            return TripBounds.of_listed(self.opens, self.forward_fuel, self.return_delta_v, self.bodies)
-        fixed = self.permissions.fixed[: self.size]
-        return TripBounds.at_corners(self.transfers, self.bodies, fixed, self.slots, self.travel_time)
-
-    def _row(self, slot: Ints, split: Floats) -> Ints:
-        """In the tables below."""
-        return slot if self.equal_split else np.searchsorted(self.opens, split) * self.slots + slot
-
     @property
     def forward_delta_v(self) -> Floats:
-        """[window × slots + slot, satellite]: the trip from home, given all the time the window allows."""
-        return self._tables[0]
+        """[window × slots + slot, satellite]: the forward trip, given all the time that the window allows."""
+        return self._tables.forward
 
     @property
     def return_delta_v(self) -> Floats:
-        """[window × slots + slot, home slot]: the trip back, given all the time the window allows."""
-        return self._tables[1]
+        """[window × slots + slot, end]: the return trip, given all the time that the window allows.
+
+        It is for `ANY_VEHICLE`, so it is only a lower bound if the transfer model `depends_on_vehicle`.
+        """
+        return self._tables.returning
 
     @cached_property
     def forward_fuel(self) -> Floats:
+        """The fuel for `forward_delta_v`, or inf if the tank would run dry."""
         return forward_fuel(self.bodies, self.forward_delta_v)
 
-    def fuel_to(self, satellite: Ints, slot: Ints, split: Floats) -> Floats:
-        """Fuel for a forward trip; inf if it cannot be flown."""
+    @cached_property
+    def floors(self) -> trip_bounds.TripBounds:
+        """The lower bounds on which exact pricing rests."""
         if self.listed:
-            return self.forward_fuel[self._row(slot, split), satellite]
-        delta_v = self.transfers.delta_v(self.outward(satellite, slot, split))
-        return forward_fuel(self.bodies.take(satellite), self.unless_fixed(satellite, slot, delta_v))
+            return trip_bounds.at_listed_splits(
+                self.opens, self.forward_fuel, self.return_delta_v, self.bodies
+            )
+        fixed = self.permissions.fixed[: self.size]
+        return trip_bounds.at_corners(self.transfers, self.bodies, fixed, self.slots, self.travel_time)
 
-    def delta_v_from(self, slot: Ints, end: Ints, split: Floats) -> Floats:
-        """ΔV for a return trip."""
-        if self.listed:
-            return self.return_delta_v[self._row(slot, split), end]
-        return self.transfers.delta_v(self.homeward(slot, end, split))
+    @cached_property
+    def _tables(self) -> _DeltaVTables:
+        slot = np.arange(self.slots)[:, None]
+        home = np.arange(self.size)
+        outward = self.outward(home, slot, self.closes[:, None, None])
+        homeward = self.homeward(slot, home, self.opens[:, None, None])
+        forward, returning = self.transfers.tables(outward, homeward)
+        forward = self.unless_fixed(home, slot, forward)
+        return _DeltaVTables(forward.reshape(-1, self.size), returning.reshape(-1, self.size))
 
-    def docked(self, satellite: Ints, forward_kg: Floats, return_delta_v: Floats) -> Docked:
-        share = burned_share(return_delta_v, self.bodies.exhaust[satellite])
-        return Docked(self.bodies.start_kg[satellite] - forward_kg, self.bodies.least_kg[satellite], share)
-
-    def splits(self, ahead: Floats, window: Ints) -> tuple[Ints, Floats]:
-        """The splits worth trying for each meeting, as (index of the meeting, split). `ahead` [partner,
-        meeting] is the turns from each one's home to the rendezvous.
-
-        A phasing cost only steps where one more revolution fits, so time left over after the later
-        forward trip is wasted: the best split is the start of the window or the end of a forward trip.
-        """
-        opens = self.opens[window]
-        if self.listed:
-            return np.arange(len(window)), opens
-        left = -ahead - opens
-        ends = opens + (left - np.floor(left))
-        useful = (ends > opens) & (ends <= self.closes[window]) & (ahead != 0)
-        chosen = np.flatnonzero(np.concatenate([np.ones(len(window), bool), useful.ravel()]))
-        return chosen % max(len(window), 1), np.concatenate([opens, ends.ravel()])[chosen]
+    # Whole maneuvers
 
     def priced(
         self, donor: Ints, receiver: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
     ) -> PairColumns:
-        """These maneuvers at these splits; fuel is inf where one cannot be flown."""
-        pair, homes = np.array([donor, receiver]), np.array(ends)
-        if self.listed:
-            forward, returning = self.fuel_to(pair, slot, split), self.delta_v_from(slot, homes, split)
+        """These maneuvers with their true fuel at these splits, which is inf where one cannot be flown."""
+        partners = np.array([donor, receiver])
+        if self.listed and not self.transfers.depends_on_vehicle:
+            forward_kg, return_delta_v = self._trips_from_tables(partners, slot, ends, split)
         else:
-            time = np.array([split, self.travel_time - split]).repeat(2, axis=0)
-            legs = Legs.of(
-                np.array([donor, receiver, donor, receiver]),
-                np.array([donor, receiver, slot, slot]),
-                np.array([slot, slot, *ends]),
-                0.0,
-                time,
-            )
-            out, returning = self.transfers.delta_v(legs).reshape(2, *pair.shape)
-            forward = forward_fuel(self.bodies.take(pair), self.unless_fixed(pair, slot, out))
-        giver, taker = map(Docked._make, zip(*self.docked(pair, forward, returning), strict=True))
-        _, back = exchange(giver, taker, self.bodies.full_kg[receiver])
-        return PairColumns(donor, receiver, slot, *ends, split, forward[0] + forward[1] + back)
+            forward_kg, return_delta_v = self._trips_from_model(partners, slot, ends, split)
+
+        giver = self.docked(donor, forward_kg[0], return_delta_v[0])
+        taker = self.docked(receiver, forward_kg[1], return_delta_v[1])
+        _, return_kg = exchange(giver, taker, self.bodies.full_kg[receiver])
+        return PairColumns(donor, receiver, slot, *ends, split, forward_kg[0] + forward_kg[1] + return_kg)
+
+    def at_splits(self, columns: PairColumns, split: Floats) -> PairColumns:
+        """These maneuvers, each at the split that is given for it."""
+        return self.priced(columns.donor, columns.receiver, columns.slot, columns.ends, split)
 
     def in_window(self, columns: PairColumns) -> PairColumns:
         """These maneuvers, each at the cheapest split in the window nearest to its own."""
         if self.listed:
-            return self.priced(*columns[:3], columns[3:5], columns.split)
-        window = np.searchsorted((self.closes[:-1] + self.opens[1:]) / 2, columns.split, "right")
-        which, split = self.splits(self.transfers.ahead(np.array(columns[:2]), columns.slot), window)
-        tried = columns.take(which)
-        tried = self.priced(*tried[:3], tried[3:5], split)
-        return tried.take(cheapest_of_each(which, tried.fuel))
+            return self.at_splits(columns, columns.split)
+        borders = (self.closes[:-1] + self.opens[1:]) / 2
+        window = np.searchsorted(borders, columns.split, "right")
+        ahead = self.transfers.ahead(np.array(columns.partners), columns.slot)
+        maneuver, split = self.splits(ahead, window)
+        tried = self.at_splits(columns.take(maneuver), split)
+        return tried.take(cheapest_of_each(maneuver, tried.fuel))
 
     def at_best_split(self, donor: Ints, receiver: Ints, slot: Ints, ends: tuple[Ints, Ints]) -> PairColumns:
-        """These maneuvers, each at the cheapest of all its allowed splits."""
+        """These maneuvers, each at the cheapest of all its allowed splits, found by trying every one."""
         windows = len(self.opens)
-        which = np.repeat(np.arange(len(slot)), windows)
-        window = np.tile(np.arange(windows), len(slot))
-        meeting, split = self.splits(
-            self.transfers.ahead(np.array([donor, receiver]), slot)[:, which], window
-        )
-        which = which[meeting]
-        tried = self.priced(
-            donor[which], receiver[which], slot[which], (ends[0][which], ends[1][which]), split
-        )
-        return tried.take(cheapest_of_each(which, tried.fuel))
+        maneuver, window = np.divmod(np.arange(len(slot) * windows), windows)
+        ahead = self.transfers.ahead(np.array([donor, receiver]), slot)
+        entry, split = self.splits(ahead[:, maneuver], window)
+        maneuver = maneuver[entry]
+        their_ends = ends[0][maneuver], ends[1][maneuver]
+        tried = self.priced(donor[maneuver], receiver[maneuver], slot[maneuver], their_ends, split)
+        return tried.take(cheapest_of_each(maneuver, tried.fuel))
+
+    def splits(self, ahead: Floats, window: Ints) -> tuple[Ints, Floats]:
+        """The splits in each meeting's window, as (index of the meeting, split).
+
+        `ahead` [partner, meeting] is the turns from each partner's home to the rendezvous.
+        """
+        if self.listed:
+            return np.arange(len(window)), self.opens[window]
+        return time_splits.candidates(ahead, self.opens[window], self.closes[window])
+
+    def docked(self, satellite: Ints, forward_kg: Floats, return_delta_v: Floats) -> Docked:
+        """A partner just before the exchange."""
+        share = burned_share(return_delta_v, self.bodies.exhaust[satellite])
+        return Docked(self.bodies.start_kg[satellite] - forward_kg, self.bodies.least_kg[satellite], share)
+
+    def _trips_from_tables(
+        self, partners: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
+    ) -> tuple[Floats, Floats]:
+        """[partner, maneuver]: the forward trips' fuel and the return trips' ΔV, at listed splits."""
+        row = slot
+        if not self.equal_split:
+            row = np.searchsorted(self.opens, split) * self.slots + slot
+        return self.forward_fuel[row, partners], self.return_delta_v[row, np.array(ends)]
+
+    def _trips_from_model(
+        self, partners: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
+    ) -> tuple[Floats, Floats]:
+        """The same at any splits, from the transfer model and for the vehicles that fly the trips."""
+        if self.listed:
+            forward = self.transfers.delta_v(self.outward(partners, slot, split))
+            returning = self.transfers.delta_v(self.homeward(slot, np.array(ends), split, partners))
+        else:
+            # With whole revolutions a leg's cost depends on its duration and not on its start. So all four
+            # trips can start at 0 and share one call, whose overhead is most of the time for a small batch.
+            donor, receiver = partners
+            return_time = self.travel_time - split
+            legs = Legs.of(
+                vehicle=np.array([donor, receiver, donor, receiver]),
+                origin=np.array([donor, receiver, slot, slot]),
+                target=np.array([slot, slot, *ends]),
+                opens=0.0,
+                closes=np.array([split, split, return_time, return_time]),
+            )
+            forward, returning = self.transfers.delta_v(legs).reshape(2, *partners.shape)
+        forward = self.unless_fixed(partners, slot, forward)
+        return forward_fuel(self.bodies.take(partners), forward), returning
+
+
+def degrees_apart(one_deg: Floats, other_deg: Floats | float) -> Floats:
+    """The angle between two phases, the short way round."""
+    return np.abs((one_deg - other_deg + 180) % 360 - 180)

@@ -1,88 +1,149 @@
-"""Finding a maneuver's best split without pricing it at all of them."""
+"""The last step of exact pricing: a maneuver's best split, found by bounding most splits away.
+
+Suppose that a maneuver burns at most the limit U. Each of its four trips then burns at least its *rate* ρ
+times the transfer model's `inverse_time`, which is about 1 ÷ the trip's time. Let A be the sum of the forward
+trips' rates, B that of the return trips', and T the travel time. The split t must then satisfy
+
+    g·A/t + g·B/(T − t) ≤ U,                                                                      (5)
+
+where g ≤ 1 is the least value of the model's `bound_factor`. That confines t to an interval, and so to a few
+windows. Each split in those is tested with the four inverse times, and only the splits that pass are priced.
+"""
 
 import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
 from cep2p.physics.transfers import SUREST
+from cep2p.search.pairs.arrays import ranges
 from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
 from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.settings.pairs import BATCHES, EXACT_PRICING
 
-_FEW_WINDOWS = 8  # if a limit leaves more, the price at a likely split is taken as a tighter one
-_MOST_WINDOWS = 100_000  # tried at once, which bounds the memory
+# Limits and intervals are widened by this share, which is far more than double precision can lose.
+_ROUNDING = 1e-9
+_TINY = 1e-12  # keeps a logarithm finite, and lets a double root count as real
+
+# Arrays over trips have the donor's and the receiver's forward trips, and then their return trips.
+_FORWARD = slice(0, 2)
+_RETURN = slice(2, 4)
 
 
 def cheapest_under(problem: PairProblem, columns: PairColumns, limit_kg: Floats) -> PairColumns:
-    """Those of these maneuvers that can burn less than their limits, each at its best split. Where the splits
-    are listed, each is tried only at the one it has."""
+    """Those of these maneuvers that can burn less than their limits, each at its best split.
+
+    Where the splits are listed, each is tried only at the one that it has.
+    """
     if problem.listed:
         priced = problem.in_window(columns)
         return priced.take(priced.fuel < limit_kg)
-    transfers, time = problem.transfers, problem.travel_time
-    pair, ends = np.array(columns[:2]), np.array(columns[3:5])
-    ahead = np.vstack([transfers.ahead(pair, columns.slot), transfers.ahead(columns.slot, ends)])
-    most_kg = np.maximum(np.minimum(limit_kg, problem.spare_kg[pair].sum(axis=0)), 0) * (1 + 1e-9) + 1e-9
-    effort = transfers.phasing_term(ahead)
-    rates = _rates(problem, pair, effort, most_kg)
-    first, count = _windows(problem, rates, most_kg)
-    if len(loose := np.flatnonzero(count > _FEW_WINDOWS)) > _FEW_WINDOWS**2:
-        out, back = np.sqrt(rates[:, loose].reshape(2, 2, -1).sum(axis=1))
-        likely = problem.in_window(columns.take(loose)._replace(split=time * out / (out + back + 1e-300)))
-        most_kg[loose] = np.minimum(most_kg[loose], likely.fuel * (1 + 1e-9) + 1e-9)
-        rates = _rates(problem, pair, effort, most_kg)
-        first, count = _windows(problem, rates, most_kg)
-    if count.sum() > _MOST_WINDOWS:
-        halves = slice(columns.size // 2), slice(columns.size // 2, None)
-        return PairColumns.join(
-            [cheapest_under(problem, columns.take(each), limit_kg[each]) for each in halves]
-        )
-    which = np.arange(columns.size).repeat(count)
-    tried, split = problem.splits(
-        ahead[:2].take(which, axis=1), np.arange(len(which)) + (first + count - count.cumsum())[which]
-    )
-    which = which[tried]
-    times = split, split, time - split, time - split
-    least_kg = sum(
-        rates[trip][which] * transfers.inverse_time(ahead[trip][which], times[trip]) for trip in range(4)
-    )
-    hopeful = np.flatnonzero(least_kg <= most_kg[which])
-    which, split = which[hopeful], split[hopeful]
-    some = columns.take(which)
-    priced = problem.priced(*some[:3], some[3:5], split)
-    under = np.flatnonzero(priced.fuel < limit_kg[which])
-    return priced.take(under[cheapest_of_each(which[under], priced.fuel[under])])
+
+    transfers = problem.transfers
+    partners = np.array(columns.partners)
+    ends = np.array(columns.ends)
+    ahead = np.vstack([transfers.ahead(partners, columns.slot), transfers.ahead(columns.slot, ends)])
+    phasing = transfers.phasing_term(ahead)
+
+    spare_kg = problem.spare_kg[partners].sum(axis=0)
+    most_kg = _rounded_up(np.maximum(np.minimum(limit_kg, spare_kg), 0))  # U
+    rates = fuel_rates(problem, partners, phasing, most_kg)
+    first, count = _possible_windows(problem, rates, most_kg)
+
+    # The fuel at any one split is a limit too, and at a likely split it is a tight one.
+    loose = np.flatnonzero(count > EXACT_PRICING.few_windows)
+    if len(loose) > EXACT_PRICING.many_loose:
+        likely_kg = _fuel_at_likely_split(problem, columns.take(loose), rates[:, loose])
+        most_kg[loose] = np.minimum(most_kg[loose], _rounded_up(likely_kg))
+        rates = fuel_rates(problem, partners, phasing, most_kg)
+        first, count = _possible_windows(problem, rates, most_kg)
+
+    if count.sum() > BATCHES.windows:
+        return _in_two_halves(problem, columns, limit_kg)
+
+    maneuver, window = ranges(first, count)
+    entry, split = problem.splits(ahead[_FORWARD].take(maneuver, axis=1), window)
+    maneuver = maneuver[entry]
+    hopeful = np.flatnonzero(_least_fuel(problem, rates, ahead, maneuver, split) <= most_kg[maneuver])
+    maneuver = maneuver[hopeful]
+
+    priced = problem.at_splits(columns.take(maneuver), split[hopeful])
+    under = np.flatnonzero(priced.fuel < limit_kg[maneuver])
+    return priced.take(under[cheapest_of_each(maneuver[under], priced.fuel[under])])
 
 
-def _rates(problem: PairProblem, pair: Ints, effort: Floats, most_kg: Floats) -> Floats:
-    """[trip, maneuver]: each burns at least this times its pace, in a maneuver that burns under `most_kg`.
+def fuel_rates(problem: PairProblem, partners: Ints, phasing: Floats, most_kg: Floats) -> Floats:
+    """[trip, maneuver]: the rates ρ, in a maneuver that burns at most U = `most_kg`.
 
-    Let x = ΔV/c, which is at least effort·pace/c. A forward trip from a mass m burns m·(1 − e^(−x)). That is
-    concave in x, so it lies above its chord from 0 to the x that burns `most_kg`. A return trip ends with at
-    least the least mass m, so it burns at least m·(e^x − 1) ≥ m·x·(1 + x/2). Its time is at most the
-    travel time T, so its pace is at least SUREST ÷ T, and x/2 is at least SUREST/2·effort/(c·T).
+    A trip has ΔV ≥ P·τ, where P is its `phasing` term and τ its inverse time. Let x = ΔV/c, for the exhaust
+    speed c.
+
+    A forward trip from the mass M burns M·(1 − e^(−x)). That is concave in x, so it lies above its chord from
+    0 to the x that burns U. With s = U/M,
+
+        ρ = P/c · M·s ÷ −ln(1 − s).
+
+    A return trip ends with at least the least mass m, so it burns at least m·(e^x − 1) ≥ m·x·(1 + x/2). It
+    takes at most T, so τ ≥ SUREST ÷ T, and
+
+        ρ = P/c · m·(1 + SUREST/2 · P/(c·T)).
     """
-    bodies = problem.bodies
-    start_kg, exhaust = bodies.start_kg[pair], bodies.exhaust[pair]
-    share = np.minimum(most_kg / start_kg, 1 - 1e-12)
-    out, back = effort[:2] / exhaust * start_kg * share / -np.log1p(-share), effort[2:] / exhaust
-    return np.vstack([out, bodies.least_kg[pair] * back * (1 + SUREST / 2 * back / problem.travel_time)])
+    start_kg = problem.bodies.start_kg[partners]
+    least_kg = problem.bodies.least_kg[partners]
+    exhaust = problem.bodies.exhaust[partners]
+
+    share = np.minimum(most_kg / start_kg, 1 - _TINY)
+    forward = phasing[_FORWARD] / exhaust * start_kg * share / -np.log1p(-share)
+
+    exponent = phasing[_RETURN] / exhaust
+    returning = least_kg * exponent * (1 + SUREST / 2 * exponent / problem.travel_time)
+    return np.vstack([forward, returning])
 
 
-def _windows(problem: PairProblem, rates: Floats, most_kg: Floats) -> tuple[Ints, Ints]:
-    """The first, and how many, with a split t at which out ÷ t + back ÷ (T − t) is under the limit."""
-    time, bound_factor = problem.travel_time, problem.transfers.bound_factor
-    out, back = (rates[0] + rates[1]) / most_kg, (rates[2] + rates[3]) / most_kg
-    earliest, latest = np.zeros(1), np.full(1, time)
-    for _ in range(1 if problem.transfers.stepwise else 2):  # the first rules out the least sure times
-        there, home = out * bound_factor(earliest), back * bound_factor(time - latest)
-        middle = (time + there - home) / 2
-        squared = middle * middle - there * time
-        half, real = (
-            np.sqrt(np.abs(squared)) + 1e-9 * time,
-            (squared > -1e-12) & (middle > 0) & (middle < time),
-        )
-        earliest, latest = np.where(real, middle - half, time), np.where(real, middle + half, 0.0)
-    first = np.searchsorted(problem.closes, earliest)
-    return first, np.maximum(np.searchsorted(problem.opens, latest, "right") - first, 0) * (
-        earliest <= latest
-    )
+def _possible_windows(problem: PairProblem, rates: Floats, most_kg: Floats) -> tuple[Ints, Ints]:
+    """For each maneuver, the first window with a split that satisfies (5), and how many there are.
+
+    The `bound_factor` is least at a time of 0. With a = g·A/U and b = g·B/U, (5) is the quadratic
+
+        t² − (T + a − b)·t + a·T ≤ 0.
+    """
+    time = problem.travel_time
+    least_factor = problem.transfers.bound_factor(np.zeros(1))
+    a = rates[_FORWARD].sum(axis=0) / most_kg * least_factor
+    b = rates[_RETURN].sum(axis=0) / most_kg * least_factor
+
+    middle = (time + a - b) / 2
+    discriminant = middle * middle - a * time
+    half_width = np.sqrt(np.abs(discriminant)) + _ROUNDING * time
+    possible = (discriminant > -_TINY) & (middle > 0) & (middle < time)
+
+    first = np.searchsorted(problem.closes, middle - half_width)
+    beyond = np.searchsorted(problem.opens, middle + half_width, "right")
+    return first, np.where(possible, np.maximum(beyond - first, 0), 0)
+
+
+def _least_fuel(problem: PairProblem, rates: Floats, ahead: Floats, maneuver: Ints, split: Floats) -> Floats:
+    """The sum of ρ·τ over the four trips of each `maneuver`, at its `split`."""
+    return_time = problem.travel_time - split
+    least_kg = np.zeros(len(split))
+    for trip, time in enumerate([split, split, return_time, return_time]):
+        least_kg += rates[trip][maneuver] * problem.transfers.inverse_time(ahead[trip][maneuver], time)
+    return least_kg
+
+
+def _fuel_at_likely_split(problem: PairProblem, columns: PairColumns, rates: Floats) -> Floats:
+    """In the window of t = T·√A ÷ (√A + √B), where A/t + B/(T − t) is least."""
+    forward_root = np.sqrt(rates[_FORWARD].sum(axis=0))
+    return_root = np.sqrt(rates[_RETURN].sum(axis=0))
+    split = problem.travel_time * forward_root / (forward_root + return_root + np.finfo(float).tiny)
+    return problem.in_window(columns._replace(split=split)).fuel
+
+
+def _in_two_halves(problem: PairProblem, columns: PairColumns, limit_kg: Floats) -> PairColumns:
+    """`cheapest_under`, in less memory."""
+    middle = columns.size // 2
+    halves = slice(middle), slice(middle, None)
+    return PairColumns.join([cheapest_under(problem, columns.take(half), limit_kg[half]) for half in halves])
+
+
+def _rounded_up(fuel_kg: Floats) -> Floats:
+    return fuel_kg * (1 + _ROUNDING) + _ROUNDING
