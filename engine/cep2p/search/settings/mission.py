@@ -55,7 +55,7 @@ class Blame:
 class Remedies:
     """See `search/failure/remedies.py`."""
 
-    effort: float = 0.05
+    effort: float = 0.025
     """The effort for each trial of a change, which is about 1.5 s. Finding remedies takes dozens of trials,
     and the user is waiting."""
     satellites_per_effort: int = 64
