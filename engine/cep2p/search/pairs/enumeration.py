@@ -35,7 +35,6 @@ from cep2p.search.settings.pairs import BATCHES, EXACT_PRICING
 
 _HIGHEST_LIMIT = NEVER / 100  # so that no limit lets through a trip that cannot be flown
 _FUEL_ROUNDING_KG = 1e-9  # more than the slack that `physics.fuel.exchange` allows a tank
-_GOLDEN_RATIO = 0.6180339887  # (√5 − 1)/2, whose multiples modulo 1 are spread most evenly
 
 
 class Enumeration:
@@ -78,7 +77,7 @@ class Enumeration:
     def _batches_of_paths(self) -> Iterator[Paths]:
         """The paths that pass tests 1 and 2, gathered until there are enough to be worth a join."""
         gathered: list[Paths] = []
-        for points in self._estimator.batches(_scattered(self._estimator.points, self._problem.slots)):
+        for points in self._estimator.batches(_slot_by_slot(self._estimator.points, self._problem.slots)):
             self._pulse()
             gathered.extend(self._paths_at(points))
             if sum(each.size for each in gathered) > BATCHES.gathered_paths:
@@ -174,6 +173,6 @@ def _spare_fuel_as_duals(problem: PairProblem, earning_kg: Floats, below: float)
     return None
 
 
-def _scattered(points: Ints, slots: int) -> Ints:
-    """Slot by slot, in a low-discrepancy order, so that a search which ends early has seen a fair sample."""
-    return points[np.argsort(points % slots * _GOLDEN_RATIO % 1, kind="stable")]
+def _slot_by_slot(points: Ints, slots: int) -> Ints:
+    """In this order a maneuver's repeats, from the breakpoints of its slot, mostly fall in one batch."""
+    return points[np.argsort(points % slots, kind="stable")]
