@@ -57,7 +57,7 @@ class TradePage(QWidget):
         footer = row(self.note, self.again)
         footer.setStretch(0, 1)
         self.setLayout(column(top, self.chart, column(self.complaint, footer, margin=8), spacing=0))
-        self.again.clicked.connect(self._study.go_on)
+        self.again.clicked.connect(self._go_on)
         self.parameter.activated.connect(self._suggest_range)
         self.run.clicked.connect(self._toggle)
         self.chart.chosen.connect(self._apply)
@@ -92,6 +92,10 @@ class TradePage(QWidget):
             self._study.runner.cancel()
         else:
             self._start()
+
+    def _go_on(self) -> None:
+        self.setFocus()  # the button is about to hide, and would pass the focus to the toolbar
+        self._study.go_on()
 
     def _start(self) -> None:
         parameter, strategies = (

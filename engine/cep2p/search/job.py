@@ -5,6 +5,7 @@ that comes up on the way, such as what the fuel would be without the rules, and 
 """
 
 import logging
+import math
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, Protocol
@@ -125,11 +126,17 @@ class SideJob(Job):
     def __init__(self, request: Request, parent: Progress, enough: Enough) -> None:
         effort = None if request.effort is None else max(request.effort * ASIDE, LEAST_EFFORT)
         request = replace(request, start=None, effort=effort)
+        self._steps_left = math.inf
 
         def should_stop() -> bool:
-            return parent.should_stop() or enough(self.search.incumbent)
+            self._steps_left -= 1
+            return self._steps_left < 0 or parent.should_stop() or enough(self.search.incumbent)
 
         progress = Progress(request.unanswered(), lambda _: None, should_stop)
         check_stop = progress.check_stop
         watch = Watch(check_stop, pulse=check_stop, show=lambda: None, before_cbc=check_stop)
         super().__init__(request, Workbench(), progress, watch)
+
+    def stop_after(self, steps: float) -> None:
+        """Limit work that is not charged to the effort. A step is the work between two checks for a stop."""
+        self._steps_left = steps

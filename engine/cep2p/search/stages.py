@@ -7,6 +7,7 @@ The side searches at the end of this module run the same stages on a changed req
 """
 
 import logging
+import math
 from dataclasses import replace
 
 from cep2p.model.plan import Plan
@@ -167,8 +168,11 @@ def first_plan(request: Request, parent: Progress) -> Plan:
     return replace(plan, out_of_effort=plan.out_of_effort or job.ran_out_of_effort(plan))
 
 
-def best_plan(request: Request, parent: Progress, enough: Enough = lambda _: False) -> Plan:
-    """A side search for the least fuel. Its plan is screened only if there is a keep-out distance.
+def best_plan(
+    request: Request, parent: Progress, enough: Enough = lambda _: False, steps_apart: float = math.inf
+) -> Plan:
+    """A side search for the least fuel. Its plan is screened only if there is a keep-out distance,
+    and is then kept apart for at most `steps_apart` steps.
 
     Raises Stop if the `parent` is told to stop."""
     job = SideJob(request, parent, enough)
@@ -176,6 +180,7 @@ def best_plan(request: Request, parent: Progress, enough: Enough = lambda _: Fal
     plan = replay(plan, job)
     if request.scenario.keep_out_km and not job.progress.should_stop():
         plan = screen(plan, job)
+        job.stop_after(steps_apart)
         plan = keep_apart(plan, job)
     parent.check_stop()
     return replace(plan, out_of_effort=plan.out_of_effort or job.ran_out_of_effort(plan))

@@ -9,6 +9,8 @@ import pytest
 
 import cep2p
 from cep2p.search import job
+from cep2p.search.conjunctions.screening import LegScreen
+from cep2p.search.failure import trials
 from support.fleets import FIXTURES, drained, fleet, with_satellite
 from support.solving import solved_here
 
@@ -50,6 +52,15 @@ def test_the_trials_of_remedies_are_limited_although_the_request_is_not(searches
     main, *trials = (budget.allowance for _, budget in searches)
     assert main == float("inf")
     assert 0 < max(trials) < 2  # counted seconds
+
+
+def test_keeping_a_remedys_plan_apart_is_limited_too(monkeypatch):
+    screenings, is_clear = [], LegScreen.is_clear
+    monkeypatch.setattr(LegScreen, "is_clear", lambda *given: screenings.append(1) or is_clear(*given))
+    monkeypatch.setattr(trials, "REMEDIES", replace(trials.REMEDIES, steps_apart=5))
+    plan = solved_here(fleet("c1", keep_out_km=50), "tanker", remedies=True)
+    assert plan.remedies[0].text == "Use the CE-P2P strategy"
+    assert 0 < len(screenings) <= 5 * len(plan.remedies)
 
 
 @pytest.mark.parametrize(

@@ -28,7 +28,8 @@ class Trials:
         """Of the best plan that is found soon, for a change that `has_plan`."""
         first_kg = self._first_fuel_kg(scenario, strategy)
         assert first_kg is not None
-        best_kg = best_plan(self._changed(scenario, strategy), self._progress).fuel_used_kg
+        request = self._changed(scenario, strategy)
+        best_kg = best_plan(request, self._progress, steps_apart=REMEDIES.steps_apart).fuel_used_kg
         return first_kg if best_kg is None else min(first_kg, best_kg)
 
     def _first_fuel_kg(self, scenario: Scenario, strategy: Strategy) -> float | None:

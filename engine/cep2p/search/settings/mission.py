@@ -56,10 +56,13 @@ class Remedies:
     """See `search/failure/remedies.py`."""
 
     effort: float = 0.025
-    """The effort for each trial of a change, which is about 1.5 s. Finding remedies takes dozens of trials,
-    and the user is waiting."""
+    """The effort for each trial of a change. Finding remedies takes dozens of trials while the user waits.
+    On fleets of 32 satellites, twice as much took longer and found the same remedies."""
     satellites_per_effort: int = 64
     """A trial gets as much effort again for every so many satellites."""
+    steps_apart: int = 100
+    """The most steps that a trial spends on keeping satellites apart, which is not charged to its effort.
+    A step took from 2 ms in a mission of 12 periods to 26 ms in one of 450."""
     close_enough: float = 1.2
     """The time or fuel that a remedy asks for is within this factor of an amount that did not work."""
     most_partners: int = 8
