@@ -55,12 +55,17 @@ def test_the_trials_of_remedies_are_limited_although_the_request_is_not(searches
 
 
 def test_keeping_a_remedys_plan_apart_is_limited_too(monkeypatch):
-    screenings, is_clear = [], LegScreen.is_clear
+    screenings, shown, is_clear = [], [], LegScreen.is_clear
+
+    def has_remedy():
+        return any(each.remedies for each in shown)
+
     monkeypatch.setattr(LegScreen, "is_clear", lambda *given: screenings.append(1) or is_clear(*given))
     monkeypatch.setattr(trials, "REMEDIES", replace(trials.REMEDIES, steps_apart=5))
-    plan = solved_here(fleet("c1", keep_out_km=50), "tanker", remedies=True)
-    assert plan.remedies[0].text == "Use the CE-P2P strategy"
-    assert 0 < len(screenings) <= 5 * len(plan.remedies)
+    scenario = fleet("o3b-like", duration_periods=60, keep_out_km=50)
+    plan = solved_here(scenario, "tanker", remedies=True, on_progress=shown.append, should_stop=has_remedy)
+    assert [each.text for each in plan.remedies] == ["Use the CE-P2P strategy"]
+    assert 0 < len(screenings) <= 5  # without a limit there are hundreds
 
 
 @pytest.mark.parametrize(
