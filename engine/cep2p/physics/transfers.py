@@ -41,7 +41,6 @@ _BLOCK = 16384  # legs priced at once, so that temporaries stay in cache
 
 # No Lambert transfer's ΔV × time is under this share of ⅔·θ; `ideal.py` derives that. The lowest is 0.956.
 LEAST_LAMBERT_SHARE = 0.95
-SUREST = LEAST_LAMBERT_SHARE  # the name by which the search imports it
 _LEAST_PHASING_SHARE = 1 - 1e-6  # for a phasing orbit the share is 1, less rounding error
 
 # The short way round, |θ| ≤ ½, has k > T + θ − 1 ≥ T − 1.5 revolutions. The test for whether the long way

@@ -20,10 +20,10 @@ from cep2p.model.strategies import STRATEGIES
 from cep2p.search.conjunctions import keep_out
 from cep2p.search.failure import contradictions, diagnosis
 from cep2p.search.failure.blame import to_drop
-from cep2p.search.failure.remedies import remedies
 from cep2p.search.job import Job
 from cep2p.search.life import Life
 from cep2p.search.progress import Progress
+from cep2p.search.remedies.changes import remedies
 from cep2p.search.stages import best_plan, best_plan_without_keep_out, first_plan
 from cep2p.search.verdict import is_proven
 

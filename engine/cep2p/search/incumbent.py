@@ -1,4 +1,4 @@
-"""What a search has established so far."""
+"""The incumbent, which is the best plan found so far, with the best lower bound."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -7,6 +7,15 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from cep2p.model.plan import OPTIMALITY_GAP
 from cep2p.physics.conics import Floats
 from cep2p.search.effort import Budget
+
+_NOTHING_TO_GAIN = 1e-6  # a gap that is within the tolerances of the linear solves
+_ROUNDING = 1e-12  # a plan must be better by this share to replace the incumbent
+_GAP_MARGIN = 0.99  # a gap is closed a little further than asked, so that rounding cannot open it again
+
+
+def ceiling_for(spare_kg: float) -> float:
+    """Clearly more than any plan can burn, if those who take part have so much above their minimums."""
+    return spare_kg * (1 + 10 * OPTIMALITY_GAP)
 
 
 class Stop(Exception):
@@ -19,39 +28,44 @@ class Watch(NamedTuple):
     check_stop: Callable[[], None]
     pulse: Callable[[], None]  # to be called often; publishes any news now and then
     show: Callable[[], None]  # publishes at once
-    before_cbc: Callable[[], None]
+    before_cbc: Callable[[], None]  # to be called before a step that may be long and cannot be interrupted
 
 
-class Priced(Protocol):
+class HasFuel(Protocol):
     @property
-    def fuel(self) -> Floats: ...
+    def fuel(self) -> Floats:
+        """What each of its parts burns."""
 
 
-Best = TypeVar("Best", bound=Priced)
+Best = TypeVar("Best", bound=HasFuel)
 
 
 @dataclass
 class Incumbent(Generic[Best]):
-    """The best plan and the best bound. `fuel_kg` starts at more than any plan can burn.
+    """`fuel_kg` starts at more than any plan can burn, so a bound that reaches it proves that there is none.
 
-    `before_cbc` is called ahead of a step that may be long and cannot be interrupted. A `stand_in` is a
-    plan from elsewhere. It is shown until the search has one as good, but never steers it.
+    `gap` is the share of the bound within which a plan is good enough. A `stand_in` is a plan from elsewhere,
+    which is shown until the search has one as good, but never steers it.
     """
 
     fuel_kg: float
     gap: float = 0.0
     bound_kg: float = 0.0
     best: Best | None = None
-    before_cbc: Callable[[], None] = field(default=lambda: None)
     budget: Budget = field(default_factory=Budget)
     stand_in: Best | None = None
+    on_plan: Callable[[Best], None] = lambda _: None
+    on_bound: Callable[[float], None] = lambda _: None
 
     def offer(self, plan: Best | None) -> None:
-        if plan is not None and plan.fuel.sum() < self.fuel_kg * (1 - 1e-12):
+        if plan is not None and plan.fuel.sum() < self.fuel_kg * (1 - _ROUNDING):
             self.best, self.fuel_kg = plan, float(plan.fuel.sum())
+            self.on_plan(plan)
 
     def prove(self, bound_kg: float) -> None:
-        self.bound_kg = max(self.bound_kg, min(bound_kg, self.fuel_kg))
+        if min(bound_kg, self.fuel_kg) > self.bound_kg:
+            self.bound_kg = min(bound_kg, self.fuel_kg)
+            self.on_bound(self.bound_kg)
 
     @property
     def leader(self) -> Best | None:
@@ -62,13 +76,14 @@ class Incumbent(Generic[Best]):
 
     @property
     def settled(self) -> bool:
-        """Nothing is left to gain, or no more than the `gap` asked for, or nothing is left to spend."""
-        return self.budget.left <= 0 or self._within(1e-6 if self.best is None else max(self.gap, 1e-6))
+        """Whether to stop: the plan is good enough, or the effort is spent."""
+        good_enough = _NOTHING_TO_GAIN if self.best is None else max(self.gap, _NOTHING_TO_GAIN)
+        return self.budget.left <= 0 or self._within(good_enough)
 
     @property
     def proven(self) -> bool:
-        """The plan may be called optimal or, without one, there can be none."""
+        """Whether the plan may be called optimal or, without one, there can be none."""
         return self._within(OPTIMALITY_GAP)
 
     def _within(self, gap: float) -> bool:
-        return self.fuel_kg <= self.bound_kg * (1 + 0.99 * gap)
+        return self.fuel_kg <= self.bound_kg * (1 + _GAP_MARGIN * gap)

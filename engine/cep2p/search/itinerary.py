@@ -1,4 +1,9 @@
-"""From who meets whom, where and when, to legs with burns and exchanges with amounts."""
+"""From who meets whom, where and when, to legs with burns and exchanges with amounts.
+
+A plan's columns fix its meetings and final slots, and those fix each satellite's trips. The transfer model
+gives each trip's ΔV. A trip that starts with a mass m then burns m·(1 − e^(−ΔV/c)) by the rocket equation,
+where c is the exhaust speed, and `physics/amounts.py` finds the amounts for which the total is least.
+"""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -40,6 +45,11 @@ class Trip(NamedTuple):
     late: bool
 
 
+class _Fuels(NamedTuple):
+    amounts_kg: list[float]  # [meeting]
+    burned_kg: list[float]  # [trip]
+
+
 @dataclass(frozen=True)
 class Itinerary:
     """Meetings, with the trips between them. Each satellite's meetings are listed in time order.
@@ -70,78 +80,96 @@ class Itinerary:
         return replace(self, flights=flights)
 
     @property
+    def ends(self) -> dict[int, int]:
+        """The final slots of those that move on after their last meeting."""
+        return {each.satellite: each.target for each in self.trips if each.returns}
+
+    @property
     def delta_v(self) -> Floats:
         return self.flights[:, 0]
 
     @property
     def fuel(self) -> Floats:
         """[meeting]: burned on the trips listed under it; inf if the itinerary cannot be flown."""
-        if self._poured is None:
+        if self._fuels is None:
             return np.full(len(self.meetings), np.inf)
         under = [each.meeting for each in self.trips]
-        return np.bincount(under, self._poured[1], len(self.meetings)).astype(float)
+        return np.bincount(under, self._fuels.burned_kg, len(self.meetings)).astype(float)
 
     def maneuvers(self) -> tuple[Maneuver, ...]:
         """With each leg's fuel as it is flown, which is as it was priced unless it could not be aimed so."""
-        problem, poured = self.problem, self._poured
+        problem, scenario, fuels = self.problem, self.problem.scenario, self._fuels
         flown = Flown(self.delta_v, [])
-        if poured and self.trips:
+        if fuels and self.trips:
             flown = problem.transfers.flown(legs_of(self.trips), self.flights)
-            poured = poured if np.array_equal(flown.delta_v, self.delta_v) else self._pour(flown.delta_v)
-        if poured is None:
+            if not np.array_equal(flown.delta_v, self.delta_v):
+                fuels = self._fuels_for(flown.delta_v)
+        if fuels is None:
             raise SolverError("a plan was withheld because its fuel does not add up")
-        (amounts, burned), scenario, names = poured, problem.scenario, [each.name for each in problem.fleet]
-        slot_deg, speeds = problem.slot_deg.tolist(), (flown.delta_v * scenario.speed_m_s).tolist()
+
+        names, slot_deg = [each.name for each in problem.fleet], problem.slot_deg.tolist()
+        speeds_m_s = (flown.delta_v * scenario.speed_m_s).tolist()
         legs: list[list[Leg]] = [[] for _ in self.meetings]
-        for trip, burns, speed, kg in zip(self.trips, flown.burns, speeds, burned, strict=True):
+        for trip, burns, speed, kg in zip(self.trips, flown.burns, speeds_m_s, fuels.burned_kg, strict=True):
             route = slot_deg[trip.origin], slot_deg[trip.target]
             legs[trip.meeting].append(
                 Leg(names[trip.satellite], "return" if trip.returns else "forward", *route, speed, kg, burns)
             )
         return tuple(
             Maneuver(
-                names[giver],
-                names[taker],
-                slot_deg[slot],
-                amount,
-                time * scenario.period_s,
-                (time + scenario.exchange_periods) * scenario.period_s,
-                tuple(own),
+                names[meeting.giver],
+                names[meeting.taker],
+                slot_deg[meeting.slot],
+                amount_kg,
+                meeting.time * scenario.period_s,
+                (meeting.time + scenario.exchange_periods) * scenario.period_s,
+                tuple(own_legs),
             )
-            for (giver, taker, slot, time), amount, own in zip(self.meetings, amounts, legs, strict=True)
+            for meeting, amount_kg, own_legs in zip(self.meetings, fuels.amounts_kg, legs, strict=True)
         )
 
     @cached_property
-    def _poured(self) -> tuple[list[float], list[float]] | None:
-        return self._pour(self.delta_v)
+    def _fuels(self) -> _Fuels | None:
+        return self._fuels_for(self.delta_v)
 
-    def _pour(self, delta_v: Floats) -> tuple[list[float], list[float]] | None:
-        """The amount for each meeting and the fuel for each trip."""
+    def _fuels_for(self, delta_v: Floats) -> _Fuels | None:
+        """None if no amounts will do."""
         bodies = self.problem.fleet_bodies
-        exhaust = bodies.exhaust[[each.satellite for each in self.trips]]
-        shares = burned_share(delta_v, exhaust).tolist()
-        keeps = {trip[:3]: 1 - share for trip, share in zip(self.trips, shares, strict=True)}
+        shares = burned_share(delta_v, bodies.exhaust[[each.satellite for each in self.trips]]).tolist()
+        if not np.isfinite(shares).all():
+            return None
+        kept_before: dict[tuple[int, int], float] = {}  # by meeting and satellite
+        kept_at_end: dict[int, float] = {}
+        for trip, share in zip(self.trips, shares, strict=True):
+            if trip.returns:
+                kept_at_end[trip.satellite] = 1 - share
+            else:
+                kept_before[trip.meeting, trip.satellite] = 1 - share
         handovers = [
-            Handover(giver, taker, keeps.get((number, False, giver), 1), keeps.get((number, False, taker), 1))
+            Handover(giver, taker, kept_before.get((number, giver), 1), kept_before.get((number, taker), 1))
             for number, (giver, taker, _, _) in enumerate(self.meetings)
         ]
-        last = {satellite: kept for (_, returns, satellite), kept in keeps.items() if returns}
-        amounts = best_amounts(bodies, handovers, last) if np.isfinite(shares).all() else None
-        if amounts is None:
+        amounts_kg = best_amounts(bodies, handovers, kept_at_end)
+        if amounts_kg is None:
             return None
-        mass, burned, done = bodies.start_kg.tolist(), [], 0
+
+        mass_kg, burned_kg, done = bodies.start_kg.tolist(), [], 0
         for trip, share in zip(self.trips, shares, strict=True):
-            while done < trip.meeting + trip.returns:
-                mass[self.meetings[done].giver] -= amounts[done]
-                mass[self.meetings[done].taker] += amounts[done]
-                done += 1
-            burned.append(mass[trip.satellite] * share)
-            mass[trip.satellite] -= burned[-1]
-        return amounts, burned
+            meetings_before = trip.meeting + 1 if trip.returns else trip.meeting
+            for meeting, amount_kg in zip(
+                self.meetings[done:meetings_before], amounts_kg[done:], strict=False
+            ):
+                mass_kg[meeting.giver] -= amount_kg
+                mass_kg[meeting.taker] += amount_kg
+            done = max(done, meetings_before)
+            burned_kg.append(mass_kg[trip.satellite] * share)
+            mass_kg[trip.satellite] -= burned_kg[-1]
+        return _Fuels(amounts_kg, burned_kg)
 
 
 def legs_of(trips: Sequence[Trip]) -> Legs:
-    return Legs._make(map(np.array, zip(*(each[2:] for each in trips), strict=True)))
+    fields = [(x.satellite, x.origin, x.target, x.opens, x.closes, x.late) for x in trips]
+    return Legs._make(map(np.array, zip(*fields, strict=True)))
 
 
 def meetings_of(pairs: PairColumns) -> tuple[list[Meeting], dict[int, int]]:
@@ -155,21 +183,25 @@ def _trips(problem: Problem, meetings: Sequence[Meeting], ends: Mapping[int, int
     """In the order of their meetings. The guests of one host come as late and go as soon as they can,
     except that the first may come early and the last may stay."""
     scenario, trips = problem.scenario, []
-    last = {who: number for number, each in enumerate(meetings) for who in each[:2]}
-    final_at = {(who, each.slot): number for number, each in enumerate(meetings) for who in each[:2]}
-    where: dict[int, tuple[int, float]] = {}
+    last_meeting: dict[int, int] = {}
+    last_meeting_in: dict[tuple[int, int], int] = {}  # by satellite and slot
+    for number, meeting in enumerate(meetings):
+        for who in (meeting.giver, meeting.taker):
+            last_meeting[who] = last_meeting_in[who, meeting.slot] = number
+
+    last_seen: dict[int, tuple[int, float]] = {}  # the slot of each one's latest meeting, and when that ended
     for number, (giver, taker, slot, time) in enumerate(meetings):
-        pair, parted = (giver, taker), time + scenario.exchange_periods
-        queued = any(who in where and where[who][0] == slot for who in pair)
-        awaited = any(final_at[who, slot] > number for who in pair)
-        for who in pair:
-            origin, since = where.get(who, (int(problem.home[who]), 0.0))
+        partners, parted = (giver, taker), time + scenario.exchange_periods
+        follows_a_guest = any(who in last_seen and last_seen[who][0] == slot for who in partners)
+        is_last_guest = all(last_meeting_in[who, slot] == number for who in partners)
+        for who in partners:
+            origin, since = last_seen.get(who, (int(problem.home[who]), 0.0))
             if origin != slot:
-                trips.append(Trip(number, False, who, origin, slot, since, time, queued))
-            where[who] = slot, parted
-        for who in pair:
-            if last[who] == number and (end := ends.get(who, slot)) != slot:
+                trips.append(Trip(number, False, who, origin, slot, since, time, late=follows_a_guest))
+            last_seen[who] = slot, parted
+        for who in partners:
+            if last_meeting[who] == number and (end := ends.get(who, slot)) != slot:
                 trips.append(
-                    Trip(number, True, who, slot, end, parted, scenario.duration_periods, not awaited)
+                    Trip(number, True, who, slot, end, parted, scenario.duration_periods, late=is_last_guest)
                 )
     return trips

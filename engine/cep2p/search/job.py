@@ -20,8 +20,8 @@ from cep2p.search.failure.diagnosis import Diagnosis
 from cep2p.search.incumbent import Incumbent, Watch
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.progress import Progress
-from cep2p.search.searches.pairs import Workbench
 from cep2p.search.searches.tours import search_for
+from cep2p.search.searches.workbench import Workbench
 from cep2p.search.verdict import judged, replayed, screened
 
 # Says, from the best plan and bound so far, whether a side job has learned what it was started for.

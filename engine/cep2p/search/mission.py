@@ -20,7 +20,7 @@ from cep2p.search.incumbent import Stop
 from cep2p.search.job import MainJob
 from cep2p.search.life import life_to_plan_for
 from cep2p.search.progress import Progress
-from cep2p.search.searches.pairs import Workbench
+from cep2p.search.searches.workbench import Workbench
 from cep2p.search.stages import keep_apart, replay, screen, search
 from cep2p.search.verdict import screened
 

@@ -28,7 +28,7 @@ def one_row(limit, cost=1.0):
     """The least x ≥ 0 that equals the limit."""
     program = cbc.Program()
     row = program.add_rows(b"=", np.array([limit]))
-    program.add_columns(np.array([cost]), cbc.Entries.ones(row[:, None]))
+    program.add_columns(np.array([cost]), cbc.Entries.of(np.ones((1, 1), np.int8), row))
     return program
 
 

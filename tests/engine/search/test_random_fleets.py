@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import cep2p
-from cep2p.search.exact import method
+from cep2p.search.master import driver
 from support import oracle
 from support.fleets import random_fleet
 from support.solving import solved_here
@@ -58,7 +58,7 @@ def test_fractional_relaxations_are_closed_with_cuts_and_without(seed, monkeypat
     expected = oracle.least_fuel_by_milp(scenario)
     assert oracle.least_fuel_by_milp(scenario, whole=False) < expected * (1 - 2e-4)
     with_cuts = cep2p.solve(scenario)
-    monkeypatch.setattr(method, "_CUT_ROUNDS", 0)
+    monkeypatch.setattr(driver, "CUTS", replace(driver.CUTS, most_rounds=0))
     without = solved_here(scenario)
     for plan in (with_cuts, without):
         assert plan.status == "optimal"

@@ -41,14 +41,15 @@ def test_rules_priced_by_an_unproven_search_get_a_range_that_holds_their_cost():
 
 
 def test_rules_on_a_tankers_tour_are_never_priced_as_a_fact():
-    scenario = tour_case("tanker-uneven")
+    scenario = tour_case("figure1")
     plan = cep2p.solve(with_satellite(scenario, 0, stays_put=True), "tanker")
     assert (plan.status, plan.rules_cost_range_kg[0]) == ("feasible", 0)
     assert "The rule costs at most " in cep2p.describe(plan)
 
 
 def test_a_keep_out_priced_by_an_unproven_search_gets_a_range():
-    scenario = with_satellite(visit(8000, None, 4, 40, keep_out_km=8), 0, tanker=True, keeps_slot=True)
+    # Off the equator the bounds on drift legs leave a gap.
+    scenario = with_satellite(visit(8000, (30, 0), 4, 40, keep_out_km=8), 0, tanker=True, keeps_slot=True)
     scenario = replace(
         scenario, satellites=(*scenario.satellites, cep2p.Satellite("b", 19, 10, 1, 1, 2, 300))
     )

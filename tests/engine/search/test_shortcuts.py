@@ -9,15 +9,17 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cep2p
-from cep2p.search.exact.cuts import broken_cuts
-from cep2p.search.exact.diving import dived
-from cep2p.search.exact.guessing import levelled, matching_bound_kg
-from cep2p.search.exact.master import Relaxation
-from cep2p.search.exact.reserve import Reserve
-from cep2p.search.exact.rows import Duals, Rows
+from cep2p.search.effort import Budget
+from cep2p.search.master.columns import Columns
+from cep2p.search.master.cuts import violated_cuts
+from cep2p.search.master.diving import dive
+from cep2p.search.master.duals import Duals
+from cep2p.search.master.pool import Pool
+from cep2p.search.master.restricted import MasterLp
+from cep2p.search.master.rows import Rows
 from cep2p.search.pairs import splitting
 from cep2p.search.pairs.columns import PairColumns
-from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.pairs.kind import PairKind, as_columns
 from cep2p.search.pairs.local_search import LocalSearch
 from cep2p.search.pairs.pricing import PairPricer
 from cep2p.search.pairs.problem import PairProblem
@@ -64,32 +66,37 @@ def random_duals(problem, unit_kg, cuts, seed):
     prices = draw.normal(0.5, 0.3, size), draw.normal(0, 0.3, size), -0.2 * draw.random(problem.slots)
     sets = draw.random((cuts, 2 * size + problem.slots)) < 0.3
     sets[:, 0] ^= sets.sum(axis=1) % 2 == 0
+    row, no_supply = np.append(unit_kg * np.concatenate(prices), 0), np.zeros(size + 1)
     return Duals(
-        RowDuals(*(unit_kg * each for each in prices)), Rows(problem, sets), 0.1 * unit_kg * draw.random(cuts)
+        Rows.of(problem).with_cuts(sets), row, no_supply, no_supply, 0.1 * unit_kg * draw.random(cuts)
     )
 
 
-def reduced_in_full(duals, columns):
-    covered, size = duals.rows.of(columns), duals.rows.problem.size
-    reduced = columns.fuel - np.concatenate(duals.prices)[covered].sum(axis=1)
-    for rows, price in zip(duals.rows.cuts, duals.cut_prices, strict=True):
-        reduced -= price * (rows[covered].sum(axis=1) % 2 - rows[2 * size + columns.slot])
+def reduced_in_full(duals, pairs):
+    size = duals.rows.problem.size
+    covered = np.array(
+        [pairs.donor, pairs.receiver, *(size + each for each in pairs.ends), 2 * size + pairs.slot]
+    ).T
+    reduced = pairs.fuel - duals.row[covered].sum(axis=1)
+    for rows, dual in zip(duals.rows.cuts, duals.cut, strict=True):
+        reduced -= dual * (rows[covered].sum(axis=1) % 2 - rows[2 * size + pairs.slot])
     return reduced
 
 
 @seeded(40)
 @given(fleets(5), st.sampled_from([0, 3, 11]), st.sampled_from([10**6, 40]))
-def test_the_reserve_has_every_maneuver_within_its_reach(scenario, cuts, most):
+def test_exact_pricing_lists_every_maneuver_under_its_floor(scenario, cuts, most):
     problem = PairProblem(scenario)
     if not (everything := every_maneuver(problem)).size:
         return
     duals = random_duals(problem, np.quantile(everything.fuel, 0.1), cuts, 0)
     reduced = reduced_in_full(duals, everything)
-    assert duals.reduced(everything) == pytest.approx(reduced, abs=1e-9)
-    reserve = Reserve(pricer_for(problem), lambda _: None)
-    reach = reserve.refill(duals, np.quantile(reduced, 0.2) + 1e-7, most, -1e-3)
-    expected = everything.take(reduced < reach - 1e-9)
-    found = dict(zip(reserve.columns.key.tolist(), reserve.columns.fuel, strict=True))
+    assert duals.reduced(as_columns(problem, everything)) == pytest.approx(reduced, abs=1e-9)
+    listed = PairKind(pricer_for(problem), Budget()).price_exactly(
+        duals, np.quantile(reduced, 0.2) + 1e-7, most
+    )
+    expected = everything.take(reduced < listed.floor[everything.receiver] - 1e-9)
+    found = dict(zip(listed.columns.number.tolist(), listed.columns.fuel, strict=True))
     assert expected.size or most == 40
     assert [found.get(key) for key in expected.key.tolist()] == pytest.approx(expected.fuel, rel=1e-9)
 
@@ -113,34 +120,34 @@ def test_bounds_from_any_duals_are_under_the_brute_force_optimum(seed):
         5, seed, transfer_model="phasing", duration_periods=9, time_split=("best", "equal")[seed % 2]
     )
     problem, least_kg = PairProblem(scenario), oracle.least_fuel(scenario, "ce")
-    pricer, bounds = pricer_for(problem), []
+    kind, bounds = PairKind(pricer_for(problem), Budget()), []
     for share, cuts in product((0, 0.02, 0.3), (0, 4)):
-        duals, reserve = random_duals(problem, share * least_kg, cuts, seed), Reserve(pricer, lambda _: None)
-        level = levelled(pricer, duals, pricer.focus(duals.adjusted))
-        reserve.refill(level, 0.1 * least_kg, 30, -np.inf)
-        bounds += matching_bound_kg(pricer, level), reserve.proven_kg, reserve.bound_kg(duals)
+        duals, later = (random_duals(problem, share * least_kg, cuts, each) for each in (seed, seed + 1))
+        pool = Pool(Budget())
+        listed = kind.price_exactly(duals, 0.6 * least_kg, 30)
+        bounds += kind.matching_bound_kg(duals), pool.refill(duals, [listed], 20), pool.bound_kg(later)
     assert 0.5 * least_kg < max(bounds) <= least_kg * (1 + 1e-9)
 
 
 def relaxed(seed):
     scenario = random_fleet(seed, 8, duration_periods=16, altitude_km=8000)
     problem = PairProblem(scenario)
-    relaxation = Relaxation(problem, 1.0)
-    relaxation.set_box(RowDuals.zero(problem), 100.0)
-    relaxation.add(every_maneuver(problem))
-    return scenario, relaxation, relaxation.solve()
+    lp = MasterLp(Rows.of(problem), 1.0, Budget())
+    lp.box.move(Duals.zero(lp.rows), 100.0)
+    lp.add(as_columns(problem, every_maneuver(problem)))
+    return scenario, lp, lp.solve()
 
 
 @pytest.mark.parametrize("seed", FRACTIONAL)
 def test_cuts_raise_the_relaxation_but_never_past_the_optimum_and_a_dive_ends_in_a_plan(seed):
     scenario, relaxation, duals = relaxed(seed)
     uncut_kg, least_kg = relaxation.fuel_kg, oracle.least_fuel_by_milp(scenario)
-    plan, values = dived(relaxation, duals, np.inf, lambda _: PairColumns.none(), Relaxation.solve)
+    plan, values = dive(relaxation, duals, np.inf, lambda *_: Columns.none(), Budget()).in_use()
     assert values == pytest.approx(1)
     assert relaxation.rows.is_plan(plan)
     assert least_kg * (1 - 1e-7) <= plan.fuel.sum()
     for _ in range(6):
-        if relaxation.is_fractional and len(cuts := broken_cuts(relaxation, duals, PairColumns.none())):
+        if relaxation.is_fractional and len(cuts := violated_cuts(relaxation, duals, Columns.none())):
             assert (cuts.sum(axis=1) % 2 == 1).all()
             relaxation.add_cuts(cuts)
             duals = relaxation.solve()
@@ -159,7 +166,7 @@ def test_rounding_and_local_search_keep_a_plan_whole_and_truly_priced(scenario, 
     )
     last = LocalSearch(pricer).improved(first)
     for draft in (first, last):
-        assert Rows.uncut(problem).is_plan(draft)
+        assert Rows.of(problem).is_plan(as_columns(problem, draft))
         flown = draft.take(np.isfinite(draft.fuel))
         assert pricer.allows(flown).all()
         assert problem.priced(*flown[:3], flown[3:5], flown.split).fuel == pytest.approx(flown.fuel)

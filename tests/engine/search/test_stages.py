@@ -10,7 +10,7 @@ import pytest
 import cep2p
 from cep2p.search import job
 from cep2p.search.conjunctions.screening import LegScreen
-from cep2p.search.failure import trials
+from cep2p.search.remedies import trials
 from support.fleets import FIXTURES, drained, fleet, with_satellite
 from support.solving import solved_here
 

@@ -69,10 +69,13 @@ def hub_and_tanker(seed):
 
 
 @pytest.mark.parametrize("seed", range(12))
-def test_a_donor_and_a_tanker_flying_one_round_keep_each_others_bounds(seed):
+def test_a_donor_and_a_tanker_flying_one_round_burn_the_same(seed):
     hub, tanker = hub_and_tanker(seed)
     assert_bound_holds(hub, tanker)
     assert_bound_holds(tanker, hub)
+    assert (hub.fuel_used_kg or math.inf) == pytest.approx(tanker.fuel_used_kg or math.inf, rel=2e-3)
+    if not hub.scenario.own_planes:
+        assert hub.status == tanker.status != "feasible"
 
 
 def small_fleet(seed):
@@ -127,7 +130,7 @@ def test_more_slots_do_not_shorten_the_list_of_splits():
 def test_a_search_over_some_of_the_splits_proves_nothing(effort, status, monkeypatch):
     scenario, shown = fleet("c1", transfer_model="drift", time_split="best"), []
     whole = cep2p.solve(scenario, "e")
-    monkeypatch.setattr(pairs, "_SLOW_SPLITS", 0)
+    monkeypatch.setattr(pairs, "PAIR_SEARCH", replace(pairs.PAIR_SEARCH, slow_splits=0))
     plan = solved_here(scenario, "e", effort=effort, on_progress=shown.append)
     assert (plan.status, plan.out_of_effort) == (status, effort is not None)
     assert shown[0].fuel_used_kg > 1.005 * whole.fuel_used_kg

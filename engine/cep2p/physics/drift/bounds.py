@@ -25,7 +25,7 @@ from cep2p.physics.legs import BoundTerms, Flags
 OVERHEAD = 0.3  # under the ⅓ above
 
 # The share s. On the equator J2 only makes the burns dearer, so s covers just rounding.
-SHARE_IF_FLAT = 0.9999
+_SHARE_IF_FLAT = 0.9999
 # Elsewhere J2 can take under 0.2% off them, and a turn c of up to 35° costs 4·sin(c/4), which is up to 0.4%
 # less than c.
 _SHARE_IF_TILTED = 0.99
@@ -88,5 +88,5 @@ class DriftBound(NamedTuple):
     def _share(self, delta_v: Floats) -> Floats | float:
         """s"""
         if self.flat:
-            return SHARE_IF_FLAT
+            return _SHARE_IF_FLAT
         return _SHARE_IF_TILTED - _SHARE_LOST_PER_DELTA_V * np.minimum(delta_v, 1)

@@ -20,7 +20,7 @@ from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.aiming import aimed, is_priced
-from cep2p.physics.drift.bounds import OVERHEAD, SHARE_IF_FLAT, DriftBound
+from cep2p.physics.drift.bounds import OVERHEAD, DriftBound
 from cep2p.physics.drift.geometry import SlotPairs
 from cep2p.physics.drift.price import DEEPEST, QUICKEST, PricedLegs, Pricing, rough_delta_v
 from cep2p.physics.drift.turning import AIMING_MARGIN
@@ -52,6 +52,10 @@ class _Flights(NamedTuple):
     backward: Floats  # 1 if it falls behind, and 0 if it gains
     opens: Floats  # this and the next are the part of the leg's window that it may use
     closes: Floats
+
+
+# A price on the equator has sines in single precision, so more time can cost a ten-millionth more.
+_SHARE_OF_FLAT_PRICE = 1 - 1e-6
 
 
 class DriftModel(TransferModel):
@@ -169,7 +173,7 @@ class DriftModel(TransferModel):
         legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
         forward = self._priced(legs, backward=np.array(False)).delta_v
         backward = self._priced(legs, backward=np.array(True)).delta_v
-        return np.where(origin == target, 0, SHARE_IF_FLAT * np.minimum(forward, backward))
+        return np.where(origin == target, 0, _SHARE_OF_FLAT_PRICE * np.minimum(forward, backward))
 
     def _bound(self, origin: Ints, target: Ints) -> DriftBound:
         pairs = SlotPairs.of(self._orbits, *np.broadcast_arrays(origin, target))

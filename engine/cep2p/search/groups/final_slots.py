@@ -1,86 +1,120 @@
-"""Sharing out the vacated slots afresh among those that travel, with every meeting kept."""
+"""A local search for plans with groups: share out the final slots afresh, with every meeting kept.
 
+Whoever travels may end in any slot that a traveller has left. With the meetings fixed, that is an assignment
+problem, whose costs are estimated by the square-root rule of `timing/ring.py`.
+"""
+
+from collections.abc import Iterable
 from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Ints
-from cep2p.search.groups.master import Choice
-from cep2p.search.timing.descent import costs_of
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.settings.groups import FINAL_SLOTS
+from cep2p.search.timing.groups import Group, in_batches
+from cep2p.search.timing.optimiser import timed
 from cep2p.search.timing.ring import Ring
-from cep2p.search.timing.stars import Stars
-
-_ATTEMPTS = 4
 
 
-def with_best_final_slots(ring: Ring, choice: Choice, ready: dict[int, float]) -> Choice | None:
-    """By assignment on estimates. Whoever cannot afford its new slot keeps the old one, and the rest try
-    again. `ready` is when each hub that a tanker visits may leave."""
-    who, old_end, cost = _travellers(ring, choice, ready)
-    ends = dict(zip(who.tolist(), old_end.tolist(), strict=True))
-    for _ in range(_ATTEMPTS if len(who) > 1 else 0):
-        ends.update(zip(who.tolist(), old_end[linear_sum_assignment(cost)[1]].tolist(), strict=True))
-        other = _with_ends(ring, choice, ends, ready)
-        pairs = other.pairs.take(~np.isfinite(other.pairs.fuel))
-        stuck = [*pairs.donor, *pairs.receiver]
-        stuck += [x for each in other.groups if each.fuel == np.inf for x in (each.hub, *each.partners)]
+class Choice(NamedTuple):
+    """The columns of a plan, each in its own kind's terms."""
+
+    pairs: PairColumns
+    groups: tuple[Group, ...]
+
+
+class _Traveller(NamedTuple):
+    who: int
+    stops: list[int]  # the slots in which it meets others
+    end: int
+    ready: float = 0.0
+
+
+def with_best_final_slots(ring: Ring, problem: PairProblem, choice: Choice) -> Choice | None:
+    """Whoever cannot afford its new slot keeps the old one, and the rest try again. None if that fails."""
+    travellers = _travellers(ring, choice)
+    if len(travellers) < 2:
+        return None
+    who, cost = [each.who for each in travellers], _estimated_fuel(ring, travellers)
+    for _ in range(FINAL_SLOTS.attempts):
+        ends = [travellers[each].end for each in linear_sum_assignment(cost)[1]]
+        other = _with_ends(ring, problem, choice, dict(zip(who, ends, strict=True)))
+        failed = other.pairs.take(~np.isfinite(other.pairs.fuel))
+        stuck = [*failed.donor, *failed.receiver]
+        stuck += [
+            member for each in other.groups if each.fuel == np.inf for member in (each.hub, *each.partners)
+        ]
         if not stuck:
             return other
         cost[np.isin(who, stuck)[:, None] & ~np.eye(len(who), dtype=bool)] = np.inf
     return None
 
 
-def gone_home(ring: Ring, choice: Choice, ready: dict[int, float]) -> Choice:
-    """The same meetings with everyone ending at home, whether or not it can."""
-    return _with_ends(ring, choice, {each: each for each in range(ring.size)}, ready)
+def gone_home(ring: Ring, problem: PairProblem, choice: Choice) -> Choice:
+    """The same meetings with everyone ending at home, whether or not it can afford to."""
+    return _with_ends(ring, problem, choice, {each: each for each in range(ring.size)})
 
 
-def _travellers(ring: Ring, choice: Choice, ready: dict[int, float]) -> tuple[Ints, Ints, Floats]:
-    """Each with its present end, and [traveller, end] its estimated fuel."""
-    pairs, home = choice.pairs, ring.problem.home.tolist()
-    routes = [  # slots, from its home to its end
-        [who, slot, end]
-        for own, ends in ((pairs.donor, pairs.donor_end), (pairs.receiver, pairs.receiver_end))
-        for who, slot, end in zip(own.tolist(), pairs.slot.tolist(), ends.tolist(), strict=True)
-        if who != slot != end
+def _travellers(ring: Ring, choice: Choice) -> list[_Traveller]:
+    """The satellites of the constellation that have a last leg."""
+    pairs, travellers = choice.pairs, []
+    for partners, ends in ((pairs.donor, pairs.donor_end), (pairs.receiver, pairs.receiver_end)):
+        for who, slot, end in zip(partners.tolist(), pairs.slot.tolist(), ends.tolist(), strict=True):
+            if who != slot and slot != end:
+                travellers.append(_Traveller(who, [slot], end))
+    for group in choice.groups:
+        stops = [group.hub] if group.form == "hosts" else list(group.partners)
+        if group.form == "fetches":
+            stops.insert(0, int(ring.problem.home[group.tanker]))
+        if stops and group.hub < ring.size:
+            travellers += [
+                _Traveller(who, stops, end, group.ready)
+                for who, end in zip(group.movers, group.ends, strict=True)
+            ]
+    return travellers
+
+
+def _estimated_fuel(ring: Ring, travellers: list[_Traveller]) -> Floats:
+    """[traveller, the traveller whose end it takes]"""
+    who, end = np.array([each.who for each in travellers]), np.array([each.end for each in travellers])
+    last = np.array([each.stops[-1] for each in travellers])
+    legs = [
+        (number, *leg) for number, each in enumerate(travellers) for leg in pairwise([each.who, *each.stops])
     ]
-    for each in choice.groups:
-        stops = [each.hub] if each.form == "hosts" else list(each.partners)
-        stops = [home[each.tanker]] * (each.form == "fetches") + stops
-        routes += [[who, *stops, end] for who, end in zip(each.movers, each.ends, strict=True) if stops]
-    who, last, end = (np.array([each[place] for each in routes], np.intp) for place in (0, -2, -1))
+    traveller, origin, target = np.array(legs).T
+    flown = np.bincount(traveller, ring.terms_between(origin, target)[0])
 
-    ways = np.array([(n, *leg) for n, each in enumerate(routes) for leg in pairwise(each[:-1])], np.intp)
-    owner, origin, target = ways.reshape(-1, 3).T
-    spent = np.bincount(
-        owner, np.sqrt(ring.transfers.bound_terms(origin, target, ring.usual_time).phasing), len(who)
-    )
-    effort, toll = ring.transfers.bound_terms(last[:, None], end, ring.usual_time)
-    time = np.maximum(ring.duration - np.array([ready.get(each, 0.0) for each in who.tolist()]), 1e-3)
-    weight = (ring.bodies.least_kg / ring.bodies.exhaust)[who] / time
-    cost = weight[:, None] * ((spent[:, None] + np.sqrt(effort)) ** 2 + toll * time[:, None])
-    return who, end, np.where((last[:, None] != end) & ring.rules.may_end(who[:, None], end), cost, np.inf)
+    sqrt_phasing, turning = ring.terms_between(last[:, None], end)
+    time = np.maximum(ring.duration - np.array([each.ready for each in travellers]), 1e-3)[:, None]
+    weight = (ring.bodies.least_kg / ring.bodies.exhaust)[who, None]
+    fuel_kg = weight * ((flown[:, None] + sqrt_phasing) ** 2 / time + turning)
+    return np.where((last[:, None] != end) & ring.rules.may_end(who[:, None], end), fuel_kg, np.inf)
 
 
-def _with_ends(ring: Ring, choice: Choice, ends: dict[int, int], ready: dict[int, float]) -> Choice:
-    pairs, groups = choice.pairs, []
+def _with_ends(ring: Ring, problem: PairProblem, choice: Choice, ends: dict[int, int]) -> Choice:
+    """Timed again. Anyone who is not in `ends` keeps its own."""
+
+    def new_ends(movers: Iterable[int], old: Iterable[int]) -> tuple[int, ...]:
+        return tuple(ends.get(who, end) for who, end in zip(movers, old, strict=True))
+
+    pairs = choice.pairs
     if pairs.size:
-        first, second = (
-            np.array([ends.get(*each) for each in zip(who.tolist(), old.tolist(), strict=True)])
-            for who, old in ((pairs.donor, pairs.donor_end), (pairs.receiver, pairs.receiver_end))
-        )
-        pairs = ring.problem.at_best_split(pairs.donor, pairs.receiver, pairs.slot, (first, second))
-    for each in choice.groups:
-        own = tuple(ends.get(*pair) for pair in zip(each.movers, each.ends, strict=True))
-        if own != each.ends:
-            hub, partners, targets, tanker = (
-                np.array([x], np.intp) for x in (each.hub, each.partners, own, each.tanker)
-            )
-            leaves = np.array([ready.get(each.hub, 0.0)])
-            costs = costs_of(ring, Stars(each.form, hub, partners, targets, tanker, hub, leaves))
-            times, fuel, drawn = tuple(costs.times[0].tolist()), float(costs.fuel[0]), float(costs.drawn[0])
-            each = each._replace(ends=own, times=times, fuel=fuel, drawn=drawn)
-        groups.append(each)
+        donor_end = np.array(new_ends(pairs.donor, pairs.donor_end))
+        receiver_end = np.array(new_ends(pairs.receiver, pairs.receiver_end))
+        pairs = problem.at_best_split(pairs.donor, pairs.receiver, pairs.slot, (donor_end, receiver_end))
+
+    groups = [each for each in choice.groups if new_ends(each.movers, each.ends) == each.ends]
+    changed = [
+        each._replace(ends=new_ends(each.movers, each.ends)) for each in choice.groups if each not in groups
+    ]
+    for places, batch in in_batches(ring, changed):
+        found = timed(ring, batch)
+        for place, times, fuel_kg in zip(
+            places.tolist(), found.times.tolist(), found.fuel_kg.tolist(), strict=True
+        ):
+            groups.append(changed[place]._replace(times=tuple(times), fuel=fuel_kg))
     return Choice(pairs, tuple(groups))

@@ -1,4 +1,12 @@
-"""Enumeration the stars whose hub stays put."""
+"""Labelling for groups whose hub stays put, and whose guests come to it.
+
+Each guest flies out and back by itself, so a group's reduced cost is at least a sum:
+
+    Σ over guests of (its least fuel − π_satellite(guest) − π_final(its end)) − the duals of the hub's staying
+
+An *option* is a guest with an end. Each hub's options are sorted by their term, and a label takes them only
+in that order, so each set comes once and the next term bounds all that follow.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -7,80 +15,117 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
-from cep2p.search.groups.labelling import CELLS, Family, Labels, Lister
+from cep2p.search.groups.labelling import ROUNDING_KG, Beam, Pattern
+from cep2p.search.settings.groups import PRICING
+from cep2p.search.timing.groups import Groups
 
 
 class _Options(NamedTuple):
-    """Guests with their ends, best first, and bounds on their reduced costs and on what they take."""
+    """[start, rank], or [rank] for one hub"""
 
     guest: Ints
     end: Ints
-    value: Floats
+    term_kg: Floats
+    load_kg: Floats  # the least that it takes from the hub; negative for a donor
+
+
+class _Labels(NamedTuple):
+    start: Ints
+    guests: Ints  # [label, guest]
+    ends: Ints
+    reduced_kg: Floats  # the sum so far
     load_kg: Floats
+    last_rank: Ints
+
+    def extended(self, options: _Options, label: Ints, rank: Ints) -> "_Labels":
+        start = self.start[label]
+        return _Labels(
+            start,
+            np.column_stack([self.guests[label], options.guest[start, rank]]),
+            np.column_stack([self.ends[label], options.end[start, rank]]),
+            self.reduced_kg[label] + options.term_kg[start, rank],
+            self.load_kg[label] + options.load_kg[start, rank],
+            rank,
+        )
 
 
-def hostings(lister: Lister, family: Family) -> Iterator[Labels]:
-    """Each hub's options, a guest with an end, are ranked, and a star takes them in that order."""
-    ring, hub = lister.ring, family.hub
-    prize = lister.staying_prize[hub]
-    hubs = zip(hub, prize.tolist(), family.may_meet(ring), strict=True)
-    ranked = [_options(lister, family, *each) for each in hubs]
-    options = guest, end, value, load = _Options._make(map(np.array, zip(*ranked, strict=True)))
-    none, zero = np.zeros((len(hub), 0), np.intp), np.zeros(len(hub))
-    labels = Labels(np.arange(len(hub)), none, none, zero, prize, zero, np.full(len(hub), -1))
-    for count in range(1, family.most + 1):
-        start = labels.start
-        spent, load_kg = labels.spent[:, None] + value[start], labels.load_kg[:, None] + load[start]
-        barred = np.arange(value.shape[1]) <= labels.last[:, None]
-        for taken, offered in ((labels.partners, guest[start]), (labels.ends, end[start])):
-            barred |= (offered[..., None] == taken[:, None]).any(axis=2)
-        left_kg, further = ring.spare_kg[hub[start], None] - load_kg, np.array(family.most - count)
-        if load.min() > 0:
-            barred |= left_kg < -1e-9
-            further = np.clip(left_kg // load.min(), 0, further)
-        reduced = np.where(barred, np.inf, spent - labels.prize[:, None])
-        whole, part = reduced + np.where(left_kg < -1e-9, np.inf, 0), reduced + value[start]
-        part = np.where(further > 0, part + (further - 1) * np.minimum(value[start], 0), np.inf)
-        if count >= family.fewest:
-            yield _extended(labels, options, *lister.best(hub[start], whole, lister.width_for(count)))
-        kept = lister.best(hub[start], part, min(2 * lister.width, CELLS // value.shape[1]))
-        labels = _extended(labels, options, *kept)
+def hosted_groups(beam: Beam, pattern: Pattern) -> Iterator[Groups]:
+    """A batch for each number of guests."""
+    ring, count = beam.ring, len(pattern.hub)
+    by_hub = [
+        _options(beam, pattern, *each) for each in zip(pattern.hub, pattern.may_meet(ring), strict=True)
+    ]
+    options = _Options._make(map(np.array, zip(*by_hub, strict=True)))
+    nobody = np.zeros((count, 0), np.intp)
+    labels = _Labels(
+        np.arange(count), nobody, nobody, -beam.staying[pattern.hub], np.zeros(count), np.full(count, -1)
+    )
+    least_load_kg = options.load_kg.min()
+
+    for size in range(1, pattern.most + 1):
+        # Each array is [label, rank of the option that extends it].
+        hub, term_kg = pattern.hub[labels.start], options.term_kg[labels.start]
+        reduced_kg = np.where(_is_open(labels, options), labels.reduced_kg[:, None] + term_kg, np.inf)
+        left_kg = (ring.spare_kg[hub] - labels.load_kg)[:, None] - options.load_kg[labels.start]
+        if size >= pattern.fewest:
+            if_finished = np.where(left_kg >= -ROUNDING_KG, reduced_kg, np.inf)
+            finished = labels.extended(options, *beam.best_groups(hub, if_finished, size))
+            yield pattern.groups(finished.start, finished.guests, finished.ends)
+
+        more = np.full(left_kg.shape, pattern.most - size)  # guests that may follow
+        if least_load_kg > 0:
+            more = np.clip(left_kg // least_load_kg, 0, more)
+        # The next guest's term is at least this one's. Any after that are taken only if they gain.
+        if_continued = reduced_kg + term_kg + np.maximum(more - 1, 0) * np.minimum(term_kg, 0)
+        labels = labels.extended(options, *beam.best_labels(hub, np.where(more > 0, if_continued, np.inf)))
         if not len(labels.start):
             return
 
 
-def _extended(labels: Labels, options: _Options, label: Ints, rank: Ints) -> Labels:
-    old = labels.take(label)
-    guest, end, value, load_kg = _Options._make(each[old.start, rank] for each in options)
-    partners, ends = np.column_stack([old.partners, guest]), np.column_stack([old.ends, end])
-    return Labels(old.start, partners, ends, old.spent + value, old.prize, old.load_kg + load_kg, rank)
+def _is_open(labels: _Labels, options: _Options) -> Flags:
+    """[label, rank]: it comes later than the label's last option, and shares no guest or end with it."""
+    is_later = np.arange(options.guest.shape[1]) > labels.last_rank[:, None]
+    has_guest = (options.guest[labels.start, :, None] == labels.guests[:, None]).any(axis=2)
+    has_end = (options.end[labels.start, :, None] == labels.ends[:, None]).any(axis=2)
+    return is_later & ~has_guest & ~has_end
 
 
-def _options(lister: Lister, family: Family, hub: int, prize: float, may_meet: Flags) -> _Options:
-    ring, prices, guest = lister.ring, lister.prices, family.pool[:, None]
-    end = guest if lister.goes_home else np.delete(np.arange(ring.size), hub)[None]
+def _options(beam: Beam, pattern: Pattern, hub: int, may_meet: Flags) -> _Options:
+    """The best few for one hub. The arrays here are [guest, end]."""
+    ring, duals, guest = beam.ring, beam.duals, pattern.pool[:, None]
+    end = guest if beam.goes_home else np.delete(np.arange(ring.size), hub)[None]
     body = ring.bodies.take(guest)
-    way = (
-        np.sqrt(body.start_kg) * ring.sqrt_phasing[guest, hub]
-        + np.sqrt(body.least_kg) * ring.sqrt_phasing[hub, end]
+
+    # The square-root rule of `timing/ring.py`, as if the guest kept its starting mass on the way out.
+    out, back = (
+        np.sqrt(body.start_kg) * ring.sqrt_phasing[guest, hub],
+        np.sqrt(body.least_kg) * ring.sqrt_phasing[hub, end],
     )
-    # The first leg burns less than its linear estimate, by no more than if it were the only one.
-    tolls = body.start_kg * ring.turning[guest, hub] + body.least_kg * ring.turning[hub, end]
-    linear = way**2 / max(ring.duration - ring.docked - 2 * ring.transfers.overhead, 1e-9) + tolls
-    fuel = -body.start_kg * np.expm1(-linear / (body.exhaust * body.start_kg))
-    load_kg = fuel - ring.spare_kg[guest]
-    soonest = ring.sqrt_phasing[guest, hub] ** 2 / ring.duration + ring.turning[guest, hub]
-    reaches = soonest <= body.exhaust * np.log(body.start_kg / body.dry_kg)
-    reaches = reaches & may_meet[:, None] & ring.rules.may_end(guest, end)
-    value = fuel - prices.satellite[guest] - prices.end[end]
-    value = np.where(reaches & (load_kg <= max(ring.spare_kg[hub], 0)), value, np.inf)
-    most = max(24, min(lister.width // 8, 600))
-    order = np.argpartition(value, min(most, value.size - 1), axis=None)[: most + 1]
-    order = order[np.lexsort((order, value.ravel()[order]))]
-    guests, ends, values, loads = (
-        np.broadcast_to(x, value.shape).flat[order] for x in (guest, end, value, load_kg)
+    time = max(ring.duration - ring.docked - 2 * ring.transfers.overhead, 1e-9)
+    turning = body.start_kg * ring.turning[guest, hub] + body.least_kg * ring.turning[hub, end]
+    linear_kg = ((out + back) ** 2 / time + turning) / body.exhaust
+    # It gets lighter as it burns, but that saves no more than if it burned everything on the way out.
+    fuel_kg = -body.start_kg * np.expm1(-linear_kg / body.start_kg)
+    load_kg = fuel_kg - ring.spare_kg[guest]
+
+    least_delta_v = ring.sqrt_phasing[guest, hub] ** 2 / ring.duration + ring.turning[guest, hub]
+    can_come = least_delta_v <= body.exhaust * np.log(body.start_kg / body.dry_kg)
+    is_possible = (
+        can_come
+        & may_meet[:, None]
+        & ring.rules.may_end(guest, end)
+        & (load_kg <= max(ring.spare_kg[hub], 0))
     )
-    if len(order) > most:
-        others = values[0] + (family.most - 2) * min(values[0], 0)
-        lister.floor[hub] = min(lister.floor[hub], values[most] + others - prize)
-    return _Options(guests[:most], ends[:most], values[:most], loads[:most])
+    term_kg = np.where(is_possible, fuel_kg - duals.satellite[guest] - duals.final[end], np.inf)
+
+    most = int(np.clip(beam.width // PRICING.labels_an_option, PRICING.fewest_options, PRICING.most_options))
+    order = np.argpartition(term_kg, min(most, term_kg.size - 1), axis=None)[: most + 1]
+    order = order[np.lexsort((order, term_kg.ravel()[order]))]
+    ranked = _Options._make(
+        np.broadcast_to(each, term_kg.shape).flat[order] for each in (guest, end, term_kg, load_kg)
+    )
+    if len(order) > most:  # a group with an option that is left out has at least one more, and maybe others
+        best_kg = ranked.term_kg[0]
+        others_kg = best_kg + (pattern.most - 2) * min(best_kg, 0)
+        beam.floor[hub] = min(beam.floor[hub], ranked.term_kg[most] + others_kg - beam.staying[hub])
+    return _Options._make(each[:most] for each in ranked)

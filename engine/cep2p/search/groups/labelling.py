@@ -1,7 +1,8 @@
-"""Enumeration the stars whose reduced cost could be under a limit, by adding one partner at a time.
+"""What the two labelling algorithms share: the patterns of groups to list, and the beam of labels to keep.
 
-A part of a star is dropped as soon as a bound shows that no way to finish it is good enough. Where
-there are too many to keep, the lowest bound among those dropped is noted, so that proofs stay true.
+A *label* is a group with only some of its partners. Labelling extends each label by one partner at a time,
+and drops it as soon as a bound shows that no way to finish it has a reduced cost under the limit. Where more
+labels pass than the beam has room for, the lowest bound among those left out is noted as the hub's floor.
 """
 
 from dataclasses import dataclass, field
@@ -11,93 +12,106 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
-from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.master.duals import Duals
+from cep2p.search.settings.groups import PRICING
 from cep2p.search.settings.rates import RATES
+from cep2p.search.timing.groups import Form, Groups
 from cep2p.search.timing.ring import Ring
-from cep2p.search.timing.stars import Form, Stars
 
-CELLS = 1_600_000  # elements in the largest temporary array
+ROUNDING_KG = 1e-9
 
 
-class Family(NamedTuple):
-    """Stars of one form: the hubs that they may have, and how many of which partners."""
+class Pattern(NamedTuple):
+    """Groups of one form: the hubs that they may have, and how many of which partners.
+
+    `hub`, `tanker` and `ready` are [start]: each *start* is one hub, with its tanker and its time."""
 
     form: Form
     hub: Ints
     tanker: Ints
     ready: Floats
-    pool: Ints
+    pool: Ints  # the satellites that may be partners: all donors, or all receivers
     fewest: int
     most: int
-    toll_kg: float = 0.0  # added to each one's fuel
+    visit_kg: float = 0.0  # added to each one's cost
 
     def may_meet(self, ring: Ring) -> Flags:
-        """[hub, partner of the pool], by the operator's rules."""
+        """[start, partner of the pool], by the operator's rules."""
         rules, hub = ring.rules, self.hub[:, None]
-        gives = (
-            rules.allowed[self.pool, hub] if self.pool[0] < len(ring.donors) else rules.alone[hub, self.pool]
-        )
-        return gives & ~rules.fixed[self.pool if self.form == "hosts" else hub]
+        are_donors = self.pool[0] < len(ring.donors)
+        may_give = rules.allowed[self.pool, hub] if are_donors else rules.alone[hub, self.pool]
+        travellers = self.pool if self.form == "hosts" else hub
+        return may_give & ~rules.fixed[travellers]
 
-    def stars(self, labels: "Labels") -> Stars:
-        hub, tanker, ready = self.hub[labels.start], self.tanker[labels.start], self.ready[labels.start]
-        return Stars(self.form, hub, labels.partners, labels.ends, tanker, hub, ready)
+    def groups(self, start: Ints, partners: Ints, ends: Ints) -> Groups:
+        hub = self.hub[start]
+        return Groups(self.form, hub, partners, ends, self.tanker[start], self.ready[start], origin=hub)
 
 
-class Labels(NamedTuple):
-    """Stars, or parts of them, of one size."""
-
-    start: Ints  # the family's hub, by its place there
-    partners: Ints
-    ends: Ints
-    spent: Floats  # on a tour, Σ √weight·root; for guests, their reduced cost
-    prize: Floats  # less a tour's tolls
-    load_kg: Floats  # what the partners need, negative for donors; and a tour's tolls
-    last: Ints  # on a tour, the slot reached; for guests, the rank of the last one's option
-
-    def take(self, index: Ints) -> "Labels":
-        return Labels._make(each[index] for each in self)
+def permitted(ring: Ring, groups: Groups) -> Groups:
+    """Those that keep the operator's rules."""
+    rules, hub, partners = ring.rules, groups.hub[:, None], groups.partners
+    if not rules.any:
+        return groups
+    movers = partners if groups.form == "hosts" else hub
+    may_move = ~rules.fixed[movers] | (groups.form == "relays" and not groups.exchanges)
+    keeps = (rules.may_end(movers, groups.ends) & may_move).all(axis=1)
+    keeps &= (groups.tanker < 0) | rules.alone[groups.tanker, groups.hub]
+    if partners.size and partners[0, 0] < len(ring.donors):
+        has_all_required = rules.required[partners, hub].sum(axis=1) == rules.required.sum(axis=0)[groups.hub]
+        return groups.take(keeps & has_all_required & rules.allowed[partners, hub].all(axis=1))
+    return groups.take(keeps & rules.alone[hub, partners].all(axis=1))
 
 
 @dataclass
-class Lister:
-    """`floor[hub]` is a bound on the reduced cost of that hub's stars which were not listed."""
+class Beam:
+    """One run of labelling. `floor[hub]` bounds the reduced cost of that hub's groups that were not listed.
+
+    The duals of tankers' supplies can only raise a reduced cost, so labelling leaves them out."""
 
     ring: Ring
-    prices: RowDuals
+    duals: Duals
     goes_home: bool
-    below: float
-    width: int  # how many to keep at each step
+    below_kg: float
+    width: int
     floor: Floats = field(init=False)
 
     def __post_init__(self) -> None:
-        self.floor = np.full(self.ring.size, self.below)
+        self.floor = np.full(len(self.ring.problem.fleet), self.below_kg, float)
 
     @property
-    def staying_prize(self) -> Floats:
-        """[satellite]: the price of all the rows that it covers by staying put."""
-        return self.prices.satellite + self.prices.end + self.prices.slot[: self.ring.size]
+    def staying(self) -> Floats:
+        """[satellite]: the duals of the three rows that it covers by staying at home."""
+        return self.duals.satellite + self.duals.final + self.duals.meeting[: self.ring.size]
 
-    def width_for(self, partners: int) -> int:
-        """How many finished stars to list. The work of timing one grows as the cube of its size."""
-        return max(4, int(self.width * min(1.0, 3.5 / max(partners, 1)) ** 3))
+    def best_groups(self, hub: Ints, bound_kg: Floats, partners: int) -> tuple[Ints, Ints]:
+        """Of finished groups. Large ones are slow to time, so fewer are listed."""
+        share = min(1.0, PRICING.usual_partners / max(partners, 1)) ** 3
+        return self._best(hub, bound_kg, max(PRICING.fewest_listed, int(self.width * share)))
 
-    def best(self, hub: Ints, bound: Floats, most: int) -> tuple[Ints, Ints]:
-        """Cells of [label, choice] that are under the limit: at most so many, shared among the hubs."""
-        self.ring.spend(RATES.label * bound.size)
-        label, choice = np.nonzero(bound < self.below)
-        if len(label) > 4 * most:  # first, cheaply, no more from one label than its hub could keep
-            share = min(bound.shape[1] - 1, max(4 * most // len(bound), most // len(np.unique(hub))))
-            limit = np.partition(bound, share, axis=1)[:, share] if share < bound.shape[1] - 1 else np.inf
-            np.minimum.at(self.floor, hub, limit)
-            label, choice = np.nonzero(
-                bound <= np.minimum(limit, np.nextafter(self.below, -np.inf))[..., None]
-            )
+    def best_labels(self, hub: Ints, bound_kg: Floats) -> tuple[Ints, Ints]:
+        """Of labels that are still to be extended."""
+        choices = max(bound_kg.shape[1], self.ring.size)
+        return self._best(hub, bound_kg, min(2 * self.width, PRICING.most_extensions // choices))
+
+    def _best(self, hub: Ints, bound_kg: Floats, most: int) -> tuple[Ints, Ints]:
+        """The cells of `bound_kg` [label, choice] that are under the limit: at most so many, with every hub
+        getting its best before any gets its second."""
+        self.ring.budget.spend(RATES.label * bound_kg.size)
+        is_under = bound_kg < self.below_kg
+        if np.count_nonzero(is_under) > 4 * most:  # too many to sort, so each label keeps only its best few
+            few = max(4 * most // len(bound_kg), most // len(np.unique(hub)))
+            if few < bound_kg.shape[1] - 1:
+                limit_kg = np.partition(bound_kg, few, axis=1)[:, few]
+                np.minimum.at(self.floor, hub, limit_kg)
+                is_under &= bound_kg <= limit_kg[:, None]
+        label, choice = np.nonzero(is_under)
         if len(label) <= most:
             return label, choice
-        value, owner = bound[label, choice], hub[label]
+
+        value, owner = bound_kg[label, choice], hub[label]
         order = np.lexsort((value, owner))
-        rank = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])
+        rank = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])  # within its hub's
         kept, dropped = np.split(order[np.lexsort((value[order], rank))], [most])
         np.minimum.at(self.floor, owner[dropped], value[dropped])
         return label[kept], choice[kept]

@@ -1,4 +1,4 @@
-"""The one place where CBC is opened."""
+"""Linear and integer programs on CBC. This is the only module that opens it."""
 
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,10 +23,12 @@ _OPTIMAL, _INFEASIBLE = 0, 2  # of a linear solve. Any other code means that it 
 # CBC calls a model with a cost of 10²⁶ infeasible, and one with a NaN optimal. Ours are in units of one
 # maneuver's fuel, so none should come near this.
 _LARGEST_COST = 1e20
+_CUTOFF_STEP = 2e-5  # CBC looks only for solutions 10⁻⁵ under its cutoff; this is that with a margin
+_WIDE_GAP = 0.01  # a solve that is allowed this gap is after a plan, and not a proof
 
 
 class Infeasible(SolverError):
-    """A linear relaxation is proven to have no solution, which is a fault unless columns are being held."""
+    """A linear relaxation is proven to have no solution, which is a fault unless columns have been fixed."""
 
 
 class Unsolved(SolverError):
@@ -40,7 +42,9 @@ def new_model() -> mip.Model:
 
 
 class Entries(NamedTuple):
-    """A sparse matrix by lines, which are rows or columns. `line` is sorted."""
+    """A sparse matrix by lines, which are rows or columns: the `factor` at each `place` along a `line`.
+
+    `line` is sorted."""
 
     line: Ints
     place: Ints
@@ -48,13 +52,9 @@ class Entries(NamedTuple):
 
     @classmethod
     def of(cls, dense: NDArray[np.int8], places: Ints) -> "Entries":
+        """From a dense matrix [line, entry], whose entries are at these `places`."""
         line, at = np.nonzero(dense)
         return cls(line, places[at], dense[line, at].astype(float))
-
-    @classmethod
-    def ones(cls, places: Ints) -> "Entries":
-        """From [line, entry]."""
-        return cls(np.arange(len(places)).repeat(places.shape[1]), places.ravel(), np.ones(places.size))
 
     def plus(self, other: "Entries") -> "Entries":
         order = np.argsort(np.concatenate([self.line, other.line]), kind="stable")
@@ -68,39 +68,41 @@ class Program:
     this calls its bindings to CBC directly.
     """
 
+    # CBC aborts on a row that is empty or comes before any column. So each row has an entry in this first
+    # column, whose variable is fixed at 0.
+    ZERO_COLUMN = 0
+
     def __init__(self) -> None:
         self._model = new_model()
         self._cbc = self._model.solver._model
         cbclib.Cbc_storeNameIndexes(self._cbc, b"\0")
         cbclib.Cbc_setLPmethod(self._cbc, cbclib.LPM_Dual)
         self.height, self.width = 0, 1
-        # CBC aborts on a row that is empty or comes before any column, so each has a zero in this one.
         cbclib.Cbc_addCol(self._cbc, b"", 0, 0, 0, b"\0", 0, ffi.NULL, ffi.NULL)
 
     def add_rows(self, sense: bytes, limits: Floats, entries: Entries | None = None) -> Ints:
         """`sense` is b"=", b"<" or b">". Returns the rows' numbers."""
         count = len(limits)
         if entries is None:
-            entries = Entries(np.arange(count), np.zeros(count, np.intp), np.zeros(count))
+            entries = Entries(np.arange(count), np.full(count, self.ZERO_COLUMN), np.zeros(count))
         places, factors, spans = _pointers(entries, count)
         for limit, (start, stop) in zip(limits.tolist(), spans, strict=True):
             cbclib.Cbc_addRow(self._cbc, b"", stop - start, places + start, factors + start, sense, limit)
         self.height += count
         return np.arange(self.height - count, self.height)
 
-    def add_columns(self, costs: Floats, entries: Entries, *, whole: bool = False) -> Ints:
-        """Returns the columns' numbers. They are at least 0 and, if `whole`, 0 or 1."""
+    def add_columns(self, costs: Floats, entries: Entries, *, integer: bool = False) -> Ints:
+        """Returns the columns' numbers. They are at least 0 and, if `integer`, 0 or 1."""
         _require_usable(costs, entries.factor)
         places, factors, spans = _pointers(entries, len(costs))
-        add, cbc, most, kind = cbclib.Cbc_addCol, self._cbc, 1.0 if whole else mip.INF, bytes([whole])
+        most, is_integer = (1.0, b"\1") if integer else (mip.INF, b"\0")
+        add_column = cbclib.Cbc_addCol
         for cost, (start, stop) in zip(costs.tolist(), spans, strict=True):
-            add(cbc, b"", 0.0, most, cost, kind, stop - start, places + start, factors + start)
+            add_column(
+                self._cbc, b"", 0.0, most, cost, is_integer, stop - start, places + start, factors + start
+            )
         self.width += len(costs)
         return np.arange(self.width - len(costs), self.width)
-
-    def drop_rows(self, rows: Ints) -> None:
-        cbclib.Cbc_deleteRows(self._cbc, len(rows), rows.tolist())
-        self.height -= len(rows)
 
     def drop_columns(self, columns: Ints) -> None:
         cbclib.Cbc_deleteCols(self._cbc, len(columns), columns.tolist())
@@ -130,17 +132,18 @@ class Program:
     def _resolve(self) -> int:
         return int(cbclib.Cbc_resolve(self._cbc))
 
-    def solve_whole(self, below: float, most_nodes: int, gap: float) -> tuple[bool, float]:
+    def solve_integer(self, below: float, most_nodes: int, gap: float) -> tuple[bool, float]:
         """Whether it found a solution that costs less than `below`, and a lower bound on all solutions.
 
         CBC's own heuristics, cuts and preprocessing cost more than they save in a proof. They are used only
         where the `gap` is wide, so that any solution will do."""
         model, status = self._model, mip.OptimizationStatus
-        for aid in ("heur", "cuts", "preprocess", "clqstr") if gap < 0.01 else ():
-            cbc_set_parameter(model.solver, aid, "off")
+        if gap < _WIDE_GAP:
+            for aid in ("heur", "cuts", "preprocess", "clqstr"):
+                cbc_set_parameter(model.solver, aid, "off")
         model.max_mip_gap, model.cutoff = gap, below
         outcome = model.optimize(max_nodes=most_nodes)
-        proven = below - 2e-5  # CBC looks only for solutions a step under the cutoff
+        proven = below - _CUTOFF_STEP
         if outcome in (status.INFEASIBLE, status.INT_INFEASIBLE):
             return False, proven
         if outcome not in (status.OPTIMAL, status.FEASIBLE):

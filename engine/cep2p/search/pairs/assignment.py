@@ -21,7 +21,8 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
-from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
+from cep2p.search.arrays import cheapest_of_each
+from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import RowDuals
 from cep2p.search.pairs.pricing import PairPricer
 from cep2p.search.settings.pairs import ASSIGNMENT
@@ -49,7 +50,7 @@ def cheapest_matching(pricer: PairPricer) -> Matching:
     margin_kg = ASSIGNMENT.margin_hops * problem.hop_kg(360 / problem.size)
     for attempt in itertools.count():
         donor_of, fuel_kg = _assigned(known.cost)
-        duals = matching_prices(known.cost, donor_of)
+        duals = assignment_duals(known.cost, donor_of)
 
         most = ASSIGNMENT.most_found
         if fuel_kg >= known.unserved_kg:
@@ -71,7 +72,7 @@ def cheapest_matching(pricer: PairPricer) -> Matching:
     return Matching(matched, np.setdiff1d(receivers, matched.receiver), np.unique(columns.receiver))
 
 
-def matching_prices(cost: Floats, donor_of: Ints) -> Floats:
+def assignment_duals(cost: Floats, donor_of: Ints) -> Floats:
     """[satellite]: optimal duals u, for the optimal assignment `donor_of` [receiver] of `cost`.
 
     They have u[d] + u[r] ≤ cost[d, r], with equality for the assigned pairs, and u[d] ≤ 0. Those are the
@@ -102,9 +103,11 @@ class _KnownCosts:
         self.cost = np.full((problem.donors, problem.receivers), self.unserved_kg)
 
         zero = RowDuals.zero(problem)
-        table = pricer.pair_table(zero.adjusted, pricer.focus(zero.adjusted))
+        table = pricer.heuristic.pair_table(zero.adjusted, pricer.heuristic.candidate_points(zero.adjusted))
         every_pair = np.ones(self.cost.shape, bool)
-        columns = problem.in_window(pricer.guess(zero.adjusted, table, every_pair, zero.reduced))
+        columns = problem.in_window(
+            pricer.heuristic.maneuvers(zero.adjusted, table, every_pair, zero.reduced)
+        )
         self.columns = columns.take(np.isfinite(columns.fuel))
         self._record(self.columns)
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints
+from cep2p.search.arrays import cheapest_of_each_key
 
 _INDEX_BITS = 12  # five indices must share one 64-bit integer, so each is under 4,096
 
@@ -62,28 +63,10 @@ class PairColumns(NamedTuple):
 
     def distinct(self) -> "PairColumns":
         """Each maneuver once, with its cheapest split, in order of key."""
-        key = self.key
-        order = np.argsort(key)
-        is_new = np.diff(key[order], prepend=-1) != 0
-        group = np.empty(self.size, np.intp)
-        group[order] = np.cumsum(is_new)
-        return self.take(cheapest_of_each(group, self.fuel))
+        return self.take(cheapest_of_each_key(self.key, self.fuel))
 
     def _packed(self, *indices: Ints) -> NDArray[np.int64]:
         key = np.zeros(self.fuel.shape, np.int64)
         for index in indices:
             key = key << _INDEX_BITS | index
         return key
-
-
-def cheapest_of_each(group: Ints, cost: Floats) -> Ints:
-    """The index of each group's cheapest member, in order of group. The first member wins a tie."""
-    groups = group.max(initial=-1) + 1
-    least = np.full(groups, np.inf)
-    np.minimum.at(least, group, cost)
-    cheapest = np.flatnonzero(cost == least[group])
-
-    no_member = len(group)
-    first = np.full(groups, no_member)
-    np.minimum.at(first, group[cheapest], cheapest)
-    return first[first < no_member]

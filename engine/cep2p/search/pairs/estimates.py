@@ -70,7 +70,7 @@ class Estimator:
         self.problem = problem
         self.goes_home = STRATEGIES[strategy].goes_home
         self.one_stays = STRATEGIES[strategy].one_stays
-        self.splits, self.forward, self.returning = problem.floors
+        self.splits, self.forward, self.returning = problem.trip_bounds
         self.kg_per_delta_v = (problem.bodies.least_kg / problem.bodies.exhaust).astype(np.float32)
 
         self.points: Ints = np.arange(len(self.forward))

@@ -25,8 +25,9 @@ from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import forward_fuel
 from cep2p.physics.legs import Ints
+from cep2p.search.arrays import cheapest_of_each
 from cep2p.search.master.cbc import new_model
-from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
+from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.problem import PairProblem
 from cep2p.search.settings.pairs import FLOW
 

@@ -10,19 +10,17 @@ import numpy as np
 
 from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.physics.conics import Floats, Singles
-from cep2p.physics.legs import Flags, Ints
+from cep2p.physics.legs import Flags
 from cep2p.search.pairs.approximation import Approximator
 from cep2p.search.pairs.arrays import NEVER, blocks
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals, RowDuals
 from cep2p.search.pairs.enumeration import Enumeration
 from cep2p.search.pairs.estimates import Estimator
-from cep2p.search.pairs.heuristic_pricing import HeuristicPricer, PairTable, promising
+from cep2p.search.pairs.heuristic_pricing import HeuristicPricer
 from cep2p.search.pairs.problem import PairProblem
 from cep2p.search.pairs.splitting import cheapest_under
 from cep2p.search.settings.pairs import BATCHES
-
-__all__ = ["PairPricer", "PairTable", "promising"]
 
 _STRICTLY_LESS = 1 - 1e-12  # so that rounding never lets a maneuver beat itself
 
@@ -36,13 +34,11 @@ class PairPricer:
         self.estimator = Estimator(problem, strategy)
         self.approximator = Approximator(self.estimator)
         self._strategy = STRATEGIES[strategy]
-        self._heuristic = HeuristicPricer(self.estimator, self.approximator, self._strategy, pulse)
+        self.heuristic = HeuristicPricer(self.estimator, self.approximator, self._strategy, pulse)
 
     def allows(self, columns: PairColumns) -> Flags:
         """Whether the strategy and the operator's rules allow each maneuver."""
         return self.problem.allows(columns, self._strategy)
-
-    # Exact pricing
 
     def all_below(
         self, duals: RowDuals, below: float, to_beat: Floats | None = None
@@ -78,23 +74,3 @@ class PairPricer:
                 sums = donor_terms[rows] + receiver_terms[rows]
                 np.minimum(lowest, sums.min(axis=0) if len(sums) > 1 else sums[0], out=lowest)
         return np.where(self.problem.may_pair[:donors, donors:], lowest, np.float32(NEVER))
-
-    # Heuristic pricing, in the three steps that `heuristic_pricing` describes
-
-    def focus(self, adjusted: AdjustedDuals) -> Ints:
-        """The candidate meeting points, which can be kept while the duals change little."""
-        return self._heuristic.candidate_points(adjusted)
-
-    def pair_table(self, adjusted: AdjustedDuals, focus: Ints) -> PairTable:
-        """A good point for each pair, from among those candidates."""
-        return self._heuristic.pair_table(adjusted, focus)
-
-    def guess(
-        self,
-        adjusted: AdjustedDuals,
-        table: PairTable,
-        pairs: Flags,
-        reduced: Callable[[PairColumns], Floats],
-    ) -> PairColumns:
-        """A maneuver for each pair that is marked in `pairs` [donor, receiver], with approximate fuel."""
-        return self._heuristic.maneuvers(adjusted, table, pairs, reduced)

@@ -16,8 +16,9 @@ from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
 from cep2p.physics.fuel import Docked, burned_share, exchange, forward_fuel
 from cep2p.physics.legs import ANY_VEHICLE, Flags, Ints, Legs
+from cep2p.search.arrays import cheapest_of_each
 from cep2p.search.pairs import time_splits, trip_bounds
-from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
+from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.problem import Problem
 
 
@@ -140,7 +141,7 @@ class PairProblem(Problem):
         return forward_fuel(self.bodies, self.forward_delta_v)
 
     @cached_property
-    def floors(self) -> trip_bounds.TripBounds:
+    def trip_bounds(self) -> trip_bounds.TripBounds:
         """The lower bounds on which exact pricing rests."""
         if self.listed:
             return trip_bounds.at_listed_splits(

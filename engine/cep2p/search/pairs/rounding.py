@@ -10,7 +10,8 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
-from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
+from cep2p.search.arrays import cheapest_of_each
+from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import RowDuals
 from cep2p.search.pairs.local_search import LocalSearch
 from cep2p.search.pairs.pricing import PairPricer

@@ -14,9 +14,10 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
-from cep2p.physics.transfers import SUREST
+from cep2p.physics.transfers import LEAST_LAMBERT_SHARE
+from cep2p.search.arrays import cheapest_of_each
 from cep2p.search.pairs.arrays import ranges
-from cep2p.search.pairs.columns import PairColumns, cheapest_of_each
+from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.problem import PairProblem
 from cep2p.search.settings.pairs import BATCHES, EXACT_PRICING
 
@@ -83,9 +84,9 @@ def fuel_rates(problem: PairProblem, partners: Ints, phasing: Floats, most_kg: F
         ρ = P/c · M·s ÷ −ln(1 − s).
 
     A return trip ends with at least the least mass m, so it burns at least m·(e^x − 1) ≥ m·x·(1 + x/2). It
-    takes at most T, so τ ≥ SUREST ÷ T, and
+    takes at most T, so τ ≥ LEAST_LAMBERT_SHARE ÷ T, and
 
-        ρ = P/c · m·(1 + SUREST/2 · P/(c·T)).
+        ρ = P/c · m·(1 + LEAST_LAMBERT_SHARE/2 · P/(c·T)).
     """
     start_kg = problem.bodies.start_kg[partners]
     least_kg = problem.bodies.least_kg[partners]
@@ -95,7 +96,7 @@ def fuel_rates(problem: PairProblem, partners: Ints, phasing: Floats, most_kg: F
     forward = phasing[_FORWARD] / exhaust * start_kg * share / -np.log1p(-share)
 
     exponent = phasing[_RETURN] / exhaust
-    returning = least_kg * exponent * (1 + SUREST / 2 * exponent / problem.travel_time)
+    returning = least_kg * exponent * (1 + LEAST_LAMBERT_SHARE / 2 * exponent / problem.travel_time)
     return np.vstack([forward, returning])
 
 

@@ -1,1 +1,5 @@
-"""PairColumns in which a tanker visits receivers."""
+"""Columns in which a tanker visits receivers.
+
+`kind.py` is the way in. `annealing.py` finds good routes by the costs of `estimates.py`, and `bounds.py`
+bounds the fuel of all routes.
+"""

@@ -1,4 +1,8 @@
-"""Choosing whom each tanker visits, and in what order: sweeps round the ring, then simulated annealing."""
+"""Choosing whom each tanker visits, and in what order: sweeps round the ring, then simulated annealing.
+
+Annealing makes one random change at a time, and keeps it if it adds less than −T·ln(u) to the estimated fuel,
+where u is uniform on (0, 1] and the temperature T falls geometrically. The random numbers are seeded.
+"""
 
 import math
 import random
@@ -6,97 +10,112 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from cep2p.search.routes.estimates import Estimator, Routes
+from cep2p.search.routes.estimates import RouteEstimator, Routes
+from cep2p.search.settings.routes import ANNEALING
 from cep2p.search.timing.ring import Ring
 
-_TAILS = (0.0, 0.03, 0.06, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7)
+_REORDERINGS = ("reverse", "move", "reinsert")
+_ALL_CHANGES = (*_REORDERINGS, "tail", "add", "drop", "swap near", "swap")
 
 
-def sweeps(estimator: Estimator, *, partial: bool) -> list[Routes]:
-    """Plain routes, best first. With `partial`, also those that leave some receivers to others."""
+def sweeps(estimator: RouteEstimator, *, may_skip: bool) -> list[Routes]:
+    """Plain routes, best first. If they `may_skip`, also those that leave some receivers to others: every
+    second or third and so on, or only the first part."""
     ring = estimator.ring
-    found = {Routes(visits) for visits in _whole_sweeps(ring) if any(visits)}
-    for visits, _ in list(found) if partial else ():
-        for stride in range(2, 3 + min(3, ring.problem.scenario.receivers_per_donor)):
-            for tail in (0.0, 0.15):
+    whole = {Routes(visits) for visits in _whole_sweeps(ring) if any(visits)}
+    found = set(whole)
+    most_stride = 2 + min(ANNEALING.most_relayed, ring.problem.scenario.receivers_per_donor)
+    for visits, _ in whole if may_skip else ():
+        for stride in range(2, most_stride + 1):
+            for tail in ANNEALING.sweep_tails:
                 found.add(Routes(tuple(each[::stride] for each in visits), tail))
-                found.add(Routes(tuple(each[: -(-len(each) // stride)] for each in visits), tail))
-    return sorted(sorted(found), key=estimator.cost)
+                found.add(Routes(tuple(each[: math.ceil(len(each) / stride)] for each in visits), tail))
+    return sorted(sorted(found), key=estimator.cost_kg)
 
 
 def _whole_sweeps(ring: Ring) -> Iterator[tuple[tuple[int, ...], ...]]:
-    """Each receiver goes to the nearest tanker, to the one behind or ahead of it, or all go to one.
-
-    One that a tanker may not serve goes to the nearest that may, if any.
-    """
-    ahead = ring.ahead[np.array(ring.mobile)[:, None], ring.receivers]
-    may = ring.rules.alone[np.array(ring.mobile)[:, None], ring.receivers]
-    instead = np.where(may.any(axis=0), (np.minimum(ahead, 1 - ahead) - may).argmin(axis=0), -1)
-    owners = [each.argmin(axis=0) for each in (np.minimum(ahead, 1 - ahead), ahead, 1 - ahead)]
-    owners += [np.full(len(ring.receivers), each) for each in range(min(len(ahead), 4))]
-    for owner in (np.where(may[each, np.arange(len(each))], each, instead) for each in owners):
+    """Each receiver goes to the nearest tanker, to the one behind or ahead of it, or all go to one. One that
+    a tanker may not serve goes to the nearest that may, if any. Each tanker then sweeps one way round, from
+    its own slot or from the far side."""
+    cells = np.array(ring.mobile)[:, None], ring.receivers
+    ahead, may_serve = ring.ahead[cells], ring.rules.alone[cells]
+    apart, everyone = np.minimum(ahead, 1 - ahead), np.arange(len(ring.receivers))
+    instead = np.where(may_serve.any(axis=0), np.where(may_serve, apart, np.inf).argmin(axis=0), -1)
+    sharings = [each.argmin(axis=0) for each in (apart, ahead, 1 - ahead)]
+    sharings += [np.full(len(everyone), each) for each in range(min(len(ahead), ANNEALING.most_sole_tankers))]
+    for sharing in sharings:
+        server = np.where(may_serve[sharing, everyone], sharing, instead)
         for turns in (ahead, 1 - ahead, (ahead + 0.5) % 1, (0.5 - ahead) % 1):
-            orders = (np.argsort(each) for each in turns)
-            yield tuple(tuple(ring.receivers[o[owner[o] == n]].tolist()) for n, o in enumerate(orders))
+            orders = enumerate(np.argsort(turns, axis=1))
+            yield tuple(
+                tuple(ring.receivers[order[server[order] == tanker]].tolist()) for tanker, order in orders
+            )
 
 
 def annealed(
-    estimator: Estimator, start: Routes, steps: int, pulse: Callable[[], None], *, partial: bool
+    estimator: RouteEstimator, start: Routes, pulse: Callable[[], None], *, may_skip: bool
 ) -> dict[Routes, float]:
-    """The routes met, each with its best tail and its cost, best first. The random numbers are seeded."""
-    draw, ring = random.Random(0), estimator.ring
-    now, cost = start, estimator.cost(start)
-    known, least = {now: cost}, cost
+    """The routes met, each with its best tail and its estimated cost, best first."""
+    ring, draw = estimator.ring, random.Random(0)
+    receivers = len(ring.receivers)
+    steps = min(
+        ANNEALING.steps_a_receiver * receivers, ANNEALING.most_steps, ANNEALING.most_visits // receivers
+    )
+    now, least_kg = start, estimator.cost_kg(start)
+    cost_kg = {start: least_kg}
     for step in range(steps):
         pulse()
-        other = _neighbour(ring, now, draw, partial)
-        if other not in known:
-            known[other] = estimator.cost(other) if other.visited else math.inf
-        heat = 0.4 * least / len(ring.receivers) * 0.02 ** (step / steps)
-        if known[other] < cost - heat * math.log(1 - draw.random()):
-            now, cost = other, known[other]
-            least = min(least, cost)
-    best: dict[object, Routes] = {}
-    for each in sorted((each for each in known if known[each] < math.inf), key=known.__getitem__):
-        best.setdefault(each.visits, each)
-    return {each: known[each] for each in best.values()}
+        other = _changed(ring, now, draw, _ALL_CHANGES if may_skip else _REORDERINGS)
+        if other not in cost_kg:
+            cost_kg[other] = estimator.cost_kg(other) if other.visited else math.inf
+        temperature = ANNEALING.first_temperature * least_kg / receivers * ANNEALING.cooling ** (step / steps)
+        if cost_kg[other] < cost_kg[now] - temperature * math.log(1 - draw.random()):
+            now, least_kg = other, min(least_kg, cost_kg[other])
+
+    best_by_visits: dict[object, Routes] = {}
+    for each in sorted((each for each in cost_kg if cost_kg[each] < math.inf), key=cost_kg.__getitem__):
+        best_by_visits.setdefault(each.visits, each)
+    return {each: cost_kg[each] for each in best_by_visits.values()}
 
 
-def _neighbour(ring: Ring, routes: Routes, draw: random.Random, partial: bool) -> Routes:
+def _changed(ring: Ring, routes: Routes, draw: random.Random, changes: tuple[str, ...]) -> Routes:
+    """Each change starts at a random visit of a random route, and most take a short run from there."""
     visits = [list(each) for each in routes.visits]
-    route, kind = draw.choice([each for each in visits if each]), draw.randrange(8 if partial else 3)
+    route, change = draw.choice([each for each in visits if each]), draw.choice(changes)
     first = draw.randrange(len(route))
     run = slice(first, first + draw.choice([1, 1, 2, 3, draw.randint(1, len(route))]))
-    if kind == 0:
-        run = slice(0, len(route)) if draw.random() < 0.2 else slice(first, run.stop + 1)
+    if change == "tail":
+        return routes._replace(tail=draw.choice(ANNEALING.tails))
+    if change == "reverse":  # 2-opt
+        run = slice(None) if draw.random() < ANNEALING.whole_reversals else slice(first, run.stop + 1)
         route[run] = route[run][::-1]
-    elif kind == 1:
+    elif change == "move":  # Or-opt: to either end of any route or to anywhere in it, either way round
         moved, target = route[run], draw.choice(visits)
         del route[run]
         place = draw.choice([0, len(target), draw.randint(0, len(target))])
         target[place:place] = moved[:: draw.choice([1, -1])]
-    elif kind == 2:
-        moved, number = route[run][:4], draw.randrange(len(visits))
+    elif change == "reinsert":
+        moved, number = route[run][: ANNEALING.most_reinserted], draw.randrange(len(visits))
         del route[first : first + len(moved)]
         for each in moved:
             _insert(ring, ring.mobile[number], visits[number], each)
-    elif kind == 3:
-        return routes._replace(tail=draw.choice(_TAILS))
-    else:  # drop a visit, add one, or both: the one added is anywhere, or near the one dropped
-        dropped, others = route[first], sorted(set(ring.receivers.tolist()).difference(routes.visited))
-        if kind != 4:
+    else:
+        chosen, others = route[first], sorted(set(ring.receivers.tolist()).difference(routes.visited))
+        if change != "add":
             del route[first]
-        if kind != 5 and others:
-            near = sorted(others, key=ring.span[dropped].__getitem__)[:3] if kind == 6 else others
-            number = visits.index(route) if kind == 6 else draw.randrange(len(visits))
-            _insert(ring, ring.mobile[number], visits[number], draw.choice(near))
+        if change == "swap near" and others:
+            near = sorted(others, key=ring.distance[chosen].__getitem__)[: ANNEALING.near_receivers]
+            _insert(ring, ring.mobile[visits.index(route)], visits[visits.index(route)], draw.choice(near))
+        elif change != "drop" and others:
+            number = draw.randrange(len(visits))
+            _insert(ring, ring.mobile[number], visits[number], draw.choice(others))
     return routes._replace(visits=tuple(map(tuple, visits)))
 
 
 def _insert(ring: Ring, tanker: int, route: list[int], receiver: int) -> None:
     """Where it is the least out of the way."""
-    path = np.array([tanker, *route, tanker])
-    detour = ring.span[path[:-1], receiver] + ring.span[receiver, path[1:]] - ring.span[path[:-1], path[1:]]
+    before, after = np.array([tanker, *route]), np.array([*route, tanker])
+    detour = ring.distance[before, receiver] + ring.distance[receiver, after] - ring.distance[before, after]
     if not ring.problem.fleet[tanker].keeps_slot:
-        detour[-1] = ring.span[path[-2], receiver]
+        detour[-1] = ring.distance[before[-1], receiver]
     route.insert(int(detour.argmin()), receiver)

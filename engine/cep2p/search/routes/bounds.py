@@ -1,4 +1,15 @@
-"""Lower bounds that need no solver: on any plan, and on a tanker's tour of so many receivers."""
+"""Lower bounds that need no solver: on any plan, and on a tanker's route of so many visits.
+
+A route of s visits has s + 1 legs. By the square-root rule of `timing/ring.py` it burns at least
+(Σ √(w·A))² ÷ T + Σ w·B. Whichever receivers it visits, two things are known of its legs:
+
+- The weight w of its kth leg is at least that left after filling the k largest tanks, and at least that
+  needed for the s − k smallest needs.
+- Its legs between receivers form a forest. So, in order of size, their √A are at least the s − 1 shortest
+  edges of a minimum spanning tree. Weights fall along a route, so the sum is least with the short legs first.
+
+For a few receivers the least Σ √(w·A) is found exactly instead, by Held and Karp's dynamic program.
+"""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -9,76 +20,136 @@ from scipy.optimize import brentq
 from scipy.sparse.csgraph import minimum_spanning_tree
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.fuel import Bodies
+from cep2p.physics.legs import BoundTerms
+from cep2p.search.settings.routes import BOUNDS
 from cep2p.search.timing.ring import Ring
 
-_MOST_FOR_EVERY_ORDER = 13  # receivers, for dynamic programming over subsets
+# The least Σ factor·√A over the legs of any route, from a factor for each leg.
+_ShortestWay = Callable[[Floats], float]
 
 
 def any_plan_kg(ring: Ring) -> float:
     """Someone must arrive in each receiver's slot: to serve it there, or to end there."""
-    problem, bodies = ring.problem, ring.bodies
-    origin = np.arange(len(problem.slot_deg))[:, None]
-    effort, toll = ring.transfers.bound_terms(origin, ring.receivers, ring.duration)
-    delta_v = np.where(origin != ring.receivers, effort / ring.duration + toll, np.inf).min(axis=0)
-    return float((bodies.dry_kg / bodies.exhaust).min() * delta_v.sum())
+    origin = np.arange(len(ring.problem.slot_deg))[:, None]
+    terms = ring.transfers.bound_terms(origin, ring.receivers, ring.duration)
+    delta_v = np.where(origin != ring.receivers, terms.phasing / ring.duration + terms.turning, np.inf)
+    return _least_weight(ring) * float(delta_v.min(axis=0).sum())
 
 
-def untoured_kg(ring: Ring, givers: Sequence[int], most_served: int) -> float:
-    """Without a tour, a group carries fuel at least as far as its farthest receiver is from a giver."""
+def without_routes_kg(ring: Ring, givers: Sequence[int], most_served: int) -> float:
+    """If no tanker tours, each group carries fuel at least as far as its farthest receiver is from a giver.
+    That is least if the farthest `most_served` share one group, and the next so many another, and so on."""
     ahead = ring.ahead[ring.receivers[:, None], np.array(givers, np.intp)]
-    farthest, (effort, toll) = (
-        np.minimum(ahead, 1 - ahead).min(axis=1, initial=1),
-        ring.least_a_turn(ring.duration),
-    )
-    delta_v = np.sort(farthest)[::-most_served].sum() * (effort / ring.duration + toll)
-    return float((ring.bodies.dry_kg / ring.bodies.exhaust).min() * delta_v)
+    to_nearest = np.minimum(ahead, 1 - ahead).min(axis=1, initial=1)
+    a_turn = _terms_a_turn(ring, ring.duration)
+    turns = np.sort(to_nearest)[::-most_served].sum()
+    return _least_weight(ring) * float(turns * (a_turn.phasing / ring.duration + a_turn.turning))
 
 
-def tours_kg(ring: Ring, fewest: int) -> Floats:
-    """[visits]: the least that the mobile tankers burn between them, for `fewest` visits and more."""
-    total = np.where(np.arange(len(ring.receivers) + 1) == 0, 0.0, np.inf)
+def all_routes_kg(ring: Ring, fewest: int) -> Floats:
+    """[visits]: the least that the mobile tankers burn between them. It is inf under `fewest` visits."""
+    total_kg = np.r_[0.0, np.full(len(ring.receivers), np.inf)]
     for tanker in ring.mobile:
-        own = _tour_kg(ring, tanker, fewest if len(ring.mobile) == 1 else 1)
-        total = np.array([(total[: count + 1] + own[count::-1]).min() for count in range(len(total))])
-    return total
-
-
-def _tour_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
-    """A tour's legs are at least as long, in order of size, as the edges of a minimum spanning tree."""
-    receivers, body = ring.receivers, ring.bodies.take(np.array(tanker))
-    keeps_slot = ring.problem.fleet[tanker].keeps_slot
-    (root, toll), (last, last_toll) = ring.roots(ring.tour_time), ring.parking_roots(tanker)
-    between, first, last = root[receivers[:, None], receivers], root[tanker, receivers], last[receivers]
-    tree, toll_tree = _tree(between), _tree(toll[receivers[:, None], receivers])
-    arcs, a_turn = _least_arcs(ring, tanker), ring.least_a_turn(ring.tour_time)
-    room = np.append(0, np.sort(ring.room_kg[receivers])[::-1].cumsum())
-    need = np.append(0, np.sort(-ring.spare_kg[receivers]).cumsum())
-    bound = np.where(np.arange(len(need)) == 0, 0.0, np.inf)
-    for count in range(max(fewest, 1), len(need)):
-        travel, spare_kg = ring.duration - count * ring.docked, ring.spare_kg[tanker] - need[count]
-        if travel <= 0 or travel < (count + 1) * ring.transfers.quickest or spare_kg <= 0:
-            break
-        edges = np.concatenate([[first.min()], tree[: count - 1], [last.min()]])
-        # To come home it goes right round, or twice along its stops. One long leg does that most cheaply.
-        turns = min(1.0, 2 * arcs[count - 1]) * keeps_slot
-        further = max(0.0, turns * a_turn.phasing - edges @ edges)
-        edges[-1] += np.sqrt(edges.max() ** 2 + further) - edges.max() if further else 0.0
-        tolls = np.concatenate(
-            [[toll[tanker, receivers].min()], toll_tree[: count - 1], [last_toll[receivers].min()]]
+        own_kg = route_kg(ring, tanker, fewest if len(ring.mobile) == 1 else 1)
+        total_kg = np.array(
+            [(total_kg[: visits + 1] + own_kg[visits::-1]).min() for visits in range(len(total_kg))]
         )
-        tolls[-1] += max(0.0, turns * a_turn.turning - tolls.sum())
-        gaining = travel - (count + 1) * ring.transfers.overhead
-        tour = _Tour(body, body.start_kg - room[: count + 1], body.least_kg + need[count::-1], gaining, tolls)
-        fuel_kg = tour.least_kg(partial(np.dot, edges), spare_kg)
-        if len(receivers) <= _MOST_FOR_EVERY_ORDER and fuel_kg < np.inf:
-            # The true shortest way is dear to find, so it is found only for a few guesses.
-            guess_kg, shortest = fuel_kg, partial(_shortest, first, between, last)
-            for _ in range(3):
-                burned_kg = tour.burned_kg(shortest, guess_kg)
-                fuel_kg, guess_kg = max(fuel_kg, min(guess_kg, burned_kg)), (guess_kg + 4 * burned_kg) / 5
-        bound[count] = fuel_kg if fuel_kg <= spare_kg else np.inf
-    return bound
+    total_kg[:fewest] = np.inf
+    return total_kg
+
+
+def route_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
+    """[visits]: the least that one tanker burns. It is 0 for none, and inf for the others under `fewest`."""
+    receivers, body = ring.receivers, ring.bodies.take(np.array(tanker))
+    among = receivers[:, None], receivers
+    sqrt_phasing, turning = ring.bound_terms(ring.route_leg_time)
+    last_sqrt_phasing, last_turning = (each[receivers] for each in ring.parking_terms(tanker))
+    phasing_tree, turning_tree = _tree(sqrt_phasing[among]), _tree(turning[among])
+    every_order = partial(_held_karp, sqrt_phasing[tanker, receivers], sqrt_phasing[among], last_sqrt_phasing)
+    arcs, a_turn = _shortest_arcs(ring, tanker), _terms_a_turn(ring, ring.route_leg_time)
+    most_given_kg = np.append(0, np.sort(ring.room_kg[receivers])[::-1].cumsum())
+    least_needed_kg = np.append(0, np.sort(-ring.spare_kg[receivers]).cumsum())
+
+    bound_kg = np.r_[0.0, np.full(len(receivers), np.inf)]
+    for visits in range(max(fewest, 1), len(receivers) + 1):
+        travel_time = ring.duration - visits * ring.docked
+        spare_kg = ring.spare_kg[tanker] - least_needed_kg[visits]
+        if travel_time <= 0 or travel_time < (visits + 1) * ring.transfers.quickest or spare_kg <= 0:
+            break
+        legs = np.r_[
+            sqrt_phasing[tanker, receivers].min(), phasing_tree[: visits - 1], last_sqrt_phasing.min()
+        ]
+        turns = np.r_[turning[tanker, receivers].min(), turning_tree[: visits - 1], last_turning.min()]
+        if ring.problem.fleet[tanker].keeps_slot:
+            # To come home it goes right round, or twice along its stops. What the legs above fall short of
+            # that is cheapest as part of the longest of them, flown when the tanker is lightest.
+            around = min(1.0, 2 * arcs[visits - 1])
+            missing = max(0.0, around * a_turn.phasing - legs @ legs)
+            legs[-1] += np.sqrt(legs.max() ** 2 + missing) - legs.max()
+            turns[-1] += max(0.0, around * a_turn.turning - turns.sum())
+
+        route = _Route(
+            unburned_kg=body.start_kg - most_given_kg[: visits + 1],
+            needed_kg=body.least_kg + least_needed_kg[visits::-1],
+            exhaust=float(body.exhaust),
+            time=travel_time - (visits + 1) * ring.transfers.overhead,
+            turning=turns,
+        )
+        fuel_kg = route.least_kg(partial(np.dot, legs), spare_kg)
+        if len(receivers) <= BOUNDS.most_for_every_order and fuel_kg < np.inf:
+            fuel_kg = route.raised_kg(every_order, fuel_kg)
+        bound_kg[visits] = fuel_kg if fuel_kg <= spare_kg else np.inf
+    return bound_kg
+
+
+class _Route(NamedTuple):
+    """On each leg the tanker weighs what it has yet to burn, and a *base* that it cannot have shed."""
+
+    unburned_kg: Floats  # [leg]: had it burned nothing, and filled the largest tanks first
+    needed_kg: Floats  # [leg]: its own minimum, and the least that those still to come need
+    exhaust: float
+    time: float
+    turning: Floats  # [leg]
+
+    def burned_kg(self, way: _ShortestWay, at_most_kg: float) -> float:
+        """The least that it burns, given that it burns at most so much. This falls as `at_most_kg` grows.
+
+        If the bases alone would burn Φ, and the heaviest is m, carrying the burn makes it m·(e^(Φ/m) − 1)."""
+        base_kg = np.maximum(self.unburned_kg - at_most_kg, self.needed_kg)
+        weight = base_kg / self.exhaust
+        bases_alone_kg = way(np.sqrt(weight)) ** 2 / self.time + float(weight @ self.turning)
+        return float(base_kg[0] * np.expm1(min(bases_alone_kg / base_kg[0], 100)))
+
+    def least_kg(self, way: _ShortestWay, spare_kg: float) -> float:
+        """The fixed point of `burned_kg`, under which the assumption would contradict itself."""
+        if self.burned_kg(way, spare_kg) > spare_kg:
+            return np.inf
+        return float(brentq(lambda kg: self.burned_kg(way, kg) - kg, 0, spare_kg, xtol=1e-15))
+
+    def raised_kg(self, way: _ShortestWay, known_kg: float) -> float:
+        """A few damped steps toward that fixed point, for a `way` that is slow. For any guess, the route
+        burns either more than the guess or at least `burned_kg`."""
+        guess_kg = known_kg
+        for _ in range(BOUNDS.guesses):
+            burned_kg = self.burned_kg(way, guess_kg)
+            known_kg = max(known_kg, min(guess_kg, burned_kg))
+            guess_kg += BOUNDS.damping * (burned_kg - guess_kg)
+        return known_kg
+
+
+def _least_weight(ring: Ring) -> float:
+    return float((ring.bodies.dry_kg / ring.bodies.exhaust).min())
+
+
+def _terms_a_turn(ring: Ring, time: float) -> BoundTerms:
+    """The least A and B that any leg has for each turn that it covers."""
+    origin, target = np.arange(len(ring.problem.slot_deg))[:, None], ring.problem.home
+    ahead = ring.transfers.ahead(origin, target)
+    turns = np.minimum(ahead, 1 - ahead)
+    either_way = np.minimum(
+        ring.transfers.bound_terms(origin, target, time), ring.transfers.bound_terms(target, origin, time)
+    )
+    return BoundTerms._make((each[turns > 0] / turns[turns > 0]).min() for each in either_way)
 
 
 def _tree(lengths: Floats) -> Floats:
@@ -86,48 +157,22 @@ def _tree(lengths: Floats) -> Floats:
     return np.sort(minimum_spanning_tree(lengths + 1).data) - 1
 
 
-def _least_arcs(ring: Ring, tanker: int) -> Floats:
+def _shortest_arcs(ring: Ring, tanker: int) -> Floats:
     """[receivers − 1]: the shortest arc that holds the tanker and so many, in turns."""
     ahead = np.sort(ring.ahead[tanker, ring.receivers])
     forward, backward = np.append(0, ahead), np.append(0, 1 - ahead[::-1])
-    turns = [(forward[: count + 1] + backward[count::-1]).min() for count in range(1, len(forward))]
-    return np.array(turns)
+    return np.array([(forward[: count + 1] + backward[count::-1]).min() for count in range(1, len(forward))])
 
 
-class _Tour(NamedTuple):
-    """On each leg the tanker weighs what it has yet to burn, and a base that it cannot have shed."""
-
-    body: Bodies
-    unburned_kg: Floats  # [leg]: had it burned nothing, and filled the largest tanks first
-    needed_kg: Floats  # [leg]: with its own minimum, and the least that those still to come need
-    travel: float
-    tolls: Floats  # [leg]
-
-    def burned_kg(self, way: Callable[[Floats], float], at_most_kg: float) -> float:
-        """The least that it burns, if that is at most so much. `way` sums the legs' weighted roots.
-
-        If the bases alone would burn Φ, and the heaviest is m, carrying the burn makes it m·(e^(Φ/m) − 1).
-        """
-        base_kg = np.maximum(self.unburned_kg - at_most_kg, self.needed_kg)
-        alone_kg = way(np.sqrt(base_kg / self.body.exhaust)) ** 2 / self.travel
-        alone_kg += float(base_kg @ self.tolls / self.body.exhaust)
-        return float(base_kg[0] * np.expm1(min(alone_kg / base_kg[0], 100)))
-
-    def least_kg(self, way: Callable[[Floats], float], spare_kg: float) -> float:
-        if self.burned_kg(way, spare_kg) > spare_kg:
-            return np.inf
-        return float(brentq(lambda kg: self.burned_kg(way, kg) - kg, 0, spare_kg, xtol=1e-15))
-
-
-def _shortest(first: Floats, between: Floats, last: Floats, weight: Floats) -> float:
-    """Held and Karp's method: the least weighted way through any `len(weight) − 1` different stops."""
-    bits = 1 << np.arange(len(first))
-    sizes = np.bitwise_count(np.arange(2 * bits[-1]))
-    best = np.full((len(sizes), len(bits)), np.inf)  # [stops made, the last of them]
-    best[bits, np.arange(len(bits))] = weight[0] * first
-    for size in range(1, len(weight) - 1):
-        made = np.flatnonzero(sizes == size)
-        onward = (best[made, :, None] + weight[size] * between).min(axis=1)
-        subset, stop = np.nonzero(made[:, None] & bits == 0)
-        best[made[subset] | bits[stop], stop] = onward[subset, stop]
-    return float((best[sizes == len(weight) - 1] + weight[-1] * last).min())
+def _held_karp(first: Floats, between: Floats, last: Floats, factor: Floats) -> float:
+    """The least Σ factor·length over the ways through any `len(factor) − 1` different stops."""
+    bit = 1 << np.arange(len(first))
+    size = np.bitwise_count(np.arange(2 * bit[-1]))
+    best = np.full((len(size), len(bit)), np.inf)  # [the set of stops made, the last of them]
+    best[bit, np.arange(len(bit))] = factor[0] * first
+    for made in range(1, len(factor) - 1):
+        sets = np.flatnonzero(size == made)
+        onward = (best[sets, :, None] + factor[made] * between).min(axis=1)
+        which, stop = np.nonzero(sets[:, None] & bit == 0)
+        best[sets[which] | bit[stop], stop] = onward[which, stop]
+    return float((best[size == len(factor) - 1] + factor[-1] * last).min())

@@ -1,4 +1,8 @@
-"""Quick estimates of what tankers' routes cost, with the serving of everyone whom they pass by."""
+"""Quick estimates of what the tankers' routes cost, with the serving of everyone whom they pass by.
+
+These steer the annealing, and prove nothing. A route's fuel is the square-root rule of `timing/ring.py`, with
+time shared out continuously. Those who are passed by are matched to donors and relays by an assignment.
+"""
 
 from typing import NamedTuple
 
@@ -9,9 +13,8 @@ from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
 from cep2p.search.settings.rates import RATES
+from cep2p.search.settings.routes import ESTIMATES
 from cep2p.search.timing.ring import Ring
-
-_MOST_COPIES = 4  # partners of one giver that the estimate counts on
 
 
 class Routes(NamedTuple):
@@ -26,130 +29,163 @@ class Routes(NamedTuple):
         return [each for route in self.visits for each in route]
 
 
-class Sketch(NamedTuple):
-    """A route with its time shared out continuously."""
-
+class RouteEstimate(NamedTuple):
     fuel_kg: float
-    short_kg: float
+    short_kg: float  # that the tanker lacks
     times: Floats  # [visit]: when each exchange starts
-    weights: Floats  # [leg]: kilograms for each unit of ΔV ÷ exhaust speed
 
 
-class Estimator:
+class RouteEstimator:
     """`homeward` is how much of the way home a relay is expected to fly: less, if it can swap slots."""
 
-    def __init__(self, ring: Ring, rules: Rules, homeward: float = 1.0) -> None:
-        self.ring, bodies, root = ring, ring.bodies, ring.sqrt_phasing
-        self._parking = {each: ring.parking_roots(each) for each in ring.mobile}
-        self._touring = ring.roots(ring.tour_time)
-        # About the least time for each leg: a revolution, or as many as keep it above the floor.
-        laps = np.ceil(ring.ahead / max(1 - ring.transfers.lowest_period, 1e-9))
-        self._soonest = np.where(ring.ahead < 0.5, np.minimum(laps, ring.duration / 3), 2) - ring.ahead
-        self._soonest = np.maximum(self._soonest, 0.5 if ring.transfers.whole_laps else 1.5)
-        self._need = np.maximum(-ring.spare_kg, 0)
-        self._copies = min(ring.problem.scenario.receivers_per_donor, _MOST_COPIES) * rules.peers_give
-        self._peers_give = rules.peers_give
-        weight = bodies.least_kg / bodies.exhaust
-        laden = (bodies.least_kg[:, None] + self._need) / bodies.exhaust[:, None]
-        self._errand = (np.sqrt(laden) + homeward * np.sqrt(weight)[:, None]) ** 2 * root**2  # × time
-        self._errand_toll = laden * ring.turning + homeward * weight[:, None] * ring.turning.T
-        travel = ring.duration - ring.docked
-        farthest = bodies.exhaust * np.log(bodies.start_kg / bodies.dry_kg)
-        reaches = root**2 / (0.75 * travel) + ring.turning < farthest[:, None]
-        visit = 4 * weight[:, None] * root**2 / travel + weight[:, None] * (ring.turning + ring.turning.T)
-        self._errand = np.where(ring.rules.alone & ~ring.rules.fixed[:, None], self._errand, np.inf)
-        reaches &= ring.rules.alone.T & ~ring.rules.fixed[:, None]
-        self._visit = np.where(reaches, visit, np.inf)  # [traveller, host]
-        self._never_kg = float(np.maximum(ring.spare_kg, 0).sum())
-        pair = np.minimum(self._errand / travel + self._errand_toll, self._visit.T)[ring.donors]
-        self._by_donors = self._copied(pair, self._need, ring.spare_kg[ring.donors])
+    def __init__(self, ring: Ring, strategy: Rules, homeward: float = 1.0) -> None:
+        self.ring, self._peers_give = ring, strategy.peers_give
+        self._terms = ring.bound_terms(ring.route_leg_time)
+        self._parking_terms = {each: ring.parking_terms(each) for each in ring.mobile}
+        self._shortest = _shortest_legs(ring)
+        self._need_kg = np.maximum(-ring.spare_kg, 0)
+        self._unserved_kg = float(np.maximum(ring.spare_kg, 0).sum())  # more than any plan burns
+        served = min(ring.problem.scenario.receivers_per_donor, ESTIMATES.most_partners)
+        self._partners = served if strategy.peers_give else 0
 
-    def sketch(self, tanker: int, route: Ints, tail: float) -> Sketch:
-        ring, count = self.ring, len(route)
-        start_kg, exhaust, spare_kg = (
-            ring.bodies.start_kg[tanker],
-            ring.bodies.exhaust[tanker],
-            ring.spare_kg[tanker],
+        # An *errand* [giver, receiver] carries the receiver's need out, and comes back light. It burns
+        # `_errand_phasing` ÷ its time + `_errand_turning`.
+        bodies, rules, time = ring.bodies, ring.rules, ring.duration - ring.docked
+        light = (bodies.least_kg / bodies.exhaust)[:, None]
+        laden = (bodies.least_kg[:, None] + self._need_kg) / bodies.exhaust[:, None]
+        phasing = (np.sqrt(laden) + homeward * np.sqrt(light)) ** 2 * ring.sqrt_phasing**2
+        self._errand_phasing = np.where(rules.alone & ~rules.fixed[:, None], phasing, np.inf)
+        self._errand_turning = laden * ring.turning + homeward * light * ring.turning.T
+
+        # [receiver, host]: it goes there and back by itself, if its own fuel takes it there.
+        most_delta_v = bodies.exhaust * np.log(bodies.start_kg / bodies.dry_kg)
+        reaches = (
+            ring.sqrt_phasing**2 / (ESTIMATES.outward_share * time) + ring.turning < most_delta_v[:, None]
         )
-        legs = np.concatenate([[tanker], route[:-1]]), route
-        root, toll = (
-            np.concatenate([own[legs], last[route[-1:]]])
-            for own, last in zip(self._touring, self._parking[tanker], strict=True)
+        fetch_kg = 4 * light * ring.sqrt_phasing**2 / time + light * (ring.turning + ring.turning.T)
+        self._fetch_kg = np.where(reaches & rules.alone.T & ~rules.fixed[:, None], fetch_kg, np.inf)
+
+        pair_kg = np.minimum(self._errand_phasing / time + self._errand_turning, self._fetch_kg.T)
+        self._by_donors = self._offers(pair_kg[ring.donors], self._need_kg, ring.spare_kg[ring.donors])
+
+    def of_route(self, tanker: int, route: Ints, tail: float) -> RouteEstimate:
+        ring, legs = self.ring, (np.concatenate([[tanker], route[:-1]]), route)
+        sqrt_phasing, turning = (
+            np.concatenate([between[legs], to_park[route[-1:]]])
+            for between, to_park in zip(self._terms, self._parking_terms[tanker], strict=True)
         )
-        travel, reached = max(ring.duration - count * ring.docked, 1e-3), root.cumsum()
-        needed, room = self._need[route].cumsum(), ring.room_kg[route].cumsum()
-        guess_kg = -0.8 * start_kg * np.expm1(-(reached[-1] ** 2) / (exhaust * travel) - toll.sum() / exhaust)
-        shed = np.minimum(room, needed + max(spare_kg - guess_kg - needed[-1], 0))
-        mass = start_kg - guess_kg / reached[-1] * (reached - root / 2)
-        mass[1:] -= shed
-        mass = np.maximum(mass, ring.bodies.least_kg[tanker])
-        effort = mass * root**2 / exhaust
-        soonest = np.concatenate([self._soonest[legs], [max(1.0, tail * travel)]])
-        time = share = np.sqrt(effort)
-        free = np.ones(count + 1, bool)
-        for _ in range(4):
-            time = np.where(free, share * (travel - soonest[~free].sum()) / share[free].sum(), soonest)
-            if (time >= soonest).all() or not (free := time > soonest).any():
-                break
-        time = np.maximum(time, soonest)
-        haste = time.sum() / travel
+        travel_time = max(ring.duration - len(route) * ring.docked, 1e-3)
+        mass_kg = self._masses(tanker, route, sqrt_phasing, turning, travel_time)
+        phasing = mass_kg * sqrt_phasing**2 / ring.bodies.exhaust[tanker]
+
+        shortest = np.concatenate([self._shortest[legs], [max(1.0, tail * travel_time)]])
+        time = _shared_out(travel_time, np.sqrt(phasing), shortest)
+        haste = time.sum() / travel_time  # over 1 if even the shortest legs do not fit
         time /= haste
-        fuel_kg = float((effort / time).sum() * haste**3 + mass @ toll / exhaust)
-        times = time[:-1].cumsum() + ring.docked * np.arange(count)
-        return Sketch(fuel_kg, max(0.0, fuel_kg + needed[-1] - spare_kg), times, mass)
+        fuel_kg = float((phasing / time).sum() * haste**3 + mass_kg @ turning / ring.bodies.exhaust[tanker])
+        short_kg = max(0.0, fuel_kg + self._need_kg[route].sum() - ring.spare_kg[tanker])
+        return RouteEstimate(fuel_kg, short_kg, time[:-1].cumsum() + ring.docked * np.arange(len(route)))
 
-    def cost(self, routes: Routes) -> float:
+    def cost_kg(self, routes: Routes) -> float:
         """Fuel, with penalties for receivers that nobody serves and for fuel that the tankers lack."""
-        ring, total_kg, left_kg = self.ring, 0.0, 0.0
-        ring.spend(RATES.route * (1 + (ring.size / 64) ** 2 * self._peers_give))
-        ready, idle = [np.zeros(0)], [each for each in ring.tankers if each not in ring.mobile]
+        ring = self.ring
+        ring.budget.spend(RATES.route + (RATES.passed_by * ring.size**2 if self._peers_give else 0))
+        total_kg = left_kg = 0.0
+        times = [np.zeros(0)]
+        hosts = [each for each in ring.tankers if each not in ring.mobile]
         for tanker, route in zip(ring.mobile, routes.visits, strict=True):
             if ring.rules.any and not ring.rules.alone[tanker, list(route)].all():
                 return np.inf
             if route:
-                sketch = self.sketch(tanker, np.array(route), routes.tail)
-                total_kg += sketch.fuel_kg + 10 * sketch.short_kg
-                left_kg += max(0.0, ring.spare_kg[tanker] - sketch.fuel_kg - self._need[list(route)].sum())
-                ready.append(sketch.times)
+                estimate = self.of_route(tanker, np.array(route), routes.tail)
+                total_kg += estimate.fuel_kg + ESTIMATES.shortage_penalty * estimate.short_kg
+                left_kg += max(
+                    0.0, ring.spare_kg[tanker] - estimate.fuel_kg - self._need_kg[list(route)].sum()
+                )
+                times.append(estimate.times)
             elif self._peers_give:
-                idle.append(tanker)
+                hosts.append(tanker)
         visited = np.array(routes.visited, np.intp)
         if len(visited) == len(ring.receivers):
             return total_kg
-        waiting = np.ones(ring.size, bool)
-        waiting[visited] = waiting[ring.donors] = False
-        return total_kg + self._rest(visited, np.concatenate(ready), np.flatnonzero(waiting), idle, left_kg)
+        return total_kg + self._cost_of_the_rest(visited, np.concatenate(times), hosts, left_kg)
 
-    def _rest(self, visited: Ints, ready: Floats, rest: Ints, hosts: list[int], left_kg: float) -> float:
-        """Each of the rest fetches its own fuel from a host, or is matched to a relay or a donor."""
+    def _masses(self, tanker: int, route: Ints, sqrt_phasing: Floats, turning: Floats, time: float) -> Floats:
+        """[leg]: about what the tanker weighs halfway along it, if it sheds its fuel as early as it can."""
+        ring, body = self.ring, self.ring.bodies
+        start_kg, exhaust, flown = body.start_kg[tanker], body.exhaust[tanker], sqrt_phasing.cumsum()
+        exponent = flown[-1] ** 2 / (exhaust * time) + turning.sum() / exhaust
+        burned_kg = -ESTIMATES.mean_mass_share * start_kg * np.expm1(-exponent)
+        needed_kg, room_kg = self._need_kg[route].cumsum(), ring.room_kg[route].cumsum()
+        surplus_kg = max(ring.spare_kg[tanker] - burned_kg - needed_kg[-1], 0)
+        mass_kg = start_kg - burned_kg / flown[-1] * (flown - sqrt_phasing / 2)
+        mass_kg[1:] -= np.minimum(room_kg, needed_kg + surplus_kg)
+        return np.maximum(mass_kg, body.least_kg[tanker])
+
+    def _cost_of_the_rest(self, visited: Ints, times: Floats, hosts: list[int], left_kg: float) -> float:
+        """Each of the rest fetches its own fuel from a host, or is matched to a donor or a relay. `left_kg`
+        is what the touring tankers still have for relays."""
         ring = self.ring
-        alone = self._visit[rest[:, None], np.array(hosts, np.intp)].min(axis=1, initial=self._never_kg)
-        cost, drawn, fetching = alone.copy(), np.ones(len(rest), bool), np.ones(len(rest), bool)
-        if self._copies:
-            time = np.maximum(ring.duration - 2 * ring.docked - ready - 0.5, 1e-6)[:, None]
-            cells = visited[:, None], rest
-            errand = np.where(time > 1.5, self._errand[cells] / time + self._errand_toll[cells], np.inf)
-            room_kg = (ring.bodies.full_kg - ring.bodies.least_kg)[visited]
-            offers = np.vstack([self._by_donors[:, rest], self._copied(errand, self._need[rest], room_kg)])
-            giver, taker = linear_sum_assignment(np.minimum(offers - alone, 0))
-            giver, taker = (each[offers[giver, taker] < alone[taker]] for each in (giver, taker))
-            cost[taker], fetching[taker] = offers[giver, taker], False
-            drawn[taker[giver < len(self._by_donors)]] = False
-        draw = np.where(cost < self._never_kg, cost, 0) + self._need[rest]
-        short_kg = max(0.0, draw[drawn & ~fetching].sum() - left_kg)
-        if hosts:
-            short_kg += max(0.0, draw[fetching].sum() - ring.spare_kg[hosts].sum())
-            short_kg += max(0.0, fetching.sum() - 0.8 * len(hosts) * ring.duration / ring.pitch) * draw.mean()
-        return float(cost.sum() + 10 * short_kg)
+        is_waiting = np.ones(ring.size, bool)
+        is_waiting[visited] = is_waiting[ring.donors] = False
+        rest = np.flatnonzero(is_waiting)
+        alone_kg = self._fetch_kg[rest[:, None], np.array(hosts, np.intp)].min(
+            axis=1, initial=self._unserved_kg
+        )
+        cost_kg = alone_kg.copy()
+        is_fetching, is_relayed = np.ones(len(rest), bool), np.zeros(len(rest), bool)
+        if self._partners:
+            offers = np.vstack([self._by_donors[:, rest], self._by_relays(visited, times, rest)])
+            giver, taker = linear_sum_assignment(np.minimum(offers - alone_kg, 0))
+            gains = offers[giver, taker] < alone_kg[taker]
+            giver, taker = giver[gains], taker[gains]
+            cost_kg[taker], is_fetching[taker] = offers[giver, taker], False
+            is_relayed[taker] = giver >= len(self._by_donors)
 
-    def _copied(self, cost: Floats, need: Floats, room_kg: Floats) -> Floats:
+        drawn_kg = np.where(cost_kg < self._unserved_kg, cost_kg, 0) + self._need_kg[rest]
+        short_kg = max(0.0, drawn_kg[is_relayed].sum() - left_kg)
+        if hosts:
+            short_kg += max(0.0, drawn_kg[is_fetching].sum() - ring.spare_kg[hosts].sum())
+            most_guests = ESTIMATES.host_booking * len(hosts) * ring.duration / ring.headway
+            short_kg += max(0.0, is_fetching.sum() - most_guests) * drawn_kg.mean()
+        return float(cost_kg.sum() + ESTIMATES.shortage_penalty * short_kg)
+
+    def _by_relays(self, visited: Ints, times: Floats, rest: Ints) -> Floats:
+        ring, errands = self.ring, (visited[:, None], rest)
+        time = np.maximum(ring.duration - 2 * ring.docked - times - ESTIMATES.errand_wait, 1e-6)[:, None]
+        errand_kg = self._errand_phasing[errands] / time + self._errand_turning[errands]
+        errand_kg = np.where(time > ESTIMATES.shortest_errand, errand_kg, np.inf)
+        return self._offers(
+            errand_kg, self._need_kg[rest], (ring.bodies.full_kg - ring.bodies.least_kg)[visited]
+        )
+
+    def _offers(self, errand_kg: Floats, need_kg: Floats, means_kg: Floats) -> Floats:
         """[giver's nth partner, receiver]. Each further partner shortens all the giver's legs.
 
-        An errand that seems just beyond the giver's tank is only made dear, since it may not be.
-        """
-        nth = np.arange(1, self._copies + 1)[:, None, None]
-        dearer = cost * (nth + 1) / 2
-        lacking = np.maximum(nth * (dearer + need) - room_kg[:, None], 0)
-        return np.where(nth * need <= room_kg[:, None], dearer + 10 * lacking, np.inf).reshape(
-            -1, cost.shape[1]
+        An errand that seems just beyond the giver's means is only made dear, since it may not be."""
+        nth = np.arange(1, self._partners + 1)[:, None, None]
+        cost_kg = errand_kg * (nth + 1) / 2
+        short_kg = np.maximum(nth * (cost_kg + need_kg) - means_kg[:, None], 0)
+        offers = np.where(
+            nth * need_kg <= means_kg[:, None], cost_kg + ESTIMATES.shortage_penalty * short_kg, np.inf
         )
+        return offers.reshape(-1, errand_kg.shape[1])
+
+
+def _shortest_legs(ring: Ring) -> Floats:
+    """[from, to]: about the least time that a leg needs. Forward that is as many revolutions as keep it above
+    the perigee floor, and backward it is one."""
+    laps = np.ceil(ring.ahead / max(1 - ring.transfers.lowest_period, 1e-9))
+    time = np.where(ring.ahead < 0.5, np.minimum(laps, ring.duration / 3), 2) - ring.ahead
+    return np.maximum(time, 0.5 if ring.transfers.whole_laps else 1.5)
+
+
+def _shared_out(total: float, share: Floats, shortest: Floats) -> Floats:
+    """Times in proportion to `share`, but none under its `shortest`. They may then add up to more."""
+    time, is_free = shortest, np.ones(len(share), bool)
+    for _ in range(ESTIMATES.sharing_rounds):
+        time = np.where(is_free, share * (total - shortest[~is_free].sum()) / share[is_free].sum(), shortest)
+        is_free = time > shortest
+        if (time >= shortest).all() or not is_free.any():
+            break
+    return np.maximum(time, shortest)

@@ -1,4 +1,4 @@
-"""The search when tankers give: parked plans first, then routes, then a bound on the routes not tried."""
+"""The search when tankers give: parked plans, plans with routes, and a bound on the routes not tried."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,117 +6,175 @@ from functools import partial
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.groups.master import Choice, Group
-from cep2p.search.groups.partition import Partition
+from cep2p.search.groups.final_slots import Choice
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.routes import annealing, bounds
-from cep2p.search.routes.estimates import Estimator, Routes
-from cep2p.search.searches.standing import Standing
-
-_NEAR_BEST = 1.04  # estimates of routes are no better than this, and worse for a few satellites
-_FEW = 8  # satellites, for which a route that fails is tried again with more time for its relays
-_LONG_TAIL = 0.65
-_WORTH_IMPROVING = 1.35  # swapping final slots saves less than this
+from cep2p.search.routes.estimates import RouteEstimator, Routes
+from cep2p.search.searches.group_master import GroupMaster
+from cep2p.search.searches.state import SearchState
+from cep2p.search.settings.searches import TANKER_SEARCH
+from cep2p.search.timing.groups import Group
 
 
-def with_tankers(standing: Standing, meanwhile: Callable[[], None]) -> None:
+def search_with_tankers(state: SearchState, meanwhile: Callable[[], None]) -> None:
     """`meanwhile` is called after the first parked plan, and before the long work."""
-    ring, menus = standing.ring, standing.menus
-    hosts = menus.hosts()
-    others = hosts if len(ring.mobile) > 1 else menus.hosts(ring.mobile)  # while a tanker tours
-    fewest = max(1, menus.fewest_visits(others))
-    tours_kg = bounds.tours_kg(ring, fewest)
-    tours_kg[:fewest] = np.inf
-    standing.touring_kg, parked = tours_kg.min(), None
-    if menus.fewest_visits(hosts):  # no plan is parked
-        standing.bound_parked(np.inf)
+    ring, options = state.ring, state.options
+    # While one tanker tours, any other may still host.
+    other_hosts = options.hosts() if len(ring.mobile) > 1 else options.hosts(ring.mobile)
+    fewest_visits = max(1, options.fewest_visits(other_hosts))
+    routes_kg = bounds.all_routes_kg(ring, fewest_visits)
+    state.bound_touring(routes_kg.min())
+
+    parked = None
+    if options.fewest_visits(options.hosts()):
+        state.bound_parked(np.inf)
     else:
-        standing.bound_parked(menus.quick_bound_kg(hosts))
-        parked = standing.partition(menus.unvisited(hosts), None, standing.bound_parked)
-        parked.start()
+        parked = state.start_parked()
+        parked.find_first_plan()
     meanwhile()
-    tried = _try_routes(standing) if standing.touring_kg < standing.incumbent.fuel_kg else {}
-    parked_first = standing.reached.get(None, np.inf) <= standing.incumbent.fuel_kg * _WORTH_IMPROVING
-    if parked and parked_first:
-        standing.finish_parked(parked)
-    for routes in sorted(tried, key=lambda each: standing.reached.get(each, np.inf))[: 1 + 48 // ring.size]:
-        if standing.reached.get(routes, np.inf) <= standing.incumbent.fuel_kg * _WORTH_IMPROVING:
-            tried[routes].relax(widely=False)
-            tried[routes].improve()
-    if parked and not parked_first:
-        standing.finish_parked(parked)
-    if standing.touring_kg < min(standing.parked_kg, standing.incumbent.fuel_kg) and fewest < len(
-        ring.receivers
-    ):
-        _bound_touring(standing, tours_kg, others)
+
+    trials = _RouteTrials(state)
+    if state.touring_bound_kg < state.incumbent.fuel_kg:
+        trials.try_promising(fewest_visits if len(ring.mobile) == 1 else 1)
+
+    # Whichever branch has the better plan is improved first, in case the search is cut short.
+    is_parked_first = state.least_kg(None) <= state.incumbent.fuel_kg * TANKER_SEARCH.worth_improving
+    if parked and is_parked_first:
+        state.finish_parked(parked)
+    trials.improve_best()
+    if parked and not is_parked_first:
+        state.finish_parked(parked)
+
+    is_weakest = state.touring_bound_kg < min(state.parked_bound_kg, state.incumbent.fuel_kg)
+    if is_weakest and fewest_visits < len(ring.receivers):
+        _bound_touring(state, routes_kg, other_hosts)
 
 
-def _try_routes(standing: Standing) -> dict[Routes, Partition]:
-    """Offers a plan for each promising set of routes. Returns those that leave more to be chosen."""
-    ring, tried = standing.ring, dict[Routes, Partition | None]()
-    some = standing.rules.peers_give or len(ring.mobile) < len(ring.tankers)
+class _RouteTrials:
+    """Plans for the most promising routes.
 
-    def attempt(routes: Routes, *, hopeful: bool = False) -> None:
-        if routes in tried and not hopeful:
-            return
-        tried[routes] = None
-        if len(routes.visited) == len(ring.receivers):
-            owners = [
-                (t, each) for t, route in zip(ring.mobile, routes.visits, strict=True) for each in route
-            ]
-            calls = (Group("relays", each, (), (each,), tanker, (), 0, 0) for tanker, each in owners)
-            standing.offer(routes, Choice(PairColumns.none(), tuple(calls)))
-        else:
-            tried[routes] = partition = standing.partition(
-                standing.menus.along(standing.estimator, routes, hopeful=hopeful), routes
+    Where nobody relays, routes are columns of one master problem. A relay's cost depends on when its tanker
+    comes, so where satellites may relay, each set of routes is fixed in a master problem of its own."""
+
+    def __init__(self, state: SearchState) -> None:
+        self._state, self._ring = state, state.ring
+        self._masters: dict[Routes, GroupMaster | None] = {}
+        # Whether anyone but a touring tanker can serve a receiver.
+        self._may_skip = state.strategy.peers_give or len(self._ring.mobile) < len(self._ring.tankers)
+
+    def try_promising(self, fewest_visits: int) -> None:
+        state, ring = self._state, self._ring
+        sweeps = annealing.sweeps(state.estimator, may_skip=self._may_skip)
+        first = [each for each in sweeps if len(each.visited) == len(ring.receivers)][:2] + sweeps[:1]
+        for routes in first:
+            if state.strategy.peers_give or state.incumbent.best is None:  # otherwise it is timed as a column
+                self._try(routes)
+        if not state.strategy.peers_give:
+            promising, others = self._annealed(sweeps, homeward=1.0)
+            self._solve_with_route_columns(
+                first + promising + (others if state.incumbent.best is None else []), fewest_visits
             )
-            partition.start()
-            if partition.best is None and routes.tail < _LONG_TAIL and ring.size <= _FEW:
-                attempt(routes._replace(tail=_LONG_TAIL), hopeful=hopeful)
+            return
+        for homeward in TANKER_SEARCH.homeward:
+            promising, others = self._annealed(sweeps, homeward)
+            for routes in promising:
+                self._try(routes)
+        for routes in others:  # when fuel or time is very short, the estimates can rule out the few that work
+            if state.incumbent.best is None:
+                self._masters.pop(routes, None)
+                self._try(routes, TANKER_SEARCH.hopeful_fuel_share)
 
-    seeds = annealing.sweeps(standing.estimator, partial=some)
-    if not seeds:
-        return {}
-    whole = [each for each in seeds if len(each.visited) == len(ring.receivers)]
-    for routes in [*whole[:2], seeds[0]]:
-        attempt(routes)
-    steps = min(300 * len(ring.receivers), 5000, 400_000 // len(ring.receivers))
-    for homeward in (1.0, 0.5) if standing.rules.peers_give else (1.0,):
-        estimator = Estimator(ring, standing.rules, homeward)
-        found = annealing.annealed(estimator, seeds[0], steps, standing.watch.pulse, partial=some)
-        least = min(found.values())
-        for routes in list(found)[: 1 + (48 if some else 400) // ring.size]:
-            if found[routes] <= least * (_NEAR_BEST + 1 / ring.size):
-                attempt(routes)
-    # When fuel or time is very short, the estimates can rule out the few routes that work.
-    for routes in list(found)[: 120 // ring.size]:
-        if standing.incumbent.best is None:
-            attempt(routes, hopeful=True)
-    return {routes: each for routes, each in tried.items() if each}
+    def improve_best(self) -> None:
+        state = self._state
+        masters = {routes: master for routes, master in self._masters.items() if master}
+        for routes in sorted(masters, key=state.least_kg)[
+            : 1 + TANKER_SEARCH.improved_satellites // self._ring.size
+        ]:
+            if state.least_kg(routes) <= state.incumbent.fuel_kg * TANKER_SEARCH.worth_improving:
+                masters[routes].improve()
+        best = min(masters, key=state.least_kg, default=None)
+        if best is not None and state.least_kg(best) <= state.incumbent.fuel_kg * TANKER_SEARCH.near_best:
+            masters[best].generation.prove()  # for the plans that only exact pricing finds
+
+    def _annealed(self, sweeps: list[Routes], homeward: float) -> tuple[list[Routes], list[Routes]]:
+        """Those whose estimates are near the best, and those to fall back on."""
+        if not sweeps:
+            return [], []
+        size, estimator = self._ring.size, RouteEstimator(self._ring, self._state.strategy, homeward)
+        found = annealing.annealed(estimator, sweeps[0], self._state.watch.pulse, may_skip=self._may_skip)
+        near_kg = min(found.values(), default=0) * (TANKER_SEARCH.near_best + 1 / size)
+        allowed = (
+            TANKER_SEARCH.tried_satellites
+            if self._state.strategy.peers_give
+            else TANKER_SEARCH.timed_satellites
+        )
+        promising = [each for each in list(found)[: 1 + allowed // size] if found[each] <= near_kg]
+        return promising, list(found)[: TANKER_SEARCH.fallback_satellites // size]
+
+    def _solve_with_route_columns(self, promising: list[Routes], fewest_visits: int) -> None:
+        """This master covers every plan of the strategy, parked or not."""
+        state = self._state
+        master = state.master(state.options.with_routes(promising, fewest_visits), on_bound=state.bound_all)
+        master.improve()
+        master.generation.prove()
+
+    def _try(self, routes: Routes, fuel_share: float = 1.0) -> None:
+        state, ring = self._state, self._ring
+        if routes in self._masters:
+            return
+        if len(routes.visited) == len(ring.receivers):  # nothing is left to choose
+            self._masters[routes] = None
+            by_tanker = zip(ring.mobile, routes.visits, strict=True)
+            visits = (
+                Group("relays", each, (), (each,), tanker, 0.0)
+                for tanker, route in by_tanker
+                for each in route
+            )
+            state.offer(Choice(PairColumns.none(), tuple(visits)), routes)
+            return
+        master = self._masters[routes] = state.master(
+            state.options.along(state.estimator, routes, fuel_share), routes
+        )
+        master.find_first_plan()
+        if (
+            master.incumbent.best is None
+            and routes.tail < TANKER_SEARCH.long_tail
+            and ring.size <= TANKER_SEARCH.few_satellites
+        ):
+            longer = routes._replace(tail=TANKER_SEARCH.long_tail)  # its relays may only have lacked time
+            if fuel_share < 1:
+                self._masters.pop(longer, None)
+            self._try(longer, fuel_share)
 
 
-def _bound_touring(standing: Standing, tours_kg: Floats, hosts: list[int]) -> None:
-    """With a toll on each visit in place of the tour, the rest has a bound linear in the visits."""
-    visits, possible = np.arange(len(tours_kg)), np.flatnonzero(np.isfinite(tours_kg))
-    routes = standing.source[1] if standing.source else None
+def _bound_touring(state: SearchState, routes_kg: Floats, hosts: list[int]) -> None:
+    """A Lagrangian relaxation of the link between the routes and the relays.
+
+    Charge each visit a cost c in place of its route, and let L(c) bound that master problem. Then in a plan
+    with s visits, all but the routes burn at least L(c) − c·s. So every touring plan burns at least
+
+        min over s of   routes_kg[s] + max over c of (L(c) − c·s)
+    """
+    visits, possible = np.arange(len(routes_kg)), np.flatnonzero(np.isfinite(routes_kg))
+    rest_kg, plan_kg = np.zeros(len(visits)), state.incumbent.fuel_kg
+
+    def prove(visit_kg: float, bound_kg: float) -> None:
+        np.maximum(rest_kg, bound_kg - visit_kg * visits, out=rest_kg)
+        state.bound_touring((routes_kg + rest_kg).min())
+
+    # The best c is between what one more visit costs and what it may save. A route's fuel goes as the square
+    # of its legs, so the first is twice the mean for each leg.
+    routes = state.source.routes if state.source else None
     likely = int(np.clip(len(routes.visited) if routes else 0, possible[0], possible[-1]))
-    rest_kg, plan_kg = np.zeros(len(visits)), standing.incumbent.fuel_kg
-
-    def prove(toll_kg: float, bound_kg: float) -> None:
-        np.maximum(rest_kg, bound_kg - toll_kg * visits, out=rest_kg)
-        standing.touring_kg = (tours_kg + rest_kg).min()
-        standing.bound_parked(standing.parked_kg)
-
-    # What one more visit costs, since a tour's fuel goes as the square of its legs; and what one may save.
-    costs_kg, saves_kg = 2 * tours_kg[likely] / (likely + 1), 1.5 * plan_kg / visits[-1]
-    both = saves_kg > 1.5 * costs_kg and standing.incumbent.best is not None
-    for toll_kg in (costs_kg, saves_kg) if both else (costs_kg,):
-        menu, ceiling_kg = standing.menus.tolled(hosts, toll_kg), plan_kg + toll_kg * visits[-1]
-        Partition(
-            standing.ring,
-            menu,
-            standing.watch,
-            standing.incumbent.budget,
-            ceiling_kg,
-            prove=partial(prove, toll_kg),
-        ).relax()
+    costs_kg, saves_kg = (
+        2 * routes_kg[likely] / (likely + 1),
+        TANKER_SEARCH.visit_saving * plan_kg / visits[-1],
+    )
+    are_apart = saves_kg > TANKER_SEARCH.visit_saving * costs_kg and state.incumbent.best is not None
+    for visit_kg in [costs_kg, saves_kg] if are_apart else [costs_kg]:
+        paid, ceiling_kg = state.options.with_paid_visits(hosts, visit_kg), plan_kg + visit_kg * visits[-1]
+        generation = GroupMaster(
+            state.context, paid, ceiling_kg, on_bound=partial(prove, visit_kg)
+        ).generation
+        generation.generate_heuristically()
+        generation.solve_relaxation()

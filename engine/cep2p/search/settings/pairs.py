@@ -125,6 +125,18 @@ class Flow:
     """The relative gap in ΔV at which CBC stops."""
 
 
+@dataclass(frozen=True)
+class PairKind:
+    """The pairs' side of column generation, in `pairs/kind.py`."""
+
+    partners: int = 2
+    """That each satellite is tried with, besides the one that the matching gives it."""
+    priced_at_once: int = 4000
+    """Maneuvers whose true fuel is computed in one call. The call's own time is then under a tenth."""
+    formed_between_batches: int = 200_000
+    """A smaller batch is priced after so many have been ruled out, since it may lower the limit."""
+
+
 BATCHES = Batches()
 TRIP_BOUNDS = TripBoundSettings()
 ESTIMATES = EstimateSettings()
@@ -135,3 +147,4 @@ LOCAL_SEARCH = LocalSearchSettings()
 ROUNDING = Rounding()
 WARM_START = WarmStart()
 FLOW = Flow()
+PAIR_KIND = PairKind()

@@ -11,13 +11,17 @@ class Rates:
     """For the two legs in each cell of a large table of trips."""
     guess: float = 1.2e-8
     """For each estimate in a round of heuristic pricing of pairs."""
+    matching: float = 2.4e-7
+    """For the matching in such a round, times the satellites squared."""
     estimate: float = 8e-9
     """For each estimate in exact pricing of pairs."""
     formed: float = 1.5e-7
     """For each maneuver that exact pricing forms from two estimates."""
     priced: float = 1.5e-6
     """For each of those whose true fuel it goes on to compute."""
-    reserve: float = 4e-8
+    looked_up: float = 3.75e-7
+    """The same where the splits are listed, so that its trips are read from tables."""
+    pool: float = 4e-8
     """For each column in the pool, whenever the pool is looked through."""
     pair: float = 3e-11
     """For each estimate and satellite, in a bound over all pairs."""
@@ -37,8 +41,12 @@ class Rates:
     """For each way to extend a label."""
     leg: float = 8e-8
     """For each leg whose ΔV is computed in timing a group or a route."""
+    edge: float = 2e-8
+    """For each edge of a trellis in which their fuel is bounded."""
     route: float = 2e-4
-    """For each estimate of the tankers' routes. Among 64 satellites, those passed by cost as much again."""
+    """For each estimate of the tankers' routes."""
+    passed_by: float = 4.9e-8
+    """For serving those whom the routes pass by in such an estimate, times the satellites squared."""
 
 
 RATES = Rates()

@@ -1,185 +1,196 @@
-"""Lower bounds on a star's fuel that hold for every division of its time.
+"""A lower bound on a sequence's fuel that holds at any times: branch and bound, with a trellis for the bound.
 
-`timing.py` finds good times by descent, which proves nothing: the fuel has a local minimum at every whole
-number of revolutions. The bounds here rest on two facts instead. A leg that is given at most t periods costs
-at least `least_delta_v(t)`, and a star never burns less because a leg costs more. A host's queue is ignored.
+The time of each stop is cut into *cells*. A leg from one cell to another is given the most time that they
+allow, and the least exponent that any leg of so much time can have. That is optimistic, so if no path through
+a cell works in the trellis for a fuel U, then no true times in that cell burn U or less.
+
+    1. Take U a little under the best fuel known, or as the bound that was asked for if that is lower.
+    2. Drop every cell that no working path takes. If none is left, U is a lower bound.
+    3. Try the times of the best path, which may lower the best fuel known.
+    4. Halve the cells that are left, which makes the trellis less optimistic, and go back to 1.
+
+If the cells grow too many, U is lowered instead of halving them. So it always ends with a true bound.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Flags, Ints
+from cep2p.physics.legs import Flags, Ints, Legs
 from cep2p.search.settings.rates import RATES
+from cep2p.search.settings.timing import BOUNDING
+from cep2p.search.timing.amounts import ROUNDING_KG
+from cep2p.search.timing.queues import Guests
 from cep2p.search.timing.ring import Ring
-from cep2p.search.timing.stars import ROUNDING_KG, Stars, legs_of, poured
+from cep2p.search.timing.tour import Tour
+from cep2p.search.timing.trellis import Trellis, along
 
-# Times count as the best if the bound is within this share of their fuel. It is a fifth of the gap that
-# "optimal" allows, and bounds that rely on it are lowered by as much.
-TOLERANCE = 2e-5
-# Under drift the fuel is smooth in the times, and a closer bound would take far more boxes than there are.
-_DRIFT_TOLERANCE = 2e-3
-_MOST_BOXES = 150_000  # in one search, which is about half a second's work
-_LEVELS_AHEAD = 8  # a star is given up when its share of the boxes left would not last so many levels
-# A Lambert transfer of k revolutions that is cut short by more than this many periods, over √k, costs more
-# than one of k − 1. It is only a hint, and is checked each time that it is used.
-_WORTH_HURRYING = 0.25
+_NARROWEST_CELL = 1e-8  # periods; times are rounded at about a thousandth of this
 
 
-class _Trips(NamedTuple):
-    """[star, traveller, leg]. A touring hub is the only traveller, and each guest is one with two legs."""
+class Bounds(NamedTuple):
+    """[group]"""
 
-    who: Ints
-    origin: Ints
-    target: Ints
-    time: Floats  # [star, 1, 1]: that each traveller has for its legs
+    bound_kg: Floats
+    promise_kg: Floats  # the least fuel met at true times, though with the least exponents; inf if none
+    times: Floats  # [group, stop]: those times
+    sequence: Ints  # the sequence that they are for
 
-    @classmethod
-    def of(cls, ring: Ring, stars: Stars) -> "_Trips":
-        if stars.form == "hosts":
-            hub = np.broadcast_to(stars.hub[:, None], stars.partners.shape)
-            who = stars.partners
-            origin, target = np.dstack([stars.partners, hub]), np.dstack([hub, stars.ends])
+
+class _Cells(NamedTuple):
+    """The first axis is that of `sequence`. Cell k of a stop runs from k to k + 1 widths after its soonest
+    time. A stop that has fewer cells than others repeats one."""
+
+    sequence: Ints
+    number: Ints  # [sequence, stop, cell]
+    width: Floats
+    tolerance: Floats  # the share by which U is under the best fuel known
+
+    def take(self, index: Ints | Flags) -> "_Cells":
+        return _Cells._make(each[index] for each in self)
+
+    def edges(self, stops: Tour | Guests) -> tuple[Floats, Floats]:
+        """When each starts and ends. `stops` are these sequences."""
+        width = self.width[:, None, None]
+        earliest = stops.soonest[:, :, None] + self.number * width
+        return earliest, earliest + width
+
+
+def bounded(stops: Tour | Guests, group: Ints, enough_kg: Floats, tolerance: float) -> Bounds:
+    """A bound near the least fuel of each group, or near `enough_kg` [group] if that is lower.
+
+    `group` [sequence] numbers the group that each sequence is one way of flying."""
+    count, stop_count = len(enough_kg), stops.groups.exchanges
+    found = Bounds(
+        np.full(count, np.inf),
+        np.full(count, np.inf),
+        np.zeros((count, stop_count)),
+        np.zeros(count, np.intp),
+    )
+    first = np.tile(np.arange(BOUNDING.first_cells), (len(group), stop_count, 1))
+    width = np.maximum(stops.travel_time, 0) / BOUNDING.first_cells
+    waiting = _in_batches(_Cells(np.arange(len(group)), first, width, np.full(len(group), tolerance)), stops)
+
+    while waiting:
+        cells = waiting.pop()
+        some, own = stops.take(cells.sequence), group[cells.sequence]
+        beyond_means_kg = np.maximum(some.most_fuel_kg, 0) * (1 + 2 * tolerance)
+        known_kg = np.minimum(np.minimum(enough_kg, found.promise_kg)[own], beyond_means_kg)
+        target_kg = np.maximum(known_kg * (1 - cells.tolerance), 0)  # U
+
+        earliest, latest = cells.edges(some)
+        trellis = _trellis(some, earliest, latest, target_kg, cells.width)
+        needs = trellis.needs()
+        viable = trellis.viable(needs)
+        is_open = np.all(viable.any(axis=2), axis=1) & (target_kg > 0)
+        # If even all that its tanks can pay is too little, it cannot be flown at all.
+        proven_kg = np.where(target_kg >= some.most_fuel_kg, np.inf, target_kg)
+        np.minimum.at(found.bound_kg, own[~is_open], proven_kg[~is_open])
+        if not is_open.any():
+            continue
+
+        left = _packed(cells.take(is_open), viable[is_open])
+        if stops.ring.transfers.stepwise:
+            path = trellis.best_path(needs)
+            times = some.whole_laps_within(along(earliest, path), along(latest, path))[is_open]
         else:
-            who = stars.hub[:, None]
-            origin, target = (each[:, None] for each in legs_of(stars))
-        time = ring.duration - stars.ready - (origin.shape[2] - 1) * ring.docked
-        return cls(np.broadcast_to(who[..., None], origin.shape), origin, target, time[:, None, None])
-
-    def take(self, index: Ints) -> "_Trips":
-        return _Trips._make(each[index] for each in self)
+            times = _best_middles(stops.take(left.sequence), left, target_kg[is_open])
+        _try_times(stops, left.sequence, times, group, found)
+        waiting += _refined(left, stops)
+    return found
 
 
-class _Boxes(NamedTuple):
-    """Each is a range of time for every leg of one star. `low` and `high` are [box, traveller, leg]."""
-
-    star: Ints
-    low: Floats
-    high: Floats
-
-    def take(self, index: Ints) -> "_Boxes":
-        return _Boxes._make(each[index] for each in self)
+def _trellis(
+    stops: Tour | Guests, earliest: Floats, latest: Floats, fuel_kg: Floats, width: Floats
+) -> Trellis:
+    trellis = stops.trellis(earliest, latest, fuel_kg, partial(_least_exponents, stops.ring, width))
+    stops.ring.budget.spend(RATES.edge * sum(each.size for each in trellis.growth))
+    return trellis
 
 
-class Searched(NamedTuple):
-    """[star]"""
-
-    floor_kg: Floats
-    given_up: Flags  # so that searching again would not raise its floor
-    promise_kg: Floats  # the least that the bounds on its legs came to at any times that fit
-    times: Floats  # [star, exchange]: those times
-
-
-def quick_floors_kg(ring: Ring, stars: Stars, known_kg: Floats) -> Floats:
-    """From the least that each traveller can weigh on each leg, given that the star can burn `known_kg`.
-
-    A leg that ends with a mass m burns at least m·ΔV/c. By the Cauchy-Schwarz inequality, legs that share a
-    time T then burn at least (Σ √(m/c)·root)² ÷ T + Σ m/c·toll, where `Ring` defines the root and the toll.
-    """
-    trips, bodies = _Trips.of(ring, stars), ring.bodies
-    if stars.form == "hosts":
-        to_give = np.array([-np.inf, 0])  # it may arrive with nothing, and ends with its minimum
-        given = np.array([0, np.inf])
-    else:
-        tanker = np.zeros((len(stars.hub), int(stars.form == "fetches")))
-        none = np.zeros((len(stars.hub), 1))
-        needs = np.hstack([tanker - np.inf, -ring.spare_kg[stars.partners], none])
-        rooms = np.hstack([none, tanker, ring.room_kg[stars.partners] * (stars.form != "collects")])
-        to_give, given = needs[:, ::-1].cumsum(axis=1)[:, None, ::-1], rooms.cumsum(axis=1)[:, None]
-    body = bodies.take(trips.who)
-    mass = np.maximum(body.dry_kg, body.least_kg + to_give)
-    mass = np.maximum(mass, body.start_kg - given - known_kg[:, None, None])
-    weight, legs = mass / body.exhaust, (trips.origin, trips.target)
-    time = np.maximum(trips.time[..., 0] - trips.who.shape[2] * ring.transfers.overhead, 1e-9)
-    along = (np.sqrt(weight) * ring.sqrt_phasing[legs]).sum(axis=2) ** 2 / time
-    floor_kg = (along + (weight * ring.turning[legs]).sum(axis=2)).sum(axis=1)
-    return np.minimum(np.maximum(floor_kg, _to_need_everyone_kg(ring, stars)), known_kg)
+def _packed(cells: _Cells, viable: Flags) -> _Cells:
+    """Only the viable ones, each once, and then the last repeated."""
+    viable = viable & (np.diff(cells.number, axis=2, prepend=-1) != 0)
+    counts = viable.sum(axis=2, keepdims=True)
+    viable_first = np.take_along_axis(cells.number, np.argsort(~viable, axis=2, kind="stable"), 2)
+    return cells._replace(
+        number=np.take_along_axis(viable_first, np.minimum(np.arange(counts.max()), counts - 1), 2)
+    )
 
 
-def _to_need_everyone_kg(ring: Ring, stars: Stars) -> Floats:
-    """Every exchange of a star must move fuel. With rich givers, that is so only if it burns this much."""
-    bodies, hub, spare = ring.bodies, stars.hub, ring.spare_kg[stars.partners]
-    own_spare = (bodies.start_kg - bodies.least_kg)[hub]
-    if stars.form == "fetches":  # or its own fuel would do, without the tanker's
-        return own_spare + spare.sum(axis=1)
-    if stars.form == "collects":  # or the later donors would do, unless its own fuel runs out on the way
-        return np.minimum(own_spare + spare[:, 1:].sum(axis=1), (bodies.start_kg - bodies.dry_kg)[hub])
-    if stars.form == "hosts":  # or all the donors but one would fill the host's tank
-        return spare.sum(axis=1) - spare.max(axis=1) - ring.room_kg[hub]
-    return np.zeros(len(hub))
+def _best_middles(stops: Tour | Guests, cells: _Cells, fuel_kg: Floats) -> Floats:
+    """The best path through the middles of the cells. The optimistic path itself may lie just past a
+    cliff."""
+    earliest, latest = cells.edges(stops)
+    middles = (earliest + latest) / 2
+    trellis = _trellis(stops, middles, middles, fuel_kg, cells.width)
+    return along(middles, trellis.best_path(trellis.needs()))
 
 
-def searched(ring: Ring, stars: Stars, floor_kg: Floats, enough_kg: Floats) -> Searched:
-    """Raise each star's floor toward `enough_kg`, by branch and bound over the times of its legs.
-
-    A box is bounded by giving every leg the top of its range at once. One that may hold something cheaper
-    than is known is halved, on the leg that gains most from that.
-    """
-    trips, count = _Trips.of(ring, stars), len(stars.hub)
-    tolerance = TOLERANCE / 2 if ring.transfers.whole_laps else _DRIFT_TOLERANCE
-    boxes = _Boxes(np.arange(count), np.zeros(trips.who.shape), trips.time + np.zeros(trips.who.shape))
-    proven_kg, promise_kg = np.full((2, count), np.inf)
-    best, given_up, boxes_left = boxes.low.copy(), np.zeros(count, bool), _MOST_BOXES
-    while len(boxes.star):
-        (star, low, high), own = boxes, trips.take(boxes.star)
-        spare = own.time - low.sum(axis=2, keepdims=True)
-        high = np.minimum(high, low + spare)
-        widths = np.maximum((high - low).sum(axis=2, keepdims=True), 1e-300)
-        fitting = low + (high - low) * np.minimum(spare / widths, 1)
-        exponents = _exponents(ring, own, np.stack([high, fitting]))
-        bound_kg, fitting_kg = np.maximum(_fuel_kg(ring, stars.take(star), exponents), floor_kg[star])
-
-        np.minimum.at(promise_kg, star, fitting_kg)
-        leading = fitting_kg == promise_kg[star]
-        best[star[leading]] = fitting[leading]
-
-        hopeful = bound_kg < np.minimum(enough_kg, promise_kg)[star] * (1 - tolerance)
-        boxes_left -= len(star)
-        open_boxes = np.bincount(star[hopeful], minlength=count)
-        share = boxes_left / (2 * _LEVELS_AHEAD * max(1, int(np.count_nonzero(open_boxes))))
-        given_up |= (open_boxes > 0) & (open_boxes > share)
-        given_up[star[hopeful & (widths.max(axis=(1, 2)) < 1e-7)]] = True
-        hopeful &= ~given_up[star]
-        np.minimum.at(proven_kg, star[~hopeful], bound_kg[~hopeful])
-
-        kept = np.flatnonzero(hopeful)
-        gain = np.minimum(exponents[1, kept], 1e3) - exponents[0, kept]
-        boxes = _halved(ring, own.take(kept), _Boxes(star, low, high).take(kept), gain)
-    starts = best.cumsum(axis=2)[..., :-1] + ring.docked * np.arange(best.shape[2] - 1)
-    return Searched(proven_kg, given_up, promise_kg, stars.ready[:, None] + starts.reshape(count, -1))
+def _try_times(stops: Tour | Guests, sequence: Ints, times: Floats, group: Ints, found: Bounds) -> None:
+    outcome, own = stops.take(sequence).outcome(times, stops.ring.least_exponent), group[sequence]
+    # A tour's trellis lets an exchange move no fuel, so U must come down to such times as well.
+    counts = outcome.short_kg <= ROUNDING_KG if isinstance(stops, Tour) else outcome.flyable_kg < np.inf
+    fuel_kg = np.where(counts, outcome.fuel_kg, np.inf)
+    is_better = fuel_kg < found.promise_kg[own]
+    np.minimum.at(found.promise_kg, own, fuel_kg)
+    is_best = is_better & (fuel_kg == found.promise_kg[own])
+    found.times[own[is_best]] = times[is_best]
+    found.sequence[own[is_best]] = sequence[is_best]
 
 
-def _exponents(ring: Ring, trips: _Trips, times: Floats) -> Floats:
-    """The least ΔV ÷ exhaust speed of each leg."""
-    home = ring.problem.home
-    ring.spend(RATES.leg * (times.size + 4000))
-    delta_v = ring.transfers.least_delta_v(home[trips.origin], home[trips.target], np.maximum(times, 1e-9))
-    return delta_v / ring.bodies.exhaust[trips.who]
+def _refined(cells: _Cells, stops: Tour | Guests) -> list[_Cells]:
+    """Halved where there is room, and otherwise as they are, with a lower U."""
+    most = (np.diff(cells.number, axis=2, prepend=-1) != 0).sum(axis=2).max(axis=1)  # at any one stop
+    has_room = (_edges(stops, 2 * most) <= BOUNDING.most_edges) & (cells.width > _NARROWEST_CELL)
+    has_room &= stops.ring.budget.left > 0
+    # Padding to the longest wastes work, so sequences go on with those that have about as many cells.
+    size_class = np.log2(np.maximum(most, BOUNDING.first_cells)).astype(int)
+    batches = []
+    for is_halved in (True, False):
+        for each in np.unique(size_class[has_room == is_halved]):
+            alike = (size_class == each) & (has_room == is_halved)
+            some = cells.take(alike)
+            number = some.number[:, :, : most[alike].max()]
+            if is_halved:
+                halves = np.sort(np.dstack([2 * number, 2 * number + 1]), axis=2)
+                some = some._replace(number=halves, width=some.width / 2)
+            else:
+                some = some._replace(number=number, tolerance=some.tolerance * BOUNDING.retreat)
+            batches += _in_batches(some, stops)
+    return batches
 
 
-def _fuel_kg(ring: Ring, stars: Stars, exponents: Floats) -> Floats:
-    """[timing, star], from [timing, star, traveller, leg]; inf where the tanks cannot pay."""
-    by_star = exponents.transpose(1, 0, 3, 2).reshape(len(stars.hub), len(exponents), -1)
-    outcome = poured(ring, stars, by_star)
-    flyable = np.isfinite(by_star).all(axis=2) & (outcome.short_kg <= ROUNDING_KG)
-    return np.where(flyable, outcome.fuel, np.inf).T
+def _edges(stops: Tour | Guests, cells: Ints) -> Ints:
+    """In the trellis of one sequence with so many cells at each stop."""
+    count = stops.groups.exchanges
+    are_linked = isinstance(stops, Tour) or stops.headway is not None
+    return 2 * BOUNDING.leg_edges * count * cells + ((count - 1) * cells**2 if are_linked else 0)
 
 
-def _halved(ring: Ring, trips: _Trips, boxes: _Boxes, gain: Floats) -> _Boxes:
-    """Each box in two. The upper half starts where more time is next of any use."""
-    star, low, high = boxes
-    widest = gain.reshape(len(star), gain.shape[1] * gain.shape[2]).argmax(axis=1)
-    cut = np.arange(len(star)), *np.unravel_index(widest, gain.shape[1:])
-    middle, lower_high, upper_low = (low[cut] + high[cut]) / 2, high.copy(), low.copy()
-    lower_high[cut] = upper_low[cut] = middle
-    if ring.transfers.whole_laps and len(star):
-        leg = trips._replace(who=trips.who[cut], origin=trips.origin[cut], target=trips.target[cut])
-        ahead = ring.ahead[leg.origin, leg.target]
-        laps = np.floor(middle + ahead + 1e-9) + 1
-        useful = laps - ahead - (1e-9 if ring.transfers.stepwise else _WORTH_HURRYING / np.sqrt(laps))
-        now, then = _exponents(ring, leg, np.stack([middle, useful]))
-        upper_low[cut] = np.where((useful > middle) & (then >= now), useful, middle)
-    upper = np.flatnonzero(upper_low[cut] <= high[cut])
-    halves = _Boxes(star, low, lower_high), _Boxes(star, upper_low, high).take(upper)
-    return _Boxes._make(map(np.concatenate, zip(*halves, strict=True)))
+def _in_batches(cells: _Cells, stops: Tour | Guests) -> list[_Cells]:
+    step = max(1, BOUNDING.batch_edges // int(_edges(stops, np.array(cells.number.shape[2]))))
+    return [
+        cells.take(each)
+        for each in np.split(np.arange(len(cells.width)), range(step, len(cells.width), step))
+    ]
+
+
+def _least_exponents(ring: Ring, width: Floats, legs: Legs) -> Floats:
+    """A leg between two stops lasts a whole number of widths, so N cells at each end give it only about 2N
+    different times. Each of those is asked for once."""
+    time = legs.time
+    if time.ndim < 4 or 1 in time.shape[2:]:
+        return ring.least_exponent(legs)
+    width = np.maximum(width, _NARROWEST_CELL / 4)[:, None, None, None]
+    widths = np.maximum(np.rint(time / width).astype(np.intp), -1)
+    fewest = widths.min(axis=(2, 3), keepdims=True)
+    widths -= fewest
+    count = int(widths.max()) + 1
+    if count > widths[0, 0].size:  # the cells are far apart
+        return ring.least_exponent(legs)
+    table = ring.least_exponent(legs._replace(opens=np.zeros(()), closes=(fewest + np.arange(count)) * width))
+    first = count * np.arange(table.size // count).reshape(fewest.shape)
+    return table.take(widths + first)

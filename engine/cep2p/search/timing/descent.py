@@ -1,172 +1,92 @@
-"""Good times for the exchanges of many stars at once, by descent. `bounding.py` says how good they are."""
+"""Good times by local search: dynamic programming over a few options round each present time.
 
-from collections.abc import Callable
-from functools import cache
-from itertools import permutations, product
-from typing import NamedTuple
+Each pass builds the trellis for the fuel that a sequence burns now, and takes its best path if that truly
+burns less. Steps go from many periods down to one, because a leg is cheapest just as a whole number of
+revolutions ends, and then to parts of a period where those can help. The fuel has a local minimum at every
+number of revolutions, so this proves nothing. `bounding.py` says how good the result is.
+"""
+
+from collections.abc import Sequence
+from itertools import permutations
 
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Ints
-from cep2p.search.timing.ring import Ring
-from cep2p.search.timing.stars import ROUNDING_KG, Outcome, Stars, hosted, legs_of, toured
+from cep2p.search.settings.timing import DESCENT
+from cep2p.search.timing.amounts import ROUNDING_KG
+from cep2p.search.timing.queues import Guests, clash, spaced
+from cep2p.search.timing.ring import Exponent, Ring
+from cep2p.search.timing.sequences import Step, Stops
+from cep2p.search.timing.trellis import along
 
-FAILING = 1e7  # more than any star burns
-_MOST_REORDERED = 3  # guests whose every order is tried
-_CELLS = 200_000
-_FREE_QUEUE = 1 + 1e-6  # a queue that costs no more than this times none is left as it is
-
-
-class Costs(NamedTuple):
-    """`score` is the fuel, plus a penalty for a star that cannot be flown."""
-
-    fuel: Floats
-    score: Floats
-    drawn: Floats  # from the tanker
-    times: Floats  # [star, exchange]: when each starts; for `fetches`, the one with the tanker is first
+_ROUNDING = 1e-12  # a share of the score that is no gain
 
 
-def penalty(short_kg: Floats) -> Floats:
-    """Puts any times that work before any that do not, and leads from the second kind to the first."""
-    return np.where(short_kg > ROUNDING_KG, FAILING * (1 + short_kg / 10), 0)
+def descend(stops: Stops, times: Floats, steps: Sequence[Step], exponent: Exponent) -> tuple[Floats, Floats]:
+    """Better times, and their scores."""
+    times, outcome = times.copy(), stops.outcome(times, exponent)
+    fuel_kg, score = outcome.fuel_kg, outcome.score
+    for step in steps if times.size else ():
+        moving = np.arange(len(times))
+        for _ in range(DESCENT.most_passes):
+            some = stops.take(moving)
+            options = some.options(times[moving], step)
+            trellis = some.trellis(options, options, fuel_kg[moving], exponent)
+            tried = along(options, trellis.best_path(trellis.needs()))
+            has_moved = (tried != times[moving]).any(axis=1)
+            moving, tried = moving[has_moved], tried[has_moved]
+            if not len(moving):
+                break
+            outcome = stops.take(moving).outcome(tried, exponent)
+            is_better = outcome.score < score[moving] * (1 - _ROUNDING)
+            moving = moving[is_better]
+            times[moving] = tried[is_better]
+            fuel_kg[moving], score[moving] = outcome.fuel_kg[is_better], outcome.score[is_better]
+            if not len(moving):
+                break
+    return times, score
 
 
-def costs_of(ring: Ring, stars: Stars, start: Floats | None = None) -> Costs:
-    """Start from the square-root rule, in whole periods, and move times for as long as that helps. From a
-    given `start`, move them by parts of a period too, and at the true prices."""
-    count, fine = stars.partners.shape[1] + (stars.form == "fetches"), start is not None
-    step = max(1, _CELLS // (len(_moves(count)) * (count + 1) + 1))
-    parts = []
-    for first in range(0, max(1, len(stars.hub)), step):
-        which = slice(first, first + step)
-        some = stars.take(which)
-        if stars.form == "hosts":
-            times = _first_arrivals(ring, some) if start is None else start[which].copy()
-            times = _guests_times(ring, some, times, fine)
-        else:
-            times = _first_calls(ring, some) if start is None else start[which].copy()
-            times = _descend(ring, some, toured, times, _moves(count), fine)[0]
-        parts.append(costs_at(ring, some, times))
-    return Costs(*map(np.concatenate, zip(*parts, strict=True)))
-
-
-def costs_at(ring: Ring, stars: Stars, times: Floats) -> Costs:
-    fly = hosted if stars.form == "hosts" else toured
-    fuel, short_kg, drawn, pointless = (each[:, 0] for each in fly(ring, stars, times[:, None]))
-    if stars.form == "hosts":
-        short_kg = short_kg + (np.diff(np.sort(times)) < ring.pitch - 1e-9).any(axis=1)
-    flyable = np.where((short_kg <= ROUNDING_KG) & (pointless == 0), fuel, np.inf)
-    return Costs(flyable, fuel + penalty(short_kg), drawn, times)
-
-
-def _descend(
-    ring: Ring,
-    stars: Stars,
-    fly: Callable[[Ring, Stars, Floats], Outcome],
-    times: Floats,
-    moves: Floats,
-    fine: bool,
-    enough: Floats | float = 0.0,
-) -> tuple[Floats, Floats]:
-    """The times and their scores. A star whose score is low `enough` is left alone."""
-
-    def score(which: Ints, tried: Floats) -> Floats:
-        outcome = fly(ring if fine else ring.rough, stars.take(which), tried)
-        return outcome.fuel + penalty(outcome.short_kg)
-
-    everyone = np.arange(len(times))
-    best = score(everyone, times[:, None])[:, 0]
-    for step in ring.steps(times.shape[1] + 1, fine=fine) if times.size else ():
-        live = np.flatnonzero(best > enough)
-        while len(live):
-            tried = times[live, None] + step * moves
-            scores = score(live, tried)
-            pick = np.arange(len(live)), scores.argmin(axis=1)
-            better = scores[pick] < best[live] * (1 - 1e-12)
-            live = live[better]
-            times[live], best[live] = tried[pick][better], scores[pick][better]
-            live = live[(best > enough)[live]]
-    return times, best
-
-
-@cache
-def _moves(count: int) -> Floats:
-    """Ways to move `count` times by a step: all of them for a few, and else any run of them together."""
-    if count <= 3:
-        return np.array([each for each in product((-1.0, 0.0, 1.0), repeat=count) if any(each)])
-    first, last = np.triu_indices(count)
-    runs = (first[:, None] <= np.arange(count)) & (np.arange(count) <= last[:, None])
-    return np.vstack([runs, -1.0 * runs])
-
-
-def on_the_period(ring: Ring, ahead: Floats, wanted: Floats, ready: Floats) -> Floats:
-    """[tour, call]: times near `wanted` at which whole revolutions end, given each leg's `ahead`.
-
-    They are left as wanted if laps do not matter, or the mission is too short and a leg can take any time.
-    """
-    if not ring.transfers.whole_laps:
-        return wanted.copy()
-    order = np.arange(wanted.shape[1])
-    base = ready[:, None] + ring.docked * order - ahead[:, :-1].cumsum(axis=1)
-    most = np.floor(ring.duration - ring.docked - base[:, -1:] + ahead[:, -1:] + 1e-11) - len(order) - 1
-    further = np.maximum.accumulate(np.maximum(np.round(wanted - base) - order - 1, 0), axis=1)
-    times = base + np.minimum(further, np.maximum(most, 0)) + order + 1
-    return times if ring.transfers.stepwise else np.where(most < 1, wanted, times)
-
-
-def _first_calls(ring: Ring, stars: Stars) -> Floats:
-    route = legs_of(stars)
-    reached, count = ring.sqrt_phasing[route].cumsum(axis=1), route[0].shape[1] - 1
-    if not count:
-        return np.zeros((len(stars.hub), 0))
-    travel = (ring.duration - count * ring.docked - stars.ready)[:, None]
-    wanted = (
-        stars.ready[:, None] + travel * reached[:, :-1] / reached[:, -1:] + ring.docked * np.arange(count)
-    )
-    return on_the_period(ring, ring.ahead[route], wanted, stars.ready)
-
-
-def _first_arrivals(ring: Ring, stars: Stars) -> Floats:
-    hub = stars.hub[:, None]
-    out, back = ring.sqrt_phasing[stars.partners, hub], ring.sqrt_phasing[hub, stars.ends]
-    ahead = np.stack([ring.ahead[stars.partners, hub], ring.ahead[hub, stars.ends]], axis=2).reshape(-1, 2)
-    wanted = ((ring.duration - ring.docked) * out / (out + back)).reshape(-1, 1)
-    return on_the_period(ring, ahead, wanted, np.zeros(len(ahead))).reshape(out.shape)
-
-
-def _guests_times(ring: Ring, stars: Stars, start: Floats, fine: bool) -> Floats:
-    """Each guest's own best time or, where those clash, the best queue."""
-    count = stars.partners.shape[1]
-    singly = np.vstack([np.eye(count), -np.eye(count)])
-    times, scores = _descend(ring, stars, hosted, start, singly, fine)
-    clash = np.flatnonzero((np.diff(np.sort(times)) < ring.pitch).any(axis=1))
-    ranks, wanted, hopeless = times[clash].argsort(axis=1), times[clash], scores[clash] >= FAILING
-    best, enough = np.full(len(clash), np.inf), np.where(hopeless, FAILING, scores[clash] * _FREE_QUEUE)
-    for number, turn in enumerate(permutations(range(count)) if count <= _MOST_REORDERED else [range(count)]):
-        which = np.flatnonzero((~hopeless & (best > enough)) | (number == 0))
-        if not len(which):
+def descend_in_turn(guests: Guests, times: Floats, steps: Sequence[Step], exponent: Exponent) -> Floats:
+    """For a host: each guest's own best time or, where those clash, the best queue."""
+    ring, count = guests.ring, times.shape[1]
+    times, alone = descend(guests, times, steps, exponent)
+    wanted, by_time = times.copy(), times.argsort(axis=1)
+    can_fly = guests.outcome(times, exponent).short_kg <= ROUNDING_KG
+    best = np.full(len(times), np.inf)
+    for turn in permutations(range(count)) if count <= DESCENT.most_reordered else [range(count)]:
+        costs_more = best > alone * (1 + DESCENT.free_queue)
+        waiting = np.flatnonzero(clash(wanted, ring.headway) & can_fly & costs_more)
+        if not len(waiting):
             break
-        own, order = stars.take(clash[which]), ranks[which][:, list(turn)]
-        partners, ends = (np.take_along_axis(each, order, 1) for each in (own.partners, own.ends))
-        arrivals = np.take_along_axis(wanted[which], order, 1)
-        own = own._replace(partners=partners, ends=ends)
-        # A queue grows at its far end, so it starts earlier by half its length.
-        arrivals = np.maximum(arrivals - np.floor(ring.pitch * (count - 1) / 2), arrivals % 1)
-        arrivals, scores = _descend(ring, own, _hosted_in_turn, arrivals, _moves(count), fine, enough[which])
-        better = scores < best[which]
-        best[which[better]] = scores[better]
-        times[clash[which[better]]] = np.take_along_axis(_queued(ring, arrivals), order.argsort(axis=1), 1)[
-            better
-        ]
+        order = by_time[waiting][:, list(turn)]
+        own = np.take_along_axis(wanted[waiting], order, 1)
+        # A queue grows at its far end, so it starts earlier by half its length, in whole periods.
+        start = spaced(np.maximum(own - np.floor(ring.headway * (count - 1) / 2), own % 1), ring.headway)
+        queued, score = descend(guests.take(waiting).queued(order, ring.headway, own), start, steps, exponent)
+        is_better = score < best[waiting]
+        best[waiting[is_better]] = score[is_better]
+        times[waiting[is_better]] = np.take_along_axis(queued, order.argsort(axis=1), 1)[is_better]
     return times
 
 
-def _queued(ring: Ring, arrivals: Floats) -> Floats:
-    """Each guest docks when it can arrive, or else when the one before it has left."""
-    waits = ring.pitch * np.arange(arrivals.shape[-1])
-    return np.maximum(arrivals, np.maximum.accumulate(arrivals - waits, axis=-1) + waits)
+def coarse_steps(ring: Ring, legs: int) -> list[Step]:
+    """Whole periods, halving down to one. Legs of only a few periods get the `fine_steps` too."""
+    each = ring.duration / legs
+    halvings = max(1, int(np.log2(max(each * DESCENT.first_step_share, 1))))
+    whole = [Step(2.0**power) for power in range(halvings, -1, -1)]
+    return whole + fine_steps(ring) if each < DESCENT.short_leg else whole
 
 
-def _hosted_in_turn(ring: Ring, stars: Stars, arrivals: Floats) -> Outcome:
-    return hosted(ring, stars, _queued(ring, arrivals))
+def fine_steps(ring: Ring) -> list[Step]:
+    return [] if ring.transfers.stepwise else [Step(each) for each in DESCENT.fine_steps]
+
+
+def polishing_steps(ring: Ring) -> list[Step]:
+    """For the true leg costs. Where a leg waits for a line of nodes, its cost has a dip every half period,
+    which no estimate shows. So a whole grid of times is then tried at once."""
+    if (
+        not ring.transfers.longest_wait
+    ):  # a revolution that is cut short can make room for a whole one elsewhere
+        return [*fine_steps(ring), Step(1, 2), *fine_steps(ring)]
+    return [Step(DESCENT.grid_step, DESCENT.grid_reach), *(Step(each, 4) for each in DESCENT.grid_finer)]

@@ -21,8 +21,8 @@ from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import STRATEGIES, Strategy, default_strategy
 from cep2p.model.tankers import rounded_up, with_tanker
 from cep2p.search.failure.diagnosis import by_counting, named
-from cep2p.search.failure.trials import Trials
 from cep2p.search.progress import Progress
+from cep2p.search.remedies.trials import Trials
 from cep2p.search.settings.mission import REMEDIES
 
 _STEPS_A_YEAR = 100  # a shorter life is offered in hundredths of a year

@@ -1,1 +1,0 @@
-"""The exact method: column generation, cuts and an integer solve, on CBC."""

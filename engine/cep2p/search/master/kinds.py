@@ -1,0 +1,47 @@
+"""What a kind of column provides to the driver: its pricing, heuristic and exact.
+
+Pricing is the search for columns of low reduced cost under given duals. The kinds are in `pairs/kind.py`,
+`groups/kind.py` and `routes/kind.py`.
+"""
+
+from typing import NamedTuple, Protocol
+
+from cep2p.physics.conics import Floats
+from cep2p.search.master.columns import Columns
+from cep2p.search.master.duals import Duals
+
+
+class Found(NamedTuple):
+    """The result of heuristic pricing, which proves nothing."""
+
+    columns: Columns
+    gain_kg: float
+    """An estimate of how far this kind's columns put the Lagrangian bound under the dual objective."""
+
+
+class Listed(NamedTuple):
+    """The result of exact pricing."""
+
+    columns: Columns
+    floor: Floats
+    """[owner]: no other column of this kind, and none of these at other times, has a lower reduced cost.
+    This is the promise that proofs rest on. A kind that cannot list all that it was asked for lowers it."""
+    reach: float
+    """The reduced cost up to which the list is complete, at the times that its columns were given. It only
+    steers the search."""
+
+
+class Kind(Protocol):
+    @property
+    def prices_cuts(self) -> bool:
+        """Whether its exact pricing allows for the duals of cuts. Cuts are used only if every kind's does."""
+
+    @property
+    def tolerance(self) -> float:
+        """The share of its fuel that a column may save at other times without `Listed.floor` saying so."""
+
+    def price_heuristically(self, duals: Duals, below_kg: float) -> Found:
+        """Quickly find some columns with a reduced cost under `below_kg`."""
+
+    def price_exactly(self, duals: Duals, below_kg: float, most: int) -> Listed:
+        """List every column with a reduced cost under `below_kg`, or about the `most` best of them."""

@@ -1,0 +1,1 @@
+"""Changes to a scenario that give a plan where there was none."""
