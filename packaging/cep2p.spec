@@ -22,7 +22,7 @@ for name, package in (("cep2p", "engine/cep2p"), ("cep2p-gui", "cep2p_gui")):
     analysis = Analysis(
         [str(root / package / "__main__.py")],
         pathex=[str(root / each) for each in ("engine", "resources", ".")],
-        datas=collect_data_files("cep2p_resources") + copy_metadata("cep2p") + copy_metadata("mip"),
+        datas=collect_data_files("cep2p_resources") + copy_metadata("cep2p") + copy_metadata("mip") + copy_metadata("cbcbox"),
         hiddenimports=["cep2p.public", "cep2p_resources", "cbcbox", "_cffi_backend"],
         # Optional imports of our dependencies, which a development environment happens to hold.
         excludes=["numba", "llvmlite", "astropy", "lxml", "mypy", "pytest", "tkinter", "psutil", "yaml"],

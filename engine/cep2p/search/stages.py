@@ -58,7 +58,7 @@ def screen(plan: Plan, job: Job) -> Plan:
     plan = judged(screened(plan))
     _log.log(
         job.log_level,
-        "Screen: %d close approaches, of which %d break the keep-out distance",
+        "Screen: close approaches %d, inside the keep-out distance %d",
         len(plan.close_approaches or ()),
         len(plan.keep_out_violations),
     )

@@ -9,9 +9,9 @@ class Generation:
 
     near: float = 0.1
     """A heuristic column joins the LP if its reduced cost is under this. Near misses are soon needed."""
-    tail_off: float = 0.01
+    tail_off: float = 0.03
     """Heuristic pricing ends when a round could gain no more than this share. Exact pricing is then quick."""
-    degenerate_columns: float = 6
+    degenerate_columns: float = 8
     """For each satellite. An LP that needs more is taken to be degenerate, as those of even blocks are."""
     degenerate_tail_off: float = 0.001
     """Exact pricing is then slow unless the duals are nearly right, so the heuristic goes on for longer."""
@@ -43,7 +43,7 @@ class Generation:
 class Stabilisation:
     """The box round the duals, in `master/stabilisation.py`."""
 
-    width: float = 0.15
+    width: float = 0.1
     """The first width w. The final rows' duals are then free to about half of a receiver's fuel."""
     growth: float = 2
     """The factor on the width whenever the box holds the LP back."""
