@@ -73,7 +73,7 @@ class StrategyBars(Chart):
                         bound_line := line,
                         "Bound"
                         if self.grouped
-                        else f"Lower bound{' on pairs' * (last < size - 1)}, {amount(bound)} kg",
+                        else f"Lower bound (paper){' on pairs' * (last < size - 1)}, {amount(bound)} kg",
                     )
         self.getAxis("bottom").setTicks([ticks])
         self.setXRange(-0.7, max(1, len(groups)) * pitch - 1.3, padding=0)

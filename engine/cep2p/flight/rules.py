@@ -41,7 +41,8 @@ def _peer(scenario: Scenario, rules: Rules, line: Timeline) -> Iterator[str]:
     filled = bool(sources) and not exchanges[0].gives and scenario.satellite(sources[0]).tanker
     may_give = scenario.receivers_per_donor * (rules.peers_give and (body.is_donor or filled))
     may_take = int(filled) if body.is_donor else scenario.donors_per_receiver
-    if gives > may_give or not (not body.is_donor) <= len(sources) <= may_take:
+    must_take = 0 if body.is_donor else 1
+    if gives > may_give or not must_take <= len(sources) <= may_take:
         yield f"{body.name} donates {gives} and receives {len(sources)} times"
 
 

@@ -98,7 +98,7 @@ def describe_comparison(plans: Sequence[Plan]) -> str:
     if not (
         scenario.tankers or scenario.allows_groups or scenario.life_years == "longest"
     ):  # it bounds pairs
-        rows.append(["Lower bound", amount(bound, 3), *[""] * (len(rows[0]) - 2)])
+        rows.append(["Lower bound (paper)", amount(bound, 3), *[""] * (len(rows[0]) - 2)])
     reasons = [f"{words.plan_name(plan)}: {plan.reason}" for plan in plans if plan.reason]
     return "\n".join(
         [*_heading(plans[0].scenario), *aligned(rows), *filter(None, [words.verdict(plans)]), *reasons]

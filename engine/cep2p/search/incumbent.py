@@ -1,5 +1,6 @@
 """The incumbent, which is the best plan found so far, with the best lower bound."""
 
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, NamedTuple, Protocol, TypeVar
@@ -7,6 +8,8 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from cep2p.model.plan import OPTIMALITY_GAP
 from cep2p.physics.conics import Floats
 from cep2p.search.effort import Budget
+
+_log = logging.getLogger(__name__)
 
 _NOTHING_TO_GAIN = 1e-6  # a gap that is within the tolerances of the linear solves
 _ROUNDING = 1e-12  # a plan must be better by this share to replace the incumbent
@@ -60,9 +63,11 @@ class Incumbent(Generic[Best]):
     def offer(self, plan: Best | None) -> None:
         if plan is not None and plan.fuel.sum() < self.fuel_kg * (1 - _ROUNDING):
             self.best, self.fuel_kg = plan, float(plan.fuel.sum())
+            self._check(self.bound_kg)
             self.on_plan(plan)
 
     def prove(self, bound_kg: float) -> None:
+        self._check(bound_kg)
         if min(bound_kg, self.fuel_kg) > self.bound_kg:
             self.bound_kg = min(bound_kg, self.fuel_kg)
             self.on_bound(self.bound_kg)
@@ -84,6 +89,11 @@ class Incumbent(Generic[Best]):
     def proven(self) -> bool:
         """Whether the plan may be called optimal or, without one, there can be none."""
         return self._within(OPTIMALITY_GAP)
+
+    def _check(self, bound_kg: float) -> None:
+        """A bound above a plan is a fault in some pricing, which would otherwise pass for a proof."""
+        if self.best is not None and bound_kg > self.fuel_kg * (1 + OPTIMALITY_GAP):
+            _log.warning("A bound of %.6g kg is above a plan of %.6g kg", bound_kg, self.fuel_kg)
 
     def _within(self, gap: float) -> bool:
         return self.fuel_kg <= self.bound_kg * (1 + _GAP_MARGIN * gap)

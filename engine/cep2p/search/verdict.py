@@ -77,7 +77,7 @@ def _starting_too_close(plan: Plan) -> Diagnosis | None:
     nearest = min(pairs, key=lambda each: starting_km[each])
     others = ""
     if len(pairs) == 2:
-        others = ", as do 1 more pair"
+        others = ", as does 1 more pair"
     elif len(pairs) > 2:
         others = f", as do {len(pairs) - 1} more pairs"
     return Diagnosis(

@@ -106,6 +106,15 @@ def test_a_depot_that_is_too_small_leaves_the_rest_to_a_tanker():
     assert 0 < donors.count("t1") <= 3  # 35 kg to spare, and 9 kg each before any trip
 
 
+def test_a_depots_last_guest_needs_no_turnaround():
+    """Two exchanges of a period and one turnaround of 0.01 leave 0.009 periods for the two short trips."""
+    guests = [
+        cep2p.Satellite(name, phase, 100, 5, 10, 30, 300) for name, phase in (("a", 10.002), ("b", 9.998))
+    ]
+    depot = cep2p.Satellite("t", 10, 500, 200, 5, 200, 300, tanker=True, stays_put=True)
+    assert cep2p.solve(cep2p.Scenario(35786, 2.019, [*guests, depot], exchange_periods=1), "tanker").found
+
+
 def test_one_donor_can_serve_many():
     scenario = with_satellite(tanker_ring(9, 60, receivers_per_donor=9), 9, tanker=False, keeps_slot=False)
     as_tanker = cep2p.solve(tanker_ring(9, 60), "tanker")

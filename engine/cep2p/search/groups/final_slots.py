@@ -5,6 +5,7 @@ problem, whose costs are estimated by the square-root rule of `timing/ring.py`.
 """
 
 from collections.abc import Iterable
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,19 +13,12 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
-from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.choice import Choice
 from cep2p.search.pairs.problem import PairProblem
 from cep2p.search.settings.groups import FINAL_SLOTS
-from cep2p.search.timing.groups import Group, in_batches
+from cep2p.search.timing.groups import in_batches
 from cep2p.search.timing.optimiser import timed
 from cep2p.search.timing.ring import Ring
-
-
-class Choice(NamedTuple):
-    """The columns of a plan, each in its own kind's terms."""
-
-    pairs: PairColumns
-    groups: tuple[Group, ...]
 
 
 class _Traveller(NamedTuple):
@@ -117,4 +111,4 @@ def _with_ends(ring: Ring, problem: PairProblem, choice: Choice, ends: dict[int,
             places.tolist(), found.times.tolist(), found.fuel_kg.tolist(), strict=True
         ):
             groups.append(changed[place]._replace(times=tuple(times), fuel=fuel_kg))
-    return Choice(pairs, tuple(groups))
+    return replace(choice, pairs=pairs, groups=tuple(groups))

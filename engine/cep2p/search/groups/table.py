@@ -11,6 +11,7 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
+from cep2p.search.kind_numbers import KindNumber
 from cep2p.search.master.columns import NO_ROW, Columns, key_for
 from cep2p.search.master.rows import Rows
 from cep2p.search.settings.rates import RATES
@@ -18,8 +19,6 @@ from cep2p.search.timing import optimiser
 from cep2p.search.timing.groups import Group, Groups, in_batches
 from cep2p.search.timing.optimiser import TOLERANCE, Timed
 from cep2p.search.timing.ring import Ring
-
-_KIND = 1  # the number of its columns among the kinds; see `key_for`
 
 
 @dataclass
@@ -87,7 +86,9 @@ class GroupTable:
         drawn_kg = np.where(groups.tanker >= 0, fuel_kg - groups.spare_kg(self.ring), 0)
         cost_kg = fuel_kg + (self._visit_kg if groups.form == "relays" else 0)
         covered, no_detail = self._rows_of(groups), np.zeros(groups.size)
-        return Columns(key_for(_KIND, numbers), cost_kg, covered, groups.hub, tanker, drawn_kg, no_detail)
+        return Columns(
+            key_for(KindNumber.GROUP, numbers), cost_kg, covered, groups.hub, tanker, drawn_kg, no_detail
+        )
 
     def adopt(self, groups: Sequence[Group]) -> Columns:
         """The columns of groups that were timed elsewhere."""
@@ -104,7 +105,7 @@ class GroupTable:
         return Columns.join(parts)
 
     def groups_among(self, columns: Columns) -> tuple[Group, ...]:
-        return tuple(self._entries[each].group for each in columns.of_kind(_KIND).number.tolist())
+        return tuple(self._entries[each].group for each in columns.of_kind(KindNumber.GROUP).number.tolist())
 
     def _is_route(self, groups: Groups) -> bool:
         return bool((groups.hub >= self.ring.size).any())

@@ -18,6 +18,7 @@ NO_ROW = -1
 NO_TANKER = -1
 
 _KIND_SHIFT = 60  # a key's top bits hold the number of its kind
+_NUMBER_MASK = (1 << _KIND_SHIFT) - 1
 
 
 class Columns(NamedTuple):
@@ -62,12 +63,12 @@ class Columns(NamedTuple):
         return Columns._make(field.take(index, axis=-1) for field in self)
 
     def of_kind(self, kind: int) -> "Columns":
-        return self.take(self.key >> _KIND_SHIFT == kind)
+        return self.take((self.key >> _KIND_SHIFT) == kind)
 
     @property
     def number(self) -> Ints:
         """Within its kind, as given to `key_for`."""
-        return self.key & (1 << _KIND_SHIFT) - 1
+        return self.key & _NUMBER_MASK
 
     def distinct(self) -> "Columns":
         """Each key once, at its cheapest times."""
@@ -82,4 +83,4 @@ class Columns(NamedTuple):
 
 def key_for(kind: int, number: Ints) -> Ints:
     """From the number of a kind, up to 7, and each column's number within it, under 2⁶⁰."""
-    return kind << _KIND_SHIFT | number
+    return (kind << _KIND_SHIFT) | number

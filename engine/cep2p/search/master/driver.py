@@ -4,12 +4,15 @@ The master problem of `rows.py` has far too many columns to list, 10¹⁰ for pa
 linear relaxation is solved over a few, and pricing finds those that would improve it. The steps are numbered
 as in `docs/formulation.md`.
 
-    1. generate_heuristically   Add columns from heuristic pricing until they promise little.
+    1. generate_heuristically   Add columns from heuristic pricing until they promise little, and cut.
     2. find_plan                Round the LP's solution, or dive.
     3. solve_relaxation         Price exactly, which proves a bound. Draw on the pool, cut and dive. Repeat.
     4. close_gap                Solve the integer model over every column that a better plan could use.
 
-Every step stops once the incumbent is settled. Only `price_exactly`, `_generate_from_pool` and `close_gap`
+Every step stops once the incumbent is *settled*: its plan is within the gap that was asked for, or the effort
+is spent. It is *proven* a little sooner, when its plan may be called optimal.
+
+Only `price_exactly`, `_generate_from_pool` and `close_gap`
 prove anything, and each does so through `Pool`, which explains why its bounds hold.
 """
 
@@ -191,11 +194,10 @@ class ColumnGeneration:
         for _ in range(GENERATION.most_rounds):
             if incumbent.settled:
                 return False
-            priced, before_kg = self.duals, lp.fuel_kg
+            before_kg = lp.fuel_kg
             margin = GENERATION.degenerate_pool_margin if self.is_degenerate else GENERATION.pool_margin
             self.price_exactly(margin * self._unit_kg, GENERATION.pool_columns * self._problem.receivers)
-            self._generate_from_pool()
-            was_optimal = self.duals is priced  # exact pricing had nothing to add
+            was_optimal = not self._generate_from_pool()
             if self.pool.is_complete:
                 self._cut(self._generate_from_pool, CUTS.least_gain)
             _log.debug("Exact pricing: %s", self)
@@ -240,19 +242,23 @@ class ColumnGeneration:
             self.lp.box.move(self.duals, self.lp.box.width_kg)
         self._prove(bound_kg)
 
-    def _generate_from_pool(self) -> None:
-        """Solve the LP over the pool. The box gives way only if the pool can be trusted beyond it."""
-        lp, priced = self.lp, self.duals
+    def _generate_from_pool(self) -> bool:
+        """Solve the LP over the pool, and say whether that changed it.
+
+        The box gives way only if the pool can be trusted beyond it, or if nothing else can be done."""
+        lp, has_changed = self.lp, False
         while not self.incumbent.settled:
             if self._add(self.pool.best_for_each_row(self.duals, -ZERO * self._unit_kg)):
                 self._solve_lp()
             elif not lp.uses_slack or lp.fuel_kg > self.incumbent.fuel_kg * (1 + GENERATION.past_incumbent):
                 break
-            elif self.pool.is_complete or self.duals is priced:
+            elif self.pool.is_complete or not has_changed:
                 self._widen_box()
             else:
                 break
+            has_changed = True
         self._prove(self.pool.bound_kg(self.duals))
+        return has_changed
 
     def _cut(self, generate: Callable[[], object], least_gain: float) -> None:
         """Rounds of cuts, each followed by `generate`, for as long as each raises the LP by this share."""

@@ -2,6 +2,11 @@
 
 Pricing is the search for columns of low reduced cost under given duals. The kinds are in `pairs/kind.py`,
 `groups/kind.py` and `routes/kind.py`.
+
+A column is known by who meets whom and where, and it costs what it burns at the best times that its kind has
+found. Those may not be the best there are. Say that a group burns 10.0 kg at its times and earns 9.9 kg from
+the duals, but is only proven to burn at least 9.7 kg. Its reduced cost is then +0.1, and its owner's floor is
+−0.2.
 """
 
 from typing import NamedTuple, Protocol
@@ -24,8 +29,11 @@ class Listed(NamedTuple):
 
     columns: Columns
     floor: Floats
-    """[owner]: no other column of this kind, and none of these at other times, has a lower reduced cost.
-    This is the promise that proofs rest on. A kind that cannot list all that it was asked for lowers it."""
+    """[satellite of `problem.fleet`]: of the columns of this kind that it owns, none that is left out has a
+    lower reduced cost, and nor has any listed one at other times. This is the promise that proofs rest on.
+
+    It is `below_kg` if the list is complete, and lower if not. For one that owns none it may be that, or
+    inf."""
     reach: float
     """The reduced cost up to which the list is complete, at the times that its columns were given. It only
     steers the search."""

@@ -1,21 +1,21 @@
 """Exact pricing: lists every maneuver whose reduced cost may be under a limit, by bounding and joining paths.
 
-Take any allowed maneuver (d, r, s, e, f) that can be flown and has a reduced cost under the limit L. By
+Take any allowed maneuver (d, r, s, e, f) that can be flown and has a reduced cost under the limit λ. By
 inequality (2) of `estimates`, some meeting point p in slot s has
 
-    value(p, d, e) + value(p, r, f) < L.
+    value(p, d, e) + value(p, r, f) < λ.
 
 The enumeration visits every point, and at p the maneuver passes each of its tests:
 
-1. A satellite is kept if its bound with the best partner, inequality (4) of `partners`, is under L. That
+1. A satellite is kept if its bound with the best partner, inequality (4) of `partners`, is under λ. That
    bound is at most the sum above.
-2. A path is kept if its value plus the best partner's is under L. That is any_end′, or other_end′ if the path
+2. A path is kept if its value plus the best partner's is under λ. That is any_end′, or other_end′ if the path
    takes the preferred end, and is at most the value of the true partner's path.
-3. `joining` forms every pair of kept paths whose values sum to less than L.
+3. `joining` forms every pair of kept paths whose values sum to less than λ.
 4. A pair is dropped only if its ends are equal, the rules forbid it, or the bound on its fuel is more than
    the partners can spare.
 
-The sums are in single precision, so L is first raised by the most that they can be off.
+The sums are in single precision, so λ is first raised by the most that they can be off.
 """
 
 from collections.abc import Callable, Iterator

@@ -18,6 +18,7 @@ from scipy.optimize import linear_sum_assignment
 from cep2p.physics.conics import Floats, Singles
 from cep2p.physics.legs import Flags, Ints
 from cep2p.search.effort import Budget
+from cep2p.search.kind_numbers import KindNumber
 from cep2p.search.master.columns import NO_TANKER, Columns, key_for
 from cep2p.search.master.duals import Duals
 from cep2p.search.master.kinds import Found, Listed
@@ -36,19 +37,23 @@ from cep2p.search.problem import Problem
 from cep2p.search.settings.pairs import PAIR_KIND
 from cep2p.search.settings.rates import RATES
 
-_KIND = 0  # its number among the kinds; see `key_for`
-
 
 def as_columns(problem: Problem, pairs: PairColumns) -> Columns:
     rows = np.array(_rows_of(problem, pairs))
     no_tanker, nothing_drawn = np.full(pairs.size, NO_TANKER), np.zeros(pairs.size)
     return Columns(
-        key_for(_KIND, pairs.key), pairs.fuel, rows, pairs.receiver, no_tanker, nothing_drawn, pairs.split
+        key_for(KindNumber.PAIR, pairs.key),
+        pairs.fuel,
+        rows,
+        pairs.receiver,
+        no_tanker,
+        nothing_drawn,
+        pairs.split,
     )
 
 
 def pairs_among(problem: Problem, columns: Columns) -> PairColumns:
-    own = columns.of_kind(_KIND)
+    own = columns.of_kind(KindNumber.PAIR)
     if not own.size:
         return PairColumns.none()
     donor, receiver, donor_final, receiver_final, meeting = own.rows[:5]

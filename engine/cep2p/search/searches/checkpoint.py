@@ -14,7 +14,7 @@ import numpy as np
 from cep2p.model.request import Request
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags
-from cep2p.search.groups.final_slots import Choice
+from cep2p.search.choice import Choice
 from cep2p.search.master.columns import Columns
 from cep2p.search.master.driver import ColumnGeneration
 from cep2p.search.master.duals import Duals

@@ -7,7 +7,8 @@ import numpy as np
 
 from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.physics.conics import Floats
-from cep2p.search.groups.final_slots import Choice, gone_home, with_best_final_slots
+from cep2p.search.choice import Choice
+from cep2p.search.groups.final_slots import gone_home, with_best_final_slots
 from cep2p.search.groups.kind import GroupKind
 from cep2p.search.groups.table import GroupTable
 from cep2p.search.incumbent import Incumbent, Watch
@@ -25,7 +26,7 @@ from cep2p.search.settings.master import GROUP_INTEGER_SOLVE
 from cep2p.search.settings.searches import GROUP_SEARCH
 from cep2p.search.timing.ring import Ring
 
-_FAR = 0.5  # √A of a leg of 135°, which stands in for a receiver with no giver but itself
+_FAR = np.sqrt(2 / 3 * 0.5)  # √A of half a turn, the longest leg; it stands in where there is no giver
 
 
 class Context(NamedTuple):
@@ -109,20 +110,13 @@ class GroupMaster:
             generation.price_with(self._own_kinds)
 
     def improve(self) -> None:
-        """Heuristic pricing, and then the best plan among the columns that it has found."""
-        generation, is_large = self.generation, self._ring.size > GROUP_SEARCH.most_for_integer
+        """Heuristic pricing, with dives on the way so that the plan improves while the user waits."""
+        generation = self.generation
         while not generation.generate_heuristically(GROUP_SEARCH.rounds_a_dive):
             self._dive()
-            if is_large and not self._has_pairs:  # exact pricing is then quick enough for a bound on the way
+            if self._ring.size > GROUP_SEARCH.early_bounds_from and not self._has_pairs:
                 generation.price_exactly(0, self._ring.size)
         self._dive()
-        if not is_large and not self.incumbent.settled:
-            columns = generation.lp.columns
-            most = GROUP_SEARCH.integer_columns + GROUP_SEARCH.integer_columns_each * self._ring.size
-            generation.solve_integer(
-                columns.take(np.argsort(generation.duals.reduced(columns), kind="stable")[:most])
-            )
-            self._reassign_final_slots()
 
     def _dive(self) -> None:
         if not len(self.generation.lp.unserved()):

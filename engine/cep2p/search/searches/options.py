@@ -66,8 +66,9 @@ class OptionsMaker:
         in_one_group = self.most_served + (1 if hosts else 0)
         return without_routes_kg(self._ring, [*donors, *hosts], max(1, in_one_group))
 
-    def parked(self, hosts: Sequence[int], booking: float = 1.0) -> Options:
-        """With no tanker touring. `booking` is the share of its time that a host's guests may fill."""
+    def parked(self, hosts: Sequence[int], most_guests: float = np.inf) -> Options:
+        """With no tanker touring. Each host has as many guests as its time allows, but at most
+        `most_guests`."""
         ring, patterns = self._ring, []
         donors, receivers = ring.donors[ring.spare_kg[ring.donors] > 0], ring.receivers
         forms: list[tuple[Form, Ints, Ints, int]] = [
@@ -82,7 +83,8 @@ class OptionsMaker:
         hubs, tankers = self._fetchers(hosts)
         if len(hubs):
             patterns.append(self._pattern("fetches", hubs, tankers, receivers, 0, self.most_served))
-        calls = int(np.clip(booking * ring.duration / ring.headway + 1e-9, 1, ring.size))
+        in_time = (ring.duration - ring.docked) / ring.headway + 1  # the last guest needs no turnaround
+        calls = max(1, int(min(in_time + 1e-9, most_guests, ring.size)))
         return Options(patterns, {each: Supply(ring.spare_kg[each], calls) for each in hosts})
 
     def with_routes(self, promising: Sequence[Routes], fewest_visits: int) -> Options:
@@ -108,7 +110,7 @@ class OptionsMaker:
             tanker: Supply(max(ring.spare_kg[tanker] - fuel_share * estimate.fuel_kg, 0), ring.size)
             for tanker, estimate in estimates.items()
         }
-        parked = self.parked(self.hosts(list(touring)), ESTIMATES.host_booking)
+        parked = self.parked(self.hosts(list(touring)), ESTIMATES.host_booking * ring.duration / ring.headway)
         return Options([*parked.patterns, relays._replace(ready=ready)], {**parked.supplies, **supplies})
 
     def with_paid_visits(self, hosts: Sequence[int], visit_kg: float) -> Options:

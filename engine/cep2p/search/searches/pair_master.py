@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from cep2p.model.plan import OPTIMALITY_GAP
-from cep2p.search.groups.final_slots import Choice
+from cep2p.search.choice import Choice
 from cep2p.search.incumbent import Incumbent, Watch
 from cep2p.search.master.columns import Columns
 from cep2p.search.master.driver import ColumnGeneration
@@ -64,7 +64,7 @@ class PairMaster:
                 return
 
     def choice_of(self, columns: Columns) -> Choice:
-        return Choice(pairs_among(self._problem, columns), ())
+        return Choice(pairs_among(self._problem, columns))
 
     def columns_of(self, choice: Choice) -> Columns:
         return as_columns(self._problem, choice.pairs)

@@ -15,7 +15,7 @@ from cep2p.flight.replay import crowded_slots
 from cep2p.flight.timeline import timelines
 from cep2p.model.request import Request
 from cep2p.model.strategies import STRATEGIES
-from cep2p.search.groups.final_slots import Choice
+from cep2p.search.choice import Choice
 from cep2p.search.incumbent import Incumbent, Watch
 from cep2p.search.itinerary import Itinerary, Meeting
 from cep2p.search.pairs.problem import PairProblem
@@ -119,9 +119,7 @@ class SearchState:
         """The master ignores what a parked tanker's queue costs. Where that is much, allow it fewer
         guests."""
         for share in GROUP_SEARCH.shorter_queues if guests else ():
-            master = self.master(
-                self.options.parked(hosts, share * guests * self.ring.headway / self.ring.duration)
-            )
+            master = self.master(self.options.parked(hosts, share * guests))
             master.find_first_plan()
             master.improve()
             if master.incumbent.fuel_kg > self.incumbent.fuel_kg:

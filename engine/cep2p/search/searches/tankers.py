@@ -6,8 +6,7 @@ from functools import partial
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.search.groups.final_slots import Choice
-from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.choice import Choice
 from cep2p.search.routes import annealing, bounds
 from cep2p.search.routes.estimates import RouteEstimator, Routes
 from cep2p.search.searches.group_master import GroupMaster
@@ -130,7 +129,7 @@ class _RouteTrials:
                 for tanker, route in by_tanker
                 for each in route
             )
-            state.offer(Choice(PairColumns.none(), tuple(visits)), routes)
+            state.offer(Choice(groups=tuple(visits)), routes)
             return
         master = self._masters[routes] = state.master(
             state.options.along(state.estimator, routes, fuel_share), routes

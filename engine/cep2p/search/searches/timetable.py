@@ -13,7 +13,7 @@ from scipy.optimize import linear_sum_assignment
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints, Legs
-from cep2p.search.groups.final_slots import Choice
+from cep2p.search.choice import Choice
 from cep2p.search.itinerary import Itinerary, Meeting, meetings_of
 from cep2p.search.routes.estimates import RouteEstimator, Routes
 from cep2p.search.routes.kind import nearest_parking, routes_of

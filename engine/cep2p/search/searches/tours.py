@@ -9,9 +9,9 @@ import numpy as np
 from cep2p.model.request import Request
 from cep2p.model.strategies import STRATEGIES
 from cep2p.physics.legs import Flags
+from cep2p.search.choice import Choice
 from cep2p.search.effort import Budget
 from cep2p.search.failure import diagnosis
-from cep2p.search.groups.final_slots import Choice
 from cep2p.search.incumbent import Incumbent, Watch, ceiling_for
 from cep2p.search.itinerary import Itinerary
 from cep2p.search.routes.bounds import any_plan_kg
@@ -142,7 +142,7 @@ class TourSearch:
                 source = (
                     other.state.source
                     if isinstance(other, TourSearch)
-                    else Source(Choice(other.pairs(), ()), None)
+                    else Source(Choice(other.pairs()), None)
                 )
                 self.state.take(other.itinerary(), source)
             then()

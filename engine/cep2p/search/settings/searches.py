@@ -41,12 +41,9 @@ class GroupSearch:
     slots."""
     any_plan_gap: float = 0.2
     """For the integer solve that is tried when no dive has found a plan, since any plan will then do."""
-    most_for_integer: int = 100
-    """Satellites beyond which an integer solve over the heuristic columns takes too long to be worth it."""
-    integer_columns: int = 200
-    """The columns of least reduced cost that such a solve is given, which is all of them in a small fleet."""
-    integer_columns_each: int = 12
-    """And so many more for each satellite. CBC's time grows quickly past that."""
+    early_bounds_from: int = 100
+    """Satellites beyond which bounds are also made on the way. With pairs, exact pricing is too slow for
+    that."""
     rounds_a_dive: int = 6
     """Rounds of pricing between dives, so that the plan improves while the user waits."""
     dear_queue: float = 1.05

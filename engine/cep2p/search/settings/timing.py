@@ -25,10 +25,6 @@ class Descent:
     """Legs of fewer periods always get the fine steps, because whole revolutions do not suit them."""
     most_passes: int = 25
     """At each step. A group needs two or three, and the cap matters only for routes of dozens of stops."""
-    most_reordered: int = 3
-    """Every order of up to so many guests is tried. More would take 24 descents or more for each host."""
-    free_queue: float = 1e-6
-    """A queue that adds no more than this share to the fuel is left in the order that it has."""
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,6 @@ number of revolutions, so this proves nothing. `bounding.py` says how good the r
 """
 
 from collections.abc import Sequence
-from itertools import permutations
 
 import numpy as np
 
@@ -48,25 +47,21 @@ def descend(stops: Stops, times: Floats, steps: Sequence[Step], exponent: Expone
 
 
 def descend_in_turn(guests: Guests, times: Floats, steps: Sequence[Step], exponent: Exponent) -> Floats:
-    """For a host: each guest's own best time or, where those clash, the best queue."""
-    ring, count = guests.ring, times.shape[1]
-    times, alone = descend(guests, times, steps, exponent)
-    wanted, by_time = times.copy(), times.argsort(axis=1)
+    """For a host: each guest's own best time or, where those clash, a queue in the order of those times.
+
+    Other orders are left to `optimiser.proven`."""
+    headway = guests.ring.headway
+    times, _ = descend(guests, times, steps, exponent)
     can_fly = guests.outcome(times, exponent).short_kg <= ROUNDING_KG
-    best = np.full(len(times), np.inf)
-    for turn in permutations(range(count)) if count <= DESCENT.most_reordered else [range(count)]:
-        costs_more = best > alone * (1 + DESCENT.free_queue)
-        waiting = np.flatnonzero(clash(wanted, ring.headway) & can_fly & costs_more)
-        if not len(waiting):
-            break
-        order = by_time[waiting][:, list(turn)]
-        own = np.take_along_axis(wanted[waiting], order, 1)
+    waiting = np.flatnonzero(clash(times, headway) & can_fly)
+    if len(waiting):
+        order = times[waiting].argsort(axis=1)
+        wanted = np.take_along_axis(times[waiting], order, 1)
         # A queue grows at its far end, so it starts earlier by half its length, in whole periods.
-        start = spaced(np.maximum(own - np.floor(ring.headway * (count - 1) / 2), own % 1), ring.headway)
-        queued, score = descend(guests.take(waiting).queued(order, ring.headway, own), start, steps, exponent)
-        is_better = score < best[waiting]
-        best[waiting[is_better]] = score[is_better]
-        times[waiting[is_better]] = np.take_along_axis(queued, order.argsort(axis=1), 1)[is_better]
+        earlier = np.floor(headway * (times.shape[1] - 1) / 2)
+        start = spaced(np.maximum(wanted - earlier, wanted % 1), headway)
+        queued, _ = descend(guests.take(waiting).queued(order, headway, wanted), start, steps, exponent)
+        times[waiting] = np.take_along_axis(queued, order.argsort(axis=1), 1)
     return times
 
 
