@@ -7,38 +7,43 @@ import contextlib
 import os
 import sys
 import time
+from dataclasses import replace
 
+from limits import largest
 from tables import table
 from tracing import geometric_mean
 
 from cep2p.search.settings import groups, master, routes, searches, timing
 from support.fleets import (
     belt,
-    drained,
     fleet,
     tanker_ring,
-    tour_case,
     tour_fleet,
-    with_satellite,
     with_tanker,
 )
 from support.solving import solved_here
 
-EFFORT = 0.3
+EFFORT = 0.25
 NEVER = 10**9
 
-BELTS = [(belt(128, seed), "ce") for seed in (106, 108, 109, 115)]
-BLOCKS = [(fleet("block128", time_split=each), "ce") for each in ("equal", "best")] + [
-    (fleet("block256"), "ce")
-]
-MANY_PARTNERS = [
-    (with_satellite(tanker_ring(size, 8 * size, receivers_per_donor=size), size, tanker=False), "p2p")
-    for size in (9, 14)
-]
-HOSTS = [(tour_case("two-donors", exchange_periods=each), "ce") for each in (0.5, 3)]
-GROUPS = [(drained(each, receivers_per_donor=3, time_split="best"), "ce") for each in ("c5", "block32")]
-CROWDED = [
-    (tanker_ring(size, 40, 6, exchange_periods=1.5, receivers_per_donor=2), "mixed") for size in (16, 24)
+
+def with_donors(size, donors, periods, docked=0, **flags):
+    """An even ring of receivers, of which each donor may serve any number."""
+    scenario = tanker_ring(size, periods, 6, donors, receivers_per_donor=size, exchange_periods=docked)
+    return replace(
+        scenario,
+        satellites=[replace(x, tanker=False, **flags) if x.tanker else x for x in scenario.satellites],
+    )
+
+
+BELTS = [(belt(128, seed), "ce") for seed in (108, 109, 115)]
+MANY_BELTS = [(belt(128, seed), "ce") for seed in range(100, 116)]
+BLOCKS = [(fleet("block128", time_split=each), "ce") for each in ("equal", "best")]
+LARGEST = [(largest(lambda index, _: index >= 300), "ce")]
+MANY_PARTNERS = [(with_donors(24, 2, 144), "p2p")]
+HOSTS = [
+    (with_donors(size, 1, periods, docked=docked, stays_put=True), "p2p")
+    for size, periods, docked in ((3, 20, 3), (4, 30, 2))
 ]
 RELAYS = [(tanker_ring(size, 5 * size), "mixed") for size in (8, 12, 16)] + [
     (with_tanker(fleet("belt32-0")), "mixed")
@@ -46,18 +51,17 @@ RELAYS = [(tanker_ring(size, 5 * size), "mixed") for size in (8, 12, 16)] + [
 SHORT = [
     (tour_fleet(seed, 0, 4, {}, duration_periods=7, transfer_model="lambert"), "mixed") for seed in range(24)
 ]
-ROUTES = [(tour_case("figure1"), "tanker"), (tour_fleet(3, 0, 11, {}, duration_periods=200), "tanker")]
+ROUTES = [(with_tanker(fleet(each)), "tanker") for each in ("belt32-0", "belt32-2")]
 
 # Each has its settings, the field, the value that switches it off, and the fleets.
 SWITCHES = {
     "Zero-half cuts": (master.CUTS, "most_rounds", 0, BELTS),
-    "The box between neighbouring slots": (master.STABILISATION, "neighbour_widths", 1e4, BELTS),
+    "The box between neighbouring slots": (master.STABILISATION, "neighbour_widths", 1e4, MANY_BELTS),
     "Smoothing the duals": (master.STABILISATION, "smoothing", 0, BELTS),
     "Treating a degenerate LP apart": (master.GENERATION, "degenerate_columns", NEVER, BLOCKS),
-    "Thinning the LP": (master.GENERATION, "spare_columns", NEVER, BLOCKS),
+    "Thinning the LP": (master.GENERATION, "spare_columns", NEVER, LARGEST),
     "Starting large groups from sweeps": (groups.PRICING, "few_partners", NEVER, MANY_PARTNERS),
     "Bounding each order of a host's guests": (timing.BOUNDING, "most_reordered", 0, HOSTS),
-    "Shortening a parked tanker's queue": (searches.GROUP_SEARCH, "shorter_queues", (), CROWDED),
     "Annealing again for relays that swap slots": (searches.TANKER_SEARCH, "homeward", (1.0,), RELAYS),
     "Routes to fall back on": (searches.TANKER_SEARCH, "fallback_satellites", 0, SHORT),
     "A second try with more time for relays": (searches.TANKER_SEARCH, "few_satellites", 0, SHORT),

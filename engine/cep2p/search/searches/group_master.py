@@ -109,6 +109,10 @@ class GroupMaster:
         if not self._goes_home:
             generation.price_with(self._own_kinds)
 
+    def solve(self) -> None:
+        self.improve()
+        self.generation.prove()
+
     def improve(self) -> None:
         """Heuristic pricing, with dives on the way so that the plan improves while the user waits."""
         generation = self.generation

@@ -24,7 +24,6 @@ from cep2p.search.searches.checkpoint import Checkpoint
 from cep2p.search.searches.group_master import Context, GroupMaster
 from cep2p.search.searches.options import Options, OptionsMaker
 from cep2p.search.searches.timetable import scheduled
-from cep2p.search.settings.searches import GROUP_SEARCH
 from cep2p.search.timing.ring import Ring
 
 
@@ -100,30 +99,6 @@ class SearchState:
         self.parked_master = self.master(self.options.parked(hosts), on_bound=self.bound_parked)
         self._checkpoint.resume(("parked", self._request.strategy), self.parked_master)
         return self.parked_master
-
-    def finish_parked(self, master: GroupMaster) -> None:
-        master.improve()
-        master.generation.prove()
-        best, hosts = master.incumbent.best, self.options.hosts()
-        has_other_givers = len(hosts) > 1 or self.strategy.peers_give
-        if (
-            best is not None
-            and has_other_givers
-            and self.least_kg(None) > GROUP_SEARCH.dear_queue * best.fuel.sum()
-        ):
-            self._shorten_queues(
-                hosts, max((int(np.count_nonzero(best.tanker == each)) for each in hosts), default=0)
-            )
-
-    def _shorten_queues(self, hosts: list[int], guests: int) -> None:
-        """The master ignores what a parked tanker's queue costs. Where that is much, allow it fewer
-        guests."""
-        for share in GROUP_SEARCH.shorter_queues if guests else ():
-            master = self.master(self.options.parked(hosts, share * guests))
-            master.find_first_plan()
-            master.improve()
-            if master.incumbent.fuel_kg > self.incumbent.fuel_kg:
-                return
 
     def least_kg(self, routes: Routes | None) -> float:
         """The least fuel found with the tankers on these routes."""

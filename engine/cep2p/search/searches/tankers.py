@@ -39,10 +39,10 @@ def search_with_tankers(state: SearchState, meanwhile: Callable[[], None]) -> No
     # Whichever branch has the better plan is improved first, in case the search is cut short.
     is_parked_first = state.least_kg(None) <= state.incumbent.fuel_kg * TANKER_SEARCH.worth_improving
     if parked and is_parked_first:
-        state.finish_parked(parked)
+        parked.solve()
     trials.improve_best()
     if parked and not is_parked_first:
-        state.finish_parked(parked)
+        parked.solve()
 
     is_weakest = state.touring_bound_kg < min(state.parked_bound_kg, state.incumbent.fuel_kg)
     if is_weakest and fewest_visits < len(ring.receivers):
@@ -114,8 +114,7 @@ class _RouteTrials:
         """This master covers every plan of the strategy, parked or not."""
         state = self._state
         master = state.master(state.options.with_routes(promising, fewest_visits), on_bound=state.bound_all)
-        master.improve()
-        master.generation.prove()
+        master.solve()
 
     def _try(self, routes: Routes, fuel_share: float = 1.0) -> None:
         state, ring = self._state, self._ring

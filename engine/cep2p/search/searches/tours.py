@@ -113,7 +113,7 @@ class TourSearch:
             master.include(state.source.choice)
         else:
             master.find_first_plan()
-        state.finish_parked(master)
+        master.solve()
         self._adopt(PairSearch, self._request)
 
     def _with_tankers(self) -> None:

@@ -46,10 +46,6 @@ class GroupSearch:
     that."""
     rounds_a_dive: int = 6
     """Rounds of pricing between dives, so that the plan improves while the user waits."""
-    dear_queue: float = 1.05
-    """A parked tanker's queue that makes the plan so much dearer is worth shortening."""
-    shorter_queues: tuple[float, ...] = (0.85, 0.7, 0.55)
-    """The shares of its guests that it is then allowed, in turn, for as long as that helps."""
     first_pairs_gap_percent: float = 2.0
     """To which pairs alone are solved as a start. Groups usually save more than this."""
     pairs_first_from: int = 32
