@@ -12,8 +12,8 @@ as in `docs/formulation.md`.
 Every step stops once the incumbent is *settled*: its plan is within the gap that was asked for, or the effort
 is spent. It is *proven* a little sooner, when its plan may be called optimal.
 
-Only `price_exactly`, `_generate_from_pool` and `close_gap`
-prove anything, and each does so through `Pool`, which explains why its bounds hold.
+Only `price_exactly`, `_generate_from_pool` and `close_gap` prove anything. Each does so through `Pool`, which
+explains why its bounds hold.
 """
 
 import logging

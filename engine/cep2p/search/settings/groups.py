@@ -38,7 +38,7 @@ class Pricing:
     few_partners: int = 3
     """The narrow beam finds groups of this size by itself. Larger ones are also started from sweeps."""
     proven_at_once: int = 500
-    """The groups whose times are searched between two checks for a cancel, which is about 0.2 s."""
+    """The groups whose times are searched between two checks for a cancel, which keeps those frequent."""
 
 
 @dataclass(frozen=True)

@@ -26,8 +26,7 @@ class Generation:
     spare_columns: int = 500
     """The LP is thinned at twice the kept columns and so many more, so that a small one never is."""
     most_rounds: int = 300
-    """Of either kind of pricing. The benchmarks need under a third of this, so it only guards against a
-    loop."""
+    """Of either kind of pricing. It is only a guard against a search that never tails off."""
     stalled: float = 5e-5
     """Cuts that raise the LP by under this share, half of what "optimal" allows, hand over to step 4."""
     past_incumbent: float = 0.001
@@ -44,21 +43,20 @@ class Stabilisation:
     """The box round the duals, in `master/stabilisation.py`."""
 
     width: float = 0.1
-    """The first width w. The final rows' duals are then free to about half of a receiver's fuel."""
+    """The first width w. The final rows' duals are then free to under half of a receiver's fuel."""
     growth: float = 2
     """The factor on the width whenever the box holds the LP back."""
     widest_heuristic: float = 1
     """Heuristic pricing does not widen it further, unless some receiver is still not served."""
     smoothing: float = 0.3
-    """The share of the way toward the centre for heuristic pricing. Without it some belts take nine times as
-    long."""
+    """The share of the way toward the centre for heuristic pricing. It spares bunched fleets many rounds."""
     receiver_widths: float = 100
     """α. A receiver's dual must reach its whole fuel in a few rounds, so it is hardly held."""
     final_widths: float = 4
     """β. A final row's dual is the fuel that ending there saves, which is a part of one receiver's."""
     neighbour_widths: float = 4
-    """γ, for each receiver's fuel that the hop between two slots costs. Without it some belts take ten times
-    as long."""
+    """γ, for each receiver's fuel that the hop between two slots costs. At 1 it would bind on the true
+    duals."""
 
 
 @dataclass(frozen=True)

@@ -132,7 +132,7 @@ class PairKind:
     partners: int = 2
     """That each satellite is tried with, besides the one that the matching gives it."""
     priced_at_once: int = 4000
-    """Maneuvers whose true fuel is computed in one call. The call's own time is then under a tenth."""
+    """Maneuvers whose true fuel is computed in one call. Smaller calls spend most of their time starting."""
     formed_between_batches: int = 200_000
     """A smaller batch is priced after so many have been ruled out, since it may lower the limit."""
 

@@ -10,7 +10,8 @@ class Estimates:
     mean_mass_share: float = 0.8
     """A tanker sheds fuel as it goes, so it burns about this share of what it would at its starting mass."""
     sharing_rounds: int = 4
-    """Of fixing the legs that would be too short and sharing out the rest. More change almost nothing."""
+    """Of fixing the legs that would be too short and sharing out the rest. Each round fixes fewer than the
+    last."""
     shortage_penalty: float = 10
     """For each kilogram that someone lacks. It outweighs any saving, yet lets the annealing pass through."""
     most_partners: int = 4
@@ -65,8 +66,8 @@ class RoutePricing:
     most_timed: int = 1500
     """Of each length, that it then times. More pass the quick bound only where no proof is in reach."""
     most_searched_visits: int = 16
-    """The times of longer routes are not searched in full, since descent is then within a tenth of a
-    percent."""
+    """The times of longer routes are not searched in full, since their bound is too weak for that to give a
+    proof."""
     parking_slots: int = 3
     """The nearest free slots that are tried as the end of a route from the annealing."""
     farther_parking: float = 2

@@ -22,9 +22,9 @@ class PairSearch:
     large: int = 200
     """Satellites from which heuristic pricing takes seconds, so that plans and bounds are made on the way."""
     rounds_before_news: int = 5
-    """Rounds of it before the first bound. The duals are then within a few percent."""
+    """Rounds of it before the first bound. Earlier duals give one that is not worth showing."""
     rounds_between_news: int = 12
-    """Rounds between later ones, which keeps their cost to about a fifth of the time."""
+    """Rounds between later ones, so that most of the time still goes on the search."""
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class TankerSearch:
     timed_satellites: int = 400
     """For the routes that become columns. Timing one is quick."""
     tried_satellites: int = 48
-    """For the routes that each get a master problem of their own, which is about ten times as slow."""
+    """For the routes that each get a master problem of their own, which is far slower."""
     improved_satellites: int = 48
     """For those of them whose master problem is then solved further."""
     worth_improving: float = 1.35
