@@ -7,6 +7,7 @@
 `gui/test_tutorial.py` follows the tutorial's steps in the window.
 """
 
+import logging
 import re
 import shlex
 from pathlib import Path
@@ -80,3 +81,14 @@ def test_the_public_api_is_the_one_that_is_listed():
     table = (DOCS / "command-line.md").read_text("utf-8").split("| Name | Purpose |")[1]
     listed = re.findall(r"`(\w+)`", "".join(re.findall(r"^\|(.*?)\|", table, re.MULTILINE)))
     assert sorted(listed) == sorted(cep2p.__all__)
+
+
+def test_the_account_of_c1s_proof_is_what_the_search_logs(caplog):
+    with caplog.at_level(logging.DEBUG, "cep2p"):
+        cep2p.solve(cep2p.load("c1"))
+    steps = re.findall(r"(\w+) [^:\n]*: plan ([\d.]+) kg, bound ([\d.]+) kg", caplog.text)
+    (_, _, first_bound), (_, last_plan, last_bound) = steps[0], steps[-1]
+    assert re.fullmatch("Heuristic (Exact )+", "".join(re.findall(r"(\w+ )pricing:", caplog.text)))
+    assert not re.search("Dive|Integer solve| [1-9]\\d* cuts", caplog.text)
+    assert float(first_bound) == pytest.approx(17.047, abs=1e-3)
+    assert float(last_plan) == float(last_bound) == pytest.approx(18.386, abs=1e-3)

@@ -15,7 +15,7 @@ FLEETS = Path(__file__).parents[1] / "benchmarks" / "fleets"
 # From full enumeration of all maneuvers, solved with HiGHS.
 OPTIMA = json.loads((FIXTURES / "optima.json").read_text())
 BRACKETS = json.loads((FIXTURES / "brackets.json").read_text())
-# The fuel of plain plans, from enumerated stars and annealed tours, to four decimals.
+# The fuel of plain plans, from enumerated groups and annealed tours, to four decimals.
 PLAIN_TOURS = json.loads((FIXTURES / "plain-tours.json").read_text())
 # Bounds and best fuels from the search at commit 1caf5c0, to four decimals.
 BELTS = json.loads((FIXTURES / "belts.json").read_text())

@@ -13,7 +13,7 @@ def broken_rules(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
     for line in lines:
         yield from _tanker(scenario, rules, line) if line.satellite.tanker else _peer(scenario, rules, line)
     yield from _operators(plan, lines)
-    yield from _stars(plan, lines)
+    yield from _groups(plan, lines)
     yield from _places(plan, lines)
 
 
@@ -55,7 +55,7 @@ def _tanker(scenario: Scenario, rules: Rules, line: Timeline) -> Iterator[str]:
         yield f"the tanker {body.name} may not end at {end:g}°"
 
 
-def _stars(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
+def _groups(plan: Plan, lines: list[Timeline]) -> Iterator[str]:
     busy = {line.satellite.name for line in lines if len(line.exchanges) > 1 and not line.satellite.tanker}
     for each in plan.maneuvers:
         if each.donor in busy and each.receiver in busy:

@@ -2,8 +2,8 @@
 
 `transfers.py` finds each leg's cheapest transfer. This module bounds its cost, and turns it into burns.
 
-Every proof under these models rests on one inequality. A leg of θ turns, the short way round, that is
-flown in t periods needs a ΔV, in ring speeds, of
+Every bound on a leg under these models rests on one inequality. A leg of θ turns, the short way round, that
+is flown in t periods needs a ΔV, in ring speeds, of
 
     ΔV ≥ ⅔·θ/t                          under `phasing`
     ΔV ≥ ⅔·θ/t · (1 − 0.03/max(t², 0.6))  under `lambert`

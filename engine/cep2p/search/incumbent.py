@@ -59,6 +59,7 @@ class Incumbent(Generic[Best]):
     stand_in: Best | None = None
     on_plan: Callable[[Best], None] = lambda _: None
     on_bound: Callable[[float], None] = lambda _: None
+    _trusts_bounds: bool = True
 
     def offer(self, plan: Best | None) -> None:
         if plan is not None and plan.fuel.sum() < self.fuel_kg * (1 - _ROUNDING):
@@ -68,7 +69,7 @@ class Incumbent(Generic[Best]):
 
     def prove(self, bound_kg: float) -> None:
         self._check(bound_kg)
-        if min(bound_kg, self.fuel_kg) > self.bound_kg:
+        if self._trusts_bounds and min(bound_kg, self.fuel_kg) > self.bound_kg:
             self.bound_kg = min(bound_kg, self.fuel_kg)
             self.on_bound(self.bound_kg)
 
@@ -91,9 +92,13 @@ class Incumbent(Generic[Best]):
         return self._within(OPTIMALITY_GAP)
 
     def _check(self, bound_kg: float) -> None:
-        """A bound above a plan is a fault in some pricing, which would otherwise pass for a proof."""
+        """A bound above a plan is a fault in some pricing. It must not pass for a proof, so from then on no
+        bound is believed."""
         if self.best is not None and bound_kg > self.fuel_kg * (1 + OPTIMALITY_GAP):
-            _log.warning("A bound of %.6g kg is above a plan of %.6g kg", bound_kg, self.fuel_kg)
+            _log.warning(
+                "A bound of %.6g kg is above a plan of %.6g kg, and is withdrawn", bound_kg, self.fuel_kg
+            )
+            self.bound_kg, self._trusts_bounds = 0.0, False
 
     def _within(self, gap: float) -> bool:
         return self.fuel_kg <= self.bound_kg * (1 + _GAP_MARGIN * gap)

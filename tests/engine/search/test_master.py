@@ -68,3 +68,13 @@ def test_new_kinds_of_column_are_solved_to_a_proof(prices_cuts):
         assert incumbent.proven
         assert incumbent.bound_kg <= expected * (1 + 1e-9) <= incumbent.fuel_kg * (1 + 2e-9)
     assert fractional >= 3
+
+
+def test_a_bound_that_a_plan_beats_is_withdrawn(caplog):
+    rows = Rows.of(Problem(tour_fleet(0, 2, 11)))
+    plan, incumbent = gatherings(rows, 13, 0), Incumbent(100.0)
+    incumbent.prove(20.0)
+    incumbent.offer(plan)
+    incumbent.prove(plan.fuel.sum())
+    assert (incumbent.best, incumbent.bound_kg, incumbent.proven) == (plan, 0, False)
+    assert "is withdrawn" in caplog.text

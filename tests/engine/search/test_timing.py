@@ -13,7 +13,7 @@ from cep2p.physics.legs import Legs
 from cep2p.search.effort import Budget
 from cep2p.search.problem import Problem
 from cep2p.search.timing import bounding, optimiser
-from cep2p.search.timing.groups import Group, Groups
+from cep2p.search.timing.groups import Group, Groups, in_batches
 from cep2p.search.timing.ring import Ring
 from support.fleets import drained, fleet, tanker_ring, tilted, tour_case, with_satellite
 
@@ -114,6 +114,11 @@ def test_no_times_on_a_grid_beat_the_bound_and_the_plan_burns_what_it_says(name)
             assert found.fuel_kg[0] <= on_the_grid * (1 + 1e-4)
             closed += found.bound_kg[0] >= found.fuel_kg[0] * (1 - 1e-4)
     assert closed >= 4
+
+
+def test_hosts_that_give_are_never_timed_in_one_batch_with_hosts_that_take():
+    ring, hosts = ring_for("a donor hosts", 0), [GROUPS["a donor hosts"], GROUPS["a receiver hosts"]]
+    assert [batch.hub.tolist() for _, batch in in_batches(ring, hosts)] == [[0], [2]]
 
 
 @pytest.mark.parametrize("name", GROUPS)

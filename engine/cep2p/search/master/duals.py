@@ -6,10 +6,11 @@ With a dual π_r for each row r and σ_S ≥ 0 for each cut S, the reduced cost 
 
 The duals of the ≤ rows are never positive. So for *any* duals, optimal or not, a plan P burns at least
 
-    Σ_r π_r·limit_r + Σ_S σ_S·limit_S + Σ_{c in P} reduced_c
+    Σ_r π_r·h_r + Σ_S σ_S·h_S + Σ_{c in P} reduced_c
 
-where the last sum includes the donors that idle. No two columns of a plan have one owner, so that sum is at
-least Σ_owners min(0, the least reduced cost among the owner's columns). This is the Lagrangian bound.
+where h is a right-hand side, and the last sum includes the donors that idle. No two columns of a plan have
+one owner, so that sum is at least Σ_owners min(0, the least reduced cost among the owner's columns). This is
+the Lagrangian bound.
 """
 
 from collections.abc import Sequence
@@ -87,7 +88,7 @@ class Duals:
 
     @cached_property
     def objective(self) -> float:
-        """Σ π·limit + Σ σ·limit"""
+        """Σ π·h + Σ σ·h"""
         total = self.row.sum() + self.rows.cut_limits @ self.cut
         for tanker, supply in self.rows.supplies.items():
             total += self.fuel_supply[tanker] * supply.fuel_kg + self.call_supply[tanker] * supply.calls

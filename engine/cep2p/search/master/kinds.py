@@ -29,11 +29,12 @@ class Listed(NamedTuple):
 
     columns: Columns
     floor: Floats
-    """[satellite of `problem.fleet`]: of the columns of this kind that it owns, none that is left out has a
-    lower reduced cost, and nor has any listed one at other times. This is the promise that proofs rest on.
+    """[satellite of `problem.fleet`]: the promise that proofs rest on. It is at most the reduced cost of each
+    column that the satellite owns and that is not listed. It is also at most what any listed column's reduced
+    cost could fall to at other times.
 
-    It is `below_kg` if the list is complete, and lower if not. For one that owns none it may be that, or
-    inf."""
+    So it is `below_kg` if nothing is in doubt, and lower otherwise. It may be inf for one that owns
+    nothing."""
     reach: float
     """The reduced cost up to which the list is complete, at the times that its columns were given. It only
     steers the search."""

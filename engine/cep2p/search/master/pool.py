@@ -1,9 +1,9 @@
 """The column pool: what exact pricing has listed, kept so that the next rounds need not price again.
 
 The pool also carries a proof from one set of duals to the next. Suppose that exact pricing gave the
-Lagrangian bound L, and that no column outside the pool had a reduced cost under ρ ≥ 0. A plan either
+Lagrangian bound L, and that no column outside the pool had a reduced cost under λ ≥ 0. A plan either
 
-- has a column outside the pool, and then burns at least L + ρ; or
+- has a column outside the pool, and then burns at least L + λ; or
 - is made of the pool's columns, and then burns at least any bound that holds for those alone: their
   Lagrangian bound under any later duals, or the optimum of the integer model over them.
 
@@ -35,7 +35,7 @@ class Pool:
         self.columns = Columns.none()
         self._reach_kg = -np.inf  # the reduced cost up to which the last exact pricing was complete
         self._lagrangian_kg = 0.0  # L
-        self._outside_kg = 0.0  # L + ρ: no plan with a column outside the pool burns less
+        self._outside_kg = 0.0  # L + λ: no plan with a column outside the pool burns less
 
     @property
     def is_complete(self) -> bool:

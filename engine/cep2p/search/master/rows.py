@@ -6,7 +6,7 @@
     final rows       Σ_c b_ic·x_c + y_i = 1       one satellite ends in the home slot of i
     meeting rows     Σ_c m_jc·x_c + y_j ≤ 1       slot j holds at most one meeting
     supply rows      Σ_c drawn_c·x_c ≤ fuel of k  over the columns that draw on tanker k
-                     Σ_c x_c ≤ calls of k
+                     Σ_c x_c ≤ calls of k          its guests, or its one route
 
 a, b and m are 1 where a column covers the row. y_i is 1 if donor i *idles*: it stays at home and meets no
 one, which fills its own final row and keeps meetings out of its slot. A receiver may not idle.

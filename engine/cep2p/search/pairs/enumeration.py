@@ -44,7 +44,7 @@ class Enumeration:
     then at least once its fuel is a lower bound. Where the splits are listed it comes with each split at
     which it is under `below`, and its fuel is always a lower bound for that split.
 
-    `below` is L, and may be lowered between batches. `formed` counts the pairs of paths joined so far.
+    `below` is λ, and may be lowered between batches. `formed` counts the pairs of paths joined so far.
     `pulse` is called often.
     """
 
@@ -71,7 +71,7 @@ class Enumeration:
                 yield self._maneuvers(paths, donor, receiver)
 
     def _limit(self) -> float:
-        """L, raised for rounding."""
+        """λ, raised for rounding."""
         return min(self.below + self._duals.rounding + SINGLE_ROUNDING * abs(self.below), _HIGHEST_LIMIT)
 
     def _batches_of_paths(self) -> Iterator[Paths]:

@@ -21,7 +21,8 @@ from cep2p.search.settings.pairs import BATCHES
 
 # All lists share one sorted array. A path's key is its list's number × span + (its value − the lowest value).
 # The span is at least twice the range of the values, so a list fills at most the first half of its span.
-# In spans from the start of a list, these lie in the gaps before and after it.
+# In spans from the start of a list, these lie in the gaps before and after it. Any values in those gaps would
+# do.
 _BEFORE_LIST = -0.25
 _AFTER_LIST = 0.7
 _KEY_ROUNDING = 1e-9  # in spans; double precision is finer than this for a million lists

@@ -7,7 +7,7 @@ late as it can. These are closed forms of `physics/amounts.py`, for many groups 
 In every function `exponent` is [group, leg], and masses are those of whole satellites.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, assert_never
 
 import numpy as np
 
@@ -56,8 +56,10 @@ def outcome_of(ring: Ring, groups: Groups, exponent: Floats, errands_kg: Floats 
         outcome = _collecting(ring, groups, capped)
     elif groups.form == "hosts":
         outcome = _hosting(ring, groups, capped)
-    else:
+    elif groups.form == "relays" or groups.form == "fetches":
         outcome = _relaying(ring, groups, capped)
+    else:
+        assert_never(groups.form)
     unflyable = np.where(exponent >= UNFLYABLE, np.minimum(exponent, _FAILING_KG), 0).sum(axis=1)
     return outcome._replace(short_kg=outcome.short_kg + _UNFLYABLE_SHORT_KG * unflyable)
 
@@ -117,7 +119,7 @@ def _hosting(ring: Ring, groups: Groups, exponent: Floats) -> Outcome:
     short_kg += np.maximum((leaves_kg - arrives_kg).sum(axis=1) - ring.spare_kg[groups.hub], 0)
     is_pointless = np.zeros(groups.size, bool)
 
-    if (groups.hub < len(ring.donors)).all():
+    if groups.have_donor_hubs(ring):
         short_kg += np.maximum(leaves_kg - guests.full_kg, 0).sum(axis=1)
     else:  # the donors with the dearest way back are the first to leave their spare fuel behind
         short_kg += np.maximum(leaves_kg - arrives_kg, 0).sum(axis=1)

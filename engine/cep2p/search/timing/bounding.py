@@ -2,7 +2,8 @@
 
 The time of each stop is cut into *cells*. A leg from one cell to another is given the most time that they
 allow, and the least exponent that any leg of so much time can have. That is optimistic, so if no path through
-a cell works in the trellis for a fuel U, then no true times in that cell burn U or less.
+a cell works in the trellis for a fuel U, then no true times in that cell burn U or less. `sequences.py` says
+why that covers less than U too.
 
     1. Take U a little under the best fuel known, or as the bound that was asked for if that is lower.
     2. Drop every cell that no working path takes. If none is left, U is a lower bound.
@@ -76,6 +77,7 @@ def bounded(stops: Tour | Guests, group: Ints, enough_kg: Floats, tolerance: flo
     while waiting:
         cells = waiting.pop()
         some, own = stops.take(cells.sequence), group[cells.sequence]
+        # U starts just over what its tanks can pay, so that closing there shows that it cannot be flown.
         beyond_means_kg = np.maximum(some.most_fuel_kg, 0) * (1 + 2 * tolerance)
         known_kg = np.minimum(np.minimum(enough_kg, found.promise_kg)[own], beyond_means_kg)
         target_kg = np.maximum(known_kg * (1 - cells.tolerance), 0)  # U
@@ -182,7 +184,8 @@ def _least_exponents(ring: Ring, width: Floats, legs: Legs) -> Floats:
     """A leg between two stops lasts a whole number of widths, so N cells at each end give it only about 2N
     different times. Each of those is asked for once."""
     time = legs.time
-    if time.ndim < 4 or 1 in time.shape[2:]:
+    joins_two_stops = time.ndim == 4 and 1 not in time.shape[2:]  # [sequence, leg, cell before, cell after]
+    if not joins_two_stops:
         return ring.least_exponent(legs)
     width = np.maximum(width, _NARROWEST_CELL / 4)[:, None, None, None]
     widths = np.maximum(np.rint(time / width).astype(np.intp), -1)

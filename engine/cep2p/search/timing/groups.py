@@ -37,7 +37,8 @@ class Group(NamedTuple):
 
 
 class Groups(NamedTuple):
-    """Groups of one form and one size. The first axis of each array is the group."""
+    """Groups of one form and one size, whose hubs are all donors, all receivers or all tankers if they give
+    or host. The first axis of each array is the group."""
 
     form: Form
     hub: Ints
@@ -77,6 +78,9 @@ class Groups(NamedTuple):
         """How many each one has times for. A hub that fetches has one with its tanker first."""
         return self.partners.shape[1] + (1 if self.form == "fetches" else 0)
 
+    def have_donor_hubs(self, ring: Ring) -> bool:
+        return bool((self.hub < len(ring.donors)).all())
+
     def take(self, index: Ints | Flags) -> "Groups":
         form, *arrays = self
         return Groups._make([form, *(np.asarray(each)[index] for each in arrays)])
@@ -94,8 +98,10 @@ class Groups(NamedTuple):
 
 
 def in_batches(ring: Ring, groups: Sequence[Group]) -> list[tuple[Ints, Groups]]:
-    """Those of one form and size together, with their places in the list."""
-    places: dict[tuple[Form, int], list[int]] = {}
+    """Those that are alike together, with their places in the list."""
+    places: dict[tuple[Form, int, str], list[int]] = {}
     for place, each in enumerate(groups):
-        places.setdefault((each.form, len(each.partners)), []).append(place)
+        places.setdefault((each.form, len(each.partners), ring.problem.fleet[each.hub].role), []).append(
+            place
+        )
     return [(np.array(some), Groups.of(ring, [groups[each] for each in some])) for some in places.values()]

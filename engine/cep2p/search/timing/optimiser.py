@@ -1,7 +1,11 @@
 """Times for groups and for tankers' routes alike, and a lower bound on their fuel at any times.
 
 `timed` is quick, and is run on every group that pricing lists. `proven` searches all times. It is run on the
-few groups that could change a proof, and on those of a plan.
+few groups that could change a proof.
+
+Of the 10⁻⁴ of the fuel that "optimal" allows, half is `TOLERANCE`, and the rest is left for the master
+problem. Branch and bound closes to a little under `TOLERANCE`, which leaves room for the margins of about
+10⁻⁶ in the legs' own bounds. Off the equator those margins are some percent, so it is closed far less.
 """
 
 from itertools import permutations, product
@@ -24,7 +28,7 @@ from cep2p.search.timing.tour import Tour
 # Times count as the best if the bound is within this share of their fuel. Proofs are lowered by as much,
 # which leaves half of the gap that "optimal" allows for the rest of the search.
 TOLERANCE = 5e-5
-_WORTH_RETIMING = TOLERANCE / 50  # a smaller share of the fuel is not worth another descent
+_WORTH_RETIMING = 1e-6  # a smaller share of the fuel is within the margins of the legs' own bounds
 
 
 class Timed(NamedTuple):
@@ -64,6 +68,7 @@ def proven(ring: Ring, groups: Groups, known: Timed, enough_kg: Floats) -> Timed
         return known._replace(bound_kg=np.maximum(known.bound_kg, least_kg))
     if ring.transfers.longest_wait:  # the bound knows nothing of those waits, so it cannot lead to their dips
         known = polished(ring, groups, known)
+    # The bound ends one tolerance under what it is asked for, and must clear `enough_kg` despite rounding.
     enough_kg = enough_kg * (1 + 2 * _tolerance(ring))
     wanted_kg = np.minimum(known.fuel_kg, enough_kg)
     if groups.form != "hosts":
@@ -78,7 +83,7 @@ def proven(ring: Ring, groups: Groups, known: Timed, enough_kg: Floats) -> Timed
     alone = _bounded_host(ring, groups, wanted_kg, in_turn=False)
     known = _updated(ring, groups, known, alone)
     wanted_kg = np.minimum(known.fuel_kg, enough_kg)
-    is_open = known.bound_kg < wanted_kg * (1 - _tolerance(ring) / BOUNDING.tolerance_share)
+    is_open = known.bound_kg < wanted_kg * (1 - max(TOLERANCE, _tolerance(ring)))
     queued = np.flatnonzero(is_open & clash(alone.times, ring.docked + TURNAROUND))
     if len(queued) and groups.exchanges <= BOUNDING.most_reordered:
         some = groups.take(queued)
@@ -119,7 +124,7 @@ def _tolerance(ring: Ring) -> float:
 def _bounded_host(ring: Ring, groups: Groups, enough_kg: Floats, *, in_turn: bool) -> Bounds:
     """Over every choice of the guest that carries fuel away and, `in_turn`, every order of the queue."""
     count = groups.exchanges
-    carriers = range(1 if (groups.hub < len(ring.donors)).all() else count)
+    carriers = range(1 if groups.have_donor_hubs(ring) else count)
     ways = list(product(carriers, permutations(range(count)) if in_turn else [tuple(range(count))]))
     group = np.arange(groups.size).repeat(len(ways))
     carrier = np.tile([each for each, _ in ways], groups.size)

@@ -26,8 +26,9 @@ class Guests:
     With a `headway`, the guests dock in the order in which they are listed, at least so far apart. `wanted`
     then holds the times that would suit them best alone.
 
-    A receiver's tank may not hold all that its guests can spare. Every exchange must move fuel, so just one
-    of them, the `carrier`, takes what is left over away again.
+    A receiver's tank may not hold all that its guests can spare. The best amounts then put what is left over
+    on the guest with the cheapest way back, and on a second only once the first gives nothing. Such a group
+    is pointless. So just one guest, the `carrier`, takes fuel away again.
     """
 
     ring: Ring

@@ -60,10 +60,16 @@ def _square_root_rule(ring: Ring, path: Ints, weight: Floats, travel_time: Float
 def _to_need_everyone_kg(ring: Ring, groups: Groups) -> Floats:
     """Every exchange of a group must move fuel. With rich givers, that is so only if it burns this much."""
     hub, spare_kg = ring.bodies.take(groups.hub), ring.spare_kg[groups.partners]
-    if groups.form == "fetches":  # or its own fuel would do, without the tanker's
+    if groups.form == "fetches":
+        # It takes from the tanker what it burns beyond its members' spare fuel, which must be more than
+        # nothing.
         return groups.spare_kg(ring)
-    if groups.form == "collects":  # or the later donors would do, unless its own fuel runs out on the way
+    if groups.form == "collects":
+        # It takes from the first donor only if it burns more than it and the later donors can spare, or if it
+        # would otherwise run dry, and so burns all of its own fuel.
         return np.minimum(groups.spare_kg(ring) - spare_kg[:, 0], hub.start_kg - hub.dry_kg)
-    if groups.form == "hosts":  # or all the donors but one would fill the host's tank
+    if groups.form == "hosts":
+        # The carrier gives only if the other guests, after what they burn, cannot fill the host's tank. They
+        # have least to spare if the carrier is the richest.
         return spare_kg.sum(axis=1) - spare_kg.max(axis=1) - ring.room_kg[groups.hub]
     return np.zeros(groups.size)

@@ -5,6 +5,10 @@ sequence can burn at most some fuel U. The answer to that fixes the amounts, wha
 gives, for example, then has its spare fuel less U to hand over, and does best to hand it over as early as the
 tanks allow. So each sequence builds a trellis *for U*, in which a path works if its times can burn at most U.
 
+That includes times which burn some F under U. The trellis for U asks no more of those than the one for F
+does: a hub that gives hands over less by every stop, one that takes is handed more, and a host's guests carry
+less away. So a path that works for F works for every greater U.
+
 Times are those at which exchanges start, as [sequence, stop], or [sequence, stop, option] in a trellis.
 """
 
