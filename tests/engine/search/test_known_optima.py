@@ -85,3 +85,18 @@ def test_long_missions_keep_the_equal_split_among_their_windows():
     problem = PairProblem(fleet("c1", duration_periods=9999, time_split="best"))
     assert 4999.5 in problem.opens
     assert np.all(problem.closes - problem.opens <= 1)
+
+
+@pytest.mark.parametrize("partners", [1, 2])
+@pytest.mark.parametrize("name", ["c1", "c5", "c6"])
+def test_of_two_partners_that_are_alike_the_donor_ends_nearer(name, partners):
+    plan = cep2p.solve(fleet(name, receivers_per_donor=partners))
+    names = [name for each in plan.maneuvers for name in (each.donor, each.receiver)]
+    pairs = [each for each in plan.maneuvers if names.count(each.donor) == names.count(each.receiver) == 1]
+    assert pairs
+    for pair in pairs:
+        donor_deg, receiver_deg = (
+            abs((pair.final_deg(each) - pair.rendezvous_deg + 180) % 360 - 180)
+            for each in (pair.donor, pair.receiver)
+        )
+        assert donor_deg <= receiver_deg

@@ -72,7 +72,7 @@ def test_new_kinds_of_column_are_solved_to_a_proof(prices_cuts):
 
 def test_a_bound_that_a_plan_beats_is_withdrawn(caplog):
     rows = Rows.of(Problem(tour_fleet(0, 2, 11)))
-    plan, incumbent = gatherings(rows, 13, 0), Incumbent(100.0)
+    plan, incumbent = gatherings(rows, 2, 0).take(np.arange(3)), Incumbent(100.0)
     incumbent.prove(20.0)
     incumbent.offer(plan)
     incumbent.prove(plan.fuel.sum())

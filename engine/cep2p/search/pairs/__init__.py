@@ -21,7 +21,7 @@ maneuver only when a lower bound on its reduced cost has reached the limit, or w
 5. `splitting` finds the true fuel of each such maneuver, at its best split.
 
 **Heuristics** prove nothing: `heuristic_pricing` and `approximation` for columns, and `visits`, `rounding`,
-`local_search` and `warm_start` for plans.
+`local_search` and `warm_start` for plans. `ties` chooses between plans that burn the same.
 
 **The paper's own methods** are `assignment`, its lower bound, and `flow`, its network of least ΔV.
 """

@@ -22,6 +22,7 @@ from cep2p.search.pairs.flow import OutOfReach, least_delta_v
 from cep2p.search.pairs.kind import as_columns, pairs_among
 from cep2p.search.pairs.pricing import PairPricer
 from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.pairs.ties import with_donors_nearer
 from cep2p.search.pairs.visits import visits
 from cep2p.search.pairs.warm_start import warm_starts
 from cep2p.search.searches.checkpoint import Checkpoint
@@ -83,7 +84,7 @@ class PairSearch:
     def pairs(self) -> PairColumns:
         """Of the plan to show."""
         assert self.incumbent.leader is not None
-        return pairs_among(self._problem, self.incumbent.leader)
+        return self._pairs_of(self.incumbent.leader)
 
     def itinerary(self) -> Itinerary:
         return Itinerary.of_pairs(self._problem, self.pairs())
@@ -109,8 +110,12 @@ class PairSearch:
                 self._solve_flow(problem, incumbent, quiet)
         if incumbent.best is None:
             return None
-        self._last_detour = pairs_among(problem, incumbent.best)
+        self._last_detour = self._pairs_of(incumbent.best)
         return Itinerary.of_pairs(problem, self._last_detour) if incumbent.fuel_kg < below_kg else None
+
+    def _pairs_of(self, plan: Columns) -> PairColumns:
+        pairs = pairs_among(self._problem, plan)
+        return with_donors_nearer(self._problem, pairs, STRATEGIES[self._request.strategy])
 
     @property
     def _has_slow_splits(self) -> bool:

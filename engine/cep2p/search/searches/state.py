@@ -19,6 +19,7 @@ from cep2p.search.choice import Choice
 from cep2p.search.incumbent import Incumbent, Watch
 from cep2p.search.itinerary import Itinerary, Meeting
 from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.pairs.ties import with_donors_nearer
 from cep2p.search.routes.estimates import RouteEstimator, Routes
 from cep2p.search.searches.checkpoint import Checkpoint
 from cep2p.search.searches.group_master import Context, GroupMaster
@@ -105,7 +106,8 @@ class SearchState:
         return self._least_kg.get(routes, np.inf)
 
     def offer(self, choice: Choice, routes: Routes | None) -> None:
-        itinerary = scheduled(self.estimator, choice, routes)
+        pairs = with_donors_nearer(self.context.problem, choice.pairs, self.strategy)
+        itinerary = scheduled(self.estimator, replace(choice, pairs=pairs), routes)
         self._least_kg[routes] = min(self.least_kg(routes), itinerary.fuel.sum())
         self.take(itinerary, Source(choice, routes))
 
