@@ -11,7 +11,7 @@ A route of s visits has s + 1 legs. By the square-root rule of `timing/ring.py` 
 For a few receivers the least Σ √(w·A) is found exactly instead, by Held and Karp's dynamic program.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import NamedTuple
 
@@ -46,11 +46,16 @@ def without_routes_kg(ring: Ring, givers: Sequence[int], most_served: int) -> fl
     return _least_weight(ring) * float(turns * (a_turn.phasing / ring.duration + a_turn.turning))
 
 
-def all_routes_kg(ring: Ring, fewest: int) -> Floats:
-    """[visits]: the least that the mobile tankers burn between them. It is inf under `fewest` visits."""
+def each_route_kg(ring: Ring, fewest: int) -> dict[int, Floats]:
+    """`_route_kg` by mobile tanker, if between them they must make at least `fewest` visits."""
+    fewest_each = fewest if len(ring.mobile) == 1 else 1
+    return {tanker: _route_kg(ring, tanker, fewest_each) for tanker in ring.mobile}
+
+
+def all_routes_kg(ring: Ring, each_kg: Mapping[int, Floats], fewest: int) -> Floats:
+    """[visits]: the least that those tankers burn between them. It is inf under `fewest` visits."""
     total_kg = np.r_[0.0, np.full(len(ring.receivers), np.inf)]
-    for tanker in ring.mobile:
-        own_kg = route_kg(ring, tanker, fewest if len(ring.mobile) == 1 else 1)
+    for own_kg in each_kg.values():
         total_kg = np.array(
             [(total_kg[: visits + 1] + own_kg[visits::-1]).min() for visits in range(len(total_kg))]
         )
@@ -58,7 +63,7 @@ def all_routes_kg(ring: Ring, fewest: int) -> Floats:
     return total_kg
 
 
-def route_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
+def _route_kg(ring: Ring, tanker: int, fewest: int) -> Floats:
     """[visits]: the least that one tanker burns. It is 0 for none, and inf for the others under `fewest`."""
     receivers, body = ring.receivers, ring.bodies.take(np.array(tanker))
     among = receivers[:, None], receivers

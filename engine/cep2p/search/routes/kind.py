@@ -9,18 +9,18 @@ least so much, and earns at most the s greatest duals.
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import permutations
 
 import numpy as np
 
+from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
 from cep2p.search.groups.pricing import Candidates
 from cep2p.search.groups.table import GroupTable
 from cep2p.search.master.columns import NO_TANKER
 from cep2p.search.master.duals import Duals
 from cep2p.search.master.kinds import Found, Listed
-from cep2p.search.routes.bounds import route_kg
 from cep2p.search.routes.estimates import Routes
 from cep2p.search.settings.routes import ROUTE_PRICING
 from cep2p.search.timing.groups import Group, Groups, in_batches
@@ -29,20 +29,23 @@ from cep2p.search.timing.ring import Ring
 
 
 class RouteKind:
-    """`promising` is what the annealing found. No route with under `fewest` visits is part of any plan."""
+    """`promising` is what the annealing found, and `bound_kg` is from `bounds.each_route_kg`."""
 
     prices_cuts = False
     tolerance = TOLERANCE
 
     def __init__(
-        self, table: GroupTable, promising: Sequence[Routes], fewest: int, pulse: Callable[[], None]
+        self,
+        table: GroupTable,
+        promising: Sequence[Routes],
+        bound_kg: Mapping[int, Floats],
+        pulse: Callable[[], None],
     ) -> None:
-        self._table, self._ring, self._fewest, self._pulse = table, table.ring, fewest, pulse
+        self._table, self._ring, self._bound_kg, self._pulse = table, table.ring, bound_kg, pulse
         self._promising = [batch for _, batch in in_batches(self._ring, _one_by_one(self._ring, promising))]
         for batch in self._promising:
             pulse()
             table.polish(batch)
-        self._bound_kg = {tanker: route_kg(self._ring, tanker, fewest) for tanker in self._ring.mobile}
 
     def price_heuristically(self, duals: Duals, below_kg: float) -> Found:
         columns = Candidates(self._table, self._promising, duals, below_kg).columns()

@@ -153,7 +153,7 @@ class GroupMaster:
             kinds.append(PairKind(pricer, ring.budget))
         if options.promising_routes is not None:
             kinds.append(
-                RouteKind(self._table, options.promising_routes, options.fewest_visits, context.watch.pulse)
+                RouteKind(self._table, options.promising_routes, options.each_route_kg, context.watch.pulse)
             )
         return kinds
 

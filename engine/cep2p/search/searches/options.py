@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from cep2p.model.strategies import Rules
+from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
 from cep2p.search.groups.labelling import Pattern
 from cep2p.search.master.columns import NO_TANKER
@@ -26,7 +27,7 @@ class Options:
     supplies: Mapping[int, Supply]
     visit_kg: float = 0.0  # the cost of each relay's being filled, where no tanker's route pays for that
     promising_routes: Sequence[Routes] | None = None  # given if routes are columns too
-    fewest_visits: int = 1  # on any route
+    each_route_kg: Mapping[int, Floats] = field(default_factory=dict)  # their bounds, by tanker
 
 
 class OptionsMaker:
@@ -87,11 +88,11 @@ class OptionsMaker:
         calls = max(1, int(min(in_time + 1e-9, most_guests, ring.size)))
         return Options(patterns, {each: Supply(ring.spare_kg[each], calls) for each in hosts})
 
-    def with_routes(self, promising: Sequence[Routes], fewest_visits: int) -> Options:
+    def with_routes(self, promising: Sequence[Routes], each_route_kg: Mapping[int, Floats]) -> Options:
         """With a route as a column for each mobile tanker. Nobody then passes its fuel on."""
         ring, parked = self._ring, self.parked(self.hosts(self._ring.mobile))
         one_route_each = {each: Supply(max(ring.spare_kg[each], 0), 1) for each in ring.mobile}
-        return Options(parked.patterns, {**parked.supplies, **one_route_each}, 0.0, promising, fewest_visits)
+        return Options(parked.patterns, {**parked.supplies, **one_route_each}, 0.0, promising, each_route_kg)
 
     def along(self, estimator: RouteEstimator, routes: Routes, fuel_share: float = 1.0) -> Options:
         """With the tankers on these routes at their estimated times, each burning this share of its estimate.

@@ -1,6 +1,6 @@
 """The search when tankers give: parked plans, plans with routes, and a bound on the routes not tried."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
@@ -21,7 +21,8 @@ def search_with_tankers(state: SearchState, meanwhile: Callable[[], None]) -> No
     # While one tanker tours, any other may still host.
     other_hosts = options.hosts() if len(ring.mobile) > 1 else options.hosts(ring.mobile)
     fewest_visits = max(1, options.fewest_visits(other_hosts))
-    routes_kg = bounds.all_routes_kg(ring, fewest_visits)
+    each_route_kg = bounds.each_route_kg(ring, fewest_visits)
+    routes_kg = bounds.all_routes_kg(ring, each_route_kg, fewest_visits)
     state.bound_touring(routes_kg.min())
 
     parked = None
@@ -34,7 +35,7 @@ def search_with_tankers(state: SearchState, meanwhile: Callable[[], None]) -> No
 
     trials = _RouteTrials(state)
     if state.touring_bound_kg < state.incumbent.fuel_kg:
-        trials.try_promising(fewest_visits if len(ring.mobile) == 1 else 1)
+        trials.try_promising(each_route_kg)
 
     # Whichever branch has the better plan is improved first, in case the search is cut short.
     is_parked_first = state.least_kg(None) <= state.incumbent.fuel_kg * TANKER_SEARCH.worth_improving
@@ -61,7 +62,7 @@ class _RouteTrials:
         # Whether anyone but a touring tanker can serve a receiver.
         self._may_skip = state.strategy.peers_give or len(self._ring.mobile) < len(self._ring.tankers)
 
-    def try_promising(self, fewest_visits: int) -> None:
+    def try_promising(self, each_route_kg: Mapping[int, Floats]) -> None:
         state, ring = self._state, self._ring
         sweeps = annealing.sweeps(state.estimator, may_skip=self._may_skip)
         first = [each for each in sweeps if len(each.visited) == len(ring.receivers)][:2] + sweeps[:1]
@@ -70,9 +71,11 @@ class _RouteTrials:
                 self._try(routes)
         if not state.strategy.peers_give:
             promising, others = self._annealed(sweeps, homeward=1.0)
-            self._solve_with_route_columns(
-                first + promising + (others if state.incumbent.best is None else []), fewest_visits
-            )
+            if state.incumbent.best is None:
+                promising += others
+            # This master covers every plan of the strategy, parked or not.
+            options = state.options.with_routes(first + promising, each_route_kg)
+            state.master(options, on_bound=state.bound_all).solve()
             return
         for homeward in TANKER_SEARCH.homeward:
             promising, others = self._annealed(sweeps, homeward)
@@ -109,12 +112,6 @@ class _RouteTrials:
         )
         promising = [each for each in list(found)[: 1 + allowed // size] if found[each] <= near_kg]
         return promising, list(found)[: TANKER_SEARCH.fallback_satellites // size]
-
-    def _solve_with_route_columns(self, promising: list[Routes], fewest_visits: int) -> None:
-        """This master covers every plan of the strategy, parked or not."""
-        state = self._state
-        master = state.master(state.options.with_routes(promising, fewest_visits), on_bound=state.bound_all)
-        master.solve()
 
     def _try(self, routes: Routes, fuel_share: float = 1.0) -> None:
         state, ring = self._state, self._ring
