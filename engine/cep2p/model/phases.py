@@ -3,14 +3,20 @@
 import math
 from collections.abc import Iterator, Sequence
 from itertools import chain
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Degrees = TypeVar("Degrees", float, NDArray[np.float64])
 
 SAME_SLOT_DEG = 1e-6  # phases closer than this are one slot
 # A gap gets new slots only if they would be this far apart, so that rounding cannot merge two of them.
 _LEAST_SPACING_DEG = 4 * SAME_SLOT_DEG
 
 
-def separation_deg(first: float, second: float) -> float:
-    """The angle between two phases, the short way round."""
+def separation_deg(first: Degrees, second: Degrees | float) -> Degrees:
+    """The angle between two phases, or arrays of them, the short way round."""
     return abs((first - second + 180) % 360 - 180)
 
 

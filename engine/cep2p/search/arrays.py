@@ -1,9 +1,18 @@
 """Small operations on arrays that several parts of the search share."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
+
+
+def blocks(rows: int, width: int, cells: int) -> Iterator[slice]:
+    """Slices that cut `rows` rows of `width` elements into blocks of at most `cells`, or of one row."""
+    step = max(1, cells // width)
+    for first in range(0, rows, step):
+        yield slice(first, first + step)
 
 
 def cheapest_of_each(group: Ints, cost: Floats) -> Ints:

@@ -33,6 +33,11 @@ class Watch(NamedTuple):
     show: Callable[[], None]  # publishes at once
     before_cbc: Callable[[], None]  # to be called before a step that may be long and cannot be interrupted
 
+    @classmethod
+    def quiet(cls, check_stop: Callable[[], None]) -> "Watch":
+        """For a search on the side, which publishes nothing."""
+        return cls(check_stop, pulse=check_stop, show=lambda: None, before_cbc=check_stop)
+
 
 class HasFuel(Protocol):
     @property

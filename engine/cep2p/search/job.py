@@ -133,9 +133,7 @@ class SideJob(Job):
             return self._steps_left < 0 or parent.should_stop() or enough(self.search.incumbent)
 
         progress = Progress(request.unanswered(), lambda _: None, should_stop)
-        check_stop = progress.check_stop
-        watch = Watch(check_stop, pulse=check_stop, show=lambda: None, before_cbc=check_stop)
-        super().__init__(request, Workbench(), progress, watch)
+        super().__init__(request, Workbench(), progress, Watch.quiet(progress.check_stop))
 
     def stop_after(self, steps: float) -> None:
         """Limit work that is not charged to the effort. A step is the work between two checks for a stop."""

@@ -22,6 +22,7 @@ from cep2p.flight.motion.base import wrapped
 from cep2p.flight.paths import Floats, Ints, Paths
 from cep2p.flight.timeline import timelines
 from cep2p.model.plan import Burn, Plan
+from cep2p.search import arrays
 from cep2p.search.settings.mission import AVOIDANCE
 
 # The whole plan is screened afterwards at other sample times. This factor on the distance keeps a variant
@@ -61,15 +62,16 @@ class LegScreen:
         reach += angle_of(limits.max(initial=0), paths, traffic)
 
         clear = np.ones(len(variants), bool)
-        blocks_at_once = max(1, AVOIDANCE.cells // max(1, reach.size))
-        for first in range(0, len(blocks.times), blocks_at_once):
+        for batch in arrays.blocks(len(blocks.times), max(1, reach.size), AVOIDANCE.cells):
             # Filter 1, on arrays of [block, variant, stranger].
-            middles = blocks.middles[first : first + blocks_at_once, None]
+            middles = blocks.middles[batch, None]
             apart = paths.at(middles).phase[:, :, None] - traffic.at(middles, strangers).phase[:, None]
             block, variant, near = np.nonzero((np.abs(wrapped(apart)) <= reach) & clear[:, None])
 
             # Filter 2. From here on, the arrays have an entry for each sampled minimum.
-            minima = dips(blocks, first + block, (paths, variant), (traffic, strangers[near]), limits[near])
+            minima = dips(
+                blocks, batch.start + block, (paths, variant), (traffic, strangers[near]), limits[near]
+            )
             variant = variant[minima.pair]
             stranger = strangers[near[minima.pair]]
             limit = limits[near[minima.pair]]

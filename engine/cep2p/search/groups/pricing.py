@@ -17,6 +17,7 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
+from cep2p.search.arrays import blocks
 from cep2p.search.groups.table import GroupTable
 from cep2p.search.master.columns import Columns
 from cep2p.search.master.duals import Duals
@@ -88,10 +89,7 @@ class Candidates:
 
     def search_times(self, pulse: Callable[[], None]) -> None:
         for batch in self._batches:
-            for some in np.split(
-                np.arange(batch.groups.size),
-                range(PRICING.proven_at_once, batch.groups.size, PRICING.proven_at_once),
-            ):
+            for some in blocks(batch.groups.size, 1, PRICING.proven_at_once):
                 pulse()
                 self._table.prove(batch.groups.take(some), batch.numbers[some], batch.limit_kg[some])
 

@@ -1,7 +1,5 @@
 """Array idioms and numerical conventions that the pricing of pairs shares."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from cep2p.physics.legs import Ints
@@ -12,13 +10,6 @@ NEVER = 1e15
 # Bounds are kept in single precision, which halves the memory that pricing must read. One operation is off by
 # a share of at most 2⁻²⁴ = 6·10⁻⁸, so this share covers 33 of them. No bound takes so many.
 SINGLE_ROUNDING = 2e-6
-
-
-def blocks(rows: int, width: int, cells: int) -> Iterator[slice]:
-    """Slices that cut `rows` rows of `width` elements into blocks of at most `cells`, or of one row."""
-    step = max(1, cells // width)
-    for first in range(0, rows, step):
-        yield slice(first, first + step)
 
 
 def ranges(first: Ints, count: Ints) -> tuple[Ints, Ints]:

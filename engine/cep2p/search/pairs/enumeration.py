@@ -24,7 +24,8 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
-from cep2p.search.pairs.arrays import NEVER, SINGLE_ROUNDING, blocks
+from cep2p.search.arrays import blocks
+from cep2p.search.pairs.arrays import NEVER, SINGLE_ROUNDING
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals, RowDuals
 from cep2p.search.pairs.estimates import Estimates, Estimator

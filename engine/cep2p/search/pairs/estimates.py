@@ -30,7 +30,8 @@ from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.physics.conics import Singles
 from cep2p.physics.fuel import Docked, exchange
 from cep2p.physics.legs import Ints
-from cep2p.search.pairs.arrays import NEVER, blocks
+from cep2p.search.arrays import blocks
+from cep2p.search.pairs.arrays import NEVER
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals
 from cep2p.search.pairs.problem import PairProblem

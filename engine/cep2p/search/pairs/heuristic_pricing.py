@@ -16,8 +16,9 @@ import numpy as np
 from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats, Singles
 from cep2p.physics.legs import Flags, Ints
+from cep2p.search.arrays import blocks
 from cep2p.search.pairs.approximation import Approximator
-from cep2p.search.pairs.arrays import NEVER, blocks
+from cep2p.search.pairs.arrays import NEVER
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals
 from cep2p.search.pairs.estimates import Estimates, Estimator

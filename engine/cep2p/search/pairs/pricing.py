@@ -11,8 +11,9 @@ import numpy as np
 from cep2p.model.strategies import STRATEGIES, Strategy
 from cep2p.physics.conics import Floats, Singles
 from cep2p.physics.legs import Flags
+from cep2p.search.arrays import blocks
 from cep2p.search.pairs.approximation import Approximator
-from cep2p.search.pairs.arrays import NEVER, blocks
+from cep2p.search.pairs.arrays import NEVER
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.duals import AdjustedDuals, RowDuals
 from cep2p.search.pairs.enumeration import Enumeration

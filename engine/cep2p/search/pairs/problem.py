@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cep2p.model.phases import separation_deg
 from cep2p.model.scenario import Scenario
 from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
@@ -100,7 +101,7 @@ class PairProblem(Problem):
     @cached_property
     def nearest(self) -> Ints:
         """[(donor, receiver, either), slot]: the satellite of that kind whose home is nearest."""
-        apart_deg = degrees_apart(self.slot_deg[: self.slots, None], self.slot_deg[: self.size])
+        apart_deg = separation_deg(self.slot_deg[: self.slots, None], self.slot_deg[: self.size])
         donor = apart_deg[:, : self.donors].argmin(axis=1)
         receiver = self.donors + apart_deg[:, self.donors :].argmin(axis=1)
         return np.stack([donor, receiver, apart_deg.argmin(axis=1)])
@@ -248,8 +249,3 @@ class PairProblem(Problem):
             forward, returning = self.transfers.delta_v(legs).reshape(2, *partners.shape)
         forward = self.unless_fixed(partners, slot, forward)
         return forward_fuel(self.bodies.take(partners), forward), returning
-
-
-def degrees_apart(one_deg: Floats, other_deg: Floats | float) -> Floats:
-    """The angle between two phases, the short way round."""
-    return np.abs((one_deg - other_deg + 180) % 360 - 180)

@@ -29,7 +29,8 @@ import numpy as np
 from cep2p.physics.conics import Floats, Singles
 from cep2p.physics.fuel import Bodies
 from cep2p.physics.legs import Flags, TransferModel
-from cep2p.search.pairs.arrays import NEVER, SINGLE_ROUNDING, blocks
+from cep2p.search.arrays import blocks
+from cep2p.search.pairs.arrays import NEVER, SINGLE_ROUNDING
 from cep2p.search.settings.pairs import BATCHES, TRIP_BOUNDS
 
 _ROUNDED_DOWN = 1 - SINGLE_ROUNDING

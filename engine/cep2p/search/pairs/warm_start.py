@@ -7,12 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cep2p.model.phases import separation_deg
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 from cep2p.search.pairs.columns import PairColumns
 from cep2p.search.pairs.local_search import LocalSearch
 from cep2p.search.pairs.pricing import PairPricer
-from cep2p.search.pairs.problem import PairProblem, degrees_apart
+from cep2p.search.pairs.problem import PairProblem
 from cep2p.search.pairs.rounding import rounded
 from cep2p.search.settings.pairs import WARM_START
 
@@ -66,7 +67,7 @@ def _hints(problem: PairProblem, earlier: Plan) -> PairColumns:
             continue
         if not number[each.donor] < problem.donors <= number[each.receiver]:
             continue
-        nearest_slot = degrees_apart(problem.slot_deg[: problem.slots], each.rendezvous_deg).argmin()
+        nearest_slot = separation_deg(problem.slot_deg[: problem.slots], each.rendezvous_deg).argmin()
         new_slot = owner_at.get(each.rendezvous_deg, nearest_slot)
         meetings.append((number[each.donor], number[each.receiver], new_slot))
         shares.append(each.exchange_start_s / before.period_s / travel_time)

@@ -102,7 +102,7 @@ class PairSearch:
         if len(matching.unserved):
             return None
         incumbent.prove(matching.fuel_kg)
-        quiet = Watch(check_stop, check_stop, lambda: None, check_stop)
+        quiet = Watch.quiet(check_stop)
         if self._request.method == "exact":
             PairMaster(pricer, incumbent, as_columns(problem, matching.columns), quiet).solve()
         else:

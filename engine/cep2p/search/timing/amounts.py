@@ -46,6 +46,11 @@ def penalty(short_kg: Floats) -> Floats:
     return np.where(short_kg > ROUNDING_KG, _FAILING_KG * (1 + short_kg / 10), 0)
 
 
+def poured_in_order(total_kg: Floats, room_kg: Floats) -> Floats:
+    """[sequence, tank]: each one's part of the total, if they are filled or emptied in turn."""
+    return np.diff(np.minimum(room_kg.cumsum(axis=1), total_kg[:, None]), axis=1, prepend=0)
+
+
 def outcome_of(ring: Ring, groups: Groups, exponent: Floats, errands_kg: Floats | float = 0.0) -> Outcome:
     """A host's guests have all their legs out first, and then all their legs back. `errands_kg` [group,
     partner] is what each partner of a hub that gives needs on top of its own minimum."""
@@ -125,8 +130,7 @@ def _hosting(ring: Ring, groups: Groups, exponent: Floats) -> Outcome:
         short_kg += np.maximum(leaves_kg - arrives_kg, 0).sum(axis=1)
         order = kept_back.argsort(axis=1)
         offered = np.take_along_axis(np.maximum(arrives_kg - leaves_kg, 0), order, 1)
-        taken_so_far = np.minimum(offered.cumsum(axis=1), ring.room_kg[groups.hub, None])
-        given = np.diff(taken_so_far, axis=1, prepend=0)
+        given = poured_in_order(ring.room_kg[groups.hub], offered)
         leaves_kg = arrives_kg - np.take_along_axis(given, order.argsort(axis=1), 1)
         is_pointless = np.asarray((given < _LEAST_EXCHANGE_KG).any(axis=1))
     fuel = (guests.start_kg - arrives_kg + leaves_kg * (1 - kept_back)).sum(axis=1)

@@ -20,6 +20,7 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Flags, Ints, Legs
+from cep2p.search.arrays import blocks
 from cep2p.search.settings.rates import RATES
 from cep2p.search.settings.timing import BOUNDING
 from cep2p.search.timing.amounts import ROUNDING_KG
@@ -49,7 +50,7 @@ class _Cells(NamedTuple):
     width: Floats
     tolerance: Floats  # the share by which U is under the best fuel known
 
-    def take(self, index: Ints | Flags) -> "_Cells":
+    def take(self, index: Ints | Flags | slice) -> "_Cells":
         return _Cells._make(each[index] for each in self)
 
     def edges(self, stops: Tour | Guests) -> tuple[Floats, Floats]:
@@ -173,11 +174,8 @@ def _edges(stops: Tour | Guests, cells: Ints) -> Ints:
 
 
 def _in_batches(cells: _Cells, stops: Tour | Guests) -> list[_Cells]:
-    step = max(1, BOUNDING.batch_edges // int(_edges(stops, np.array(cells.number.shape[2]))))
-    return [
-        cells.take(each)
-        for each in np.split(np.arange(len(cells.width)), range(step, len(cells.width), step))
-    ]
+    edges_each = int(_edges(stops, np.array(cells.number.shape[2])))
+    return [cells.take(each) for each in blocks(len(cells.width), edges_each, BOUNDING.batch_edges)]
 
 
 def _least_exponents(ring: Ring, width: Floats, legs: Legs) -> Floats:

@@ -81,7 +81,7 @@ class Groups(NamedTuple):
     def have_donor_hubs(self, ring: Ring) -> bool:
         return bool((self.hub < len(ring.donors)).all())
 
-    def take(self, index: Ints | Flags) -> "Groups":
+    def take(self, index: Ints | Flags | slice) -> "Groups":
         form, *arrays = self
         return Groups._make([form, *(np.asarray(each)[index] for each in arrays)])
 

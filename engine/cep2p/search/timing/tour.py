@@ -8,7 +8,7 @@ import numpy as np
 
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints, Legs
-from cep2p.search.timing.amounts import Outcome, outcome_of
+from cep2p.search.timing.amounts import Outcome, outcome_of, poured_in_order
 from cep2p.search.timing.groups import Groups
 from cep2p.search.timing.ring import Exponent, Ring
 from cep2p.search.timing.sequences import Step, grown, nearest_whole_laps, whole_laps_in
@@ -125,13 +125,13 @@ class Tour:
         if groups.form == "fetches":  # it takes just enough from the tanker
             return hub.start_kg, np.column_stack([surplus_kg, need_kg]), hub.least_kg
         if groups.form == "collects":  # what it lacks and burns comes from the last donors that have it
-            taken_kg = _poured_in_order(fuel_kg - ring.spare_kg[groups.hub], -need_kg[:, ::-1])[:, ::-1]
+            taken_kg = poured_in_order(fuel_kg - ring.spare_kg[groups.hub], -need_kg[:, ::-1])[:, ::-1]
             return hub.start_kg, -taken_kg, hub.least_kg
         # It gives, and what it does not burn goes to the first partners that have room for it.
         if self.errands is not None:
             need_kg = need_kg + errands_kg + self.errands.passed_on_kg
             surplus_kg = np.maximum(surplus_kg - self.errands.passed_on_kg.sum(), 0)
-        shed_kg = _poured_in_order(surplus_kg, np.maximum(ring.room_kg[groups.partners] - need_kg, 0))
+        shed_kg = poured_in_order(surplus_kg, np.maximum(ring.room_kg[groups.partners] - need_kg, 0))
         return hub.start_kg, need_kg + shed_kg, hub.least_kg + surplus_kg - shed_kg.sum(axis=1)
 
     def _growth(self, earliest: Floats, latest: Floats, exponent: Exponent) -> list[Floats]:
@@ -144,8 +144,3 @@ class Tour:
             parts.append(Legs.of(hub, path[:, 1:-2], path[:, 2:-1], leaves[:, :-1], arrives[:, 1:]))
         parts.append(Legs.of(hub, path[:, -2:-1], path[:, -1:], leaves[:, -1:], self.ring.duration, True))
         return [leg for legs in parts for leg in grown(exponent(legs)).swapaxes(0, 1)]
-
-
-def _poured_in_order(total_kg: Floats, room_kg: Floats) -> Floats:
-    """[sequence, tank]: what each gets if they are filled one after another."""
-    return np.diff(np.minimum(room_kg.cumsum(axis=1), total_kg[:, None]), axis=1, prepend=0)
