@@ -158,7 +158,7 @@ def of_matching(pricer: PairPricer, matching: Matching, strategy: Strategy) -> D
             f"{_listed(left_out)} cannot be reached in {periods}{under}: every donor that could afford the "
             f"trips is needed by another receiver. {remedy}",
         )
-    # [donor]: the least fuel for its trips with the first stranded receiver burn, and what they then lack.
+    # [donor]: the least that it and the first stranded receiver burn to meet, and what they then lack.
     trips = pricer.lowest_for_pairs(RowDuals.zero(problem).adjusted)[:, stranded[0] - problem.donors]
     short = trips - problem.spare_kg[: problem.donors] - problem.spare_kg[stranded[0]]
     first = problem.satellites[stranded[0]]

@@ -97,10 +97,8 @@ def _options(beam: Beam, pattern: Pattern, hub: int, may_meet: Flags) -> _Option
     body = ring.bodies.take(guest)
 
     # The square-root rule of `timing/ring.py`, as if the guest kept its starting mass on the way out.
-    out, back = (
-        np.sqrt(body.start_kg) * ring.sqrt_phasing[guest, hub],
-        np.sqrt(body.least_kg) * ring.sqrt_phasing[hub, end],
-    )
+    out = np.sqrt(body.start_kg) * ring.sqrt_phasing[guest, hub]
+    back = np.sqrt(body.least_kg) * ring.sqrt_phasing[hub, end]
     time = max(ring.duration - ring.docked - 2 * ring.transfers.overhead, 1e-9)
     turning = body.start_kg * ring.turning[guest, hub] + body.least_kg * ring.turning[hub, end]
     linear_kg = ((out + back) ** 2 / time + turning) / body.exhaust

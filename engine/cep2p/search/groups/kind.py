@@ -44,14 +44,13 @@ class GroupKind:
     def price_exactly(self, duals: Duals, below_kg: float, most: int) -> Listed:
         """Searching times and widening the beam are slow, so they wait until no column is improving."""
         width = PRICING.narrow_beam
+        widest = min(PRICING.labels_a_column * most, PRICING.widest_beam)
         while True:
             width = min(PRICING.widening * width, PRICING.widest_beam)
             candidates, beam = self._labelled(duals, below_kg, width)
             if candidates.are_improving():
                 break
-            if beam.floor.min() >= below_kg or width >= min(
-                PRICING.labels_a_column * most, PRICING.widest_beam
-            ):
+            if beam.floor.min() >= below_kg or width >= widest:
                 candidates.search_times(self._pulse)
                 break
         return Listed(
@@ -91,7 +90,6 @@ class GroupKind:
     def _best(self, columns: Columns, duals: Duals) -> Columns:
         """Each owner's best, and the best of all."""
         reduced = duals.reduced(columns)
-        best = np.argsort(reduced, kind="stable")[
-            : PRICING.least_added + PRICING.added_a_satellite * self._ring.size
-        ]
+        most = PRICING.least_added + PRICING.added_a_satellite * self._ring.size
+        best = np.argsort(reduced, kind="stable")[:most]
         return columns.take(np.union1d(best, cheapest_of_each(columns.owner, reduced)))

@@ -133,10 +133,8 @@ class _Touring:
         ends_at_home = beam.goes_home or (pattern.form == "relays" and not size)
         ends = hub[:, None] if ends_at_home else np.tile(np.arange(ring.size), (len(hub), 1))
 
-        weight, leg = (
-            (self._body.least_kg / self._body.exhaust)[labels.start, None],
-            (labels.at[:, None], ends),
-        )
+        weight = (self._body.least_kg / self._body.exhaust)[labels.start, None]
+        leg = labels.at[:, None], ends
         flown = labels.flown[:, None] + np.sqrt(weight) * ring.sqrt_phasing[leg]
         fuel_kg = flown**2 / self._time(labels.start, size)[:, None] + weight * ring.turning[leg]
 

@@ -171,10 +171,8 @@ class ColumnGeneration:
 
     def prove(self) -> None:
         """Until the incumbent is settled or proven, or the proof is out of reach."""
-        most, reach_kg = (
-            self._integer.first_columns + self._integer.first_columns_each * self._problem.receivers,
-            0.0,
-        )
+        most = self._integer.first_columns + self._integer.first_columns_each * self._problem.receivers
+        reach_kg = 0.0
         while self.solve_relaxation() and most <= self._integer.most_columns:
             # A better plan uses only columns whose reduced cost is within the gap. An integer solve over all
             # of those ends the matter. One over the cheapest of them often narrows the gap first, for less.

@@ -89,9 +89,8 @@ class _RouteTrials:
     def improve_best(self) -> None:
         state = self._state
         masters = {routes: master for routes, master in self._masters.items() if master}
-        for routes in sorted(masters, key=state.least_kg)[
-            : 1 + TANKER_SEARCH.improved_satellites // self._ring.size
-        ]:
+        most = 1 + TANKER_SEARCH.improved_satellites // self._ring.size
+        for routes in sorted(masters, key=state.least_kg)[:most]:
             if state.least_kg(routes) <= state.incumbent.fuel_kg * TANKER_SEARCH.worth_improving:
                 masters[routes].improve()
         best = min(masters, key=state.least_kg, default=None)
@@ -161,10 +160,8 @@ def _bound_touring(state: SearchState, routes_kg: Floats, hosts: list[int]) -> N
     # of its legs, so the first is twice the mean for each leg.
     routes = state.source.routes if state.source else None
     likely = int(np.clip(len(routes.visited) if routes else 0, possible[0], possible[-1]))
-    costs_kg, saves_kg = (
-        2 * routes_kg[likely] / (likely + 1),
-        TANKER_SEARCH.visit_saving * plan_kg / visits[-1],
-    )
+    costs_kg = 2 * routes_kg[likely] / (likely + 1)
+    saves_kg = TANKER_SEARCH.visit_saving * plan_kg / visits[-1]
     are_apart = saves_kg > TANKER_SEARCH.visit_saving * costs_kg and state.incumbent.best is not None
     for visit_kg in [costs_kg, saves_kg] if are_apart else [costs_kg]:
         paid, ceiling_kg = state.options.with_paid_visits(hosts, visit_kg), plan_kg + visit_kg * visits[-1]

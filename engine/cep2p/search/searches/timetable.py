@@ -81,10 +81,8 @@ def _best_times(ring: Ring, groups: Sequence[Group], ready: Floats) -> list[list
     for places, batch in _from_then(ring, groups, ready):
         if not batch.exchanges:
             continue
-        own, fresh = (
-            np.array([groups[each].times[-batch.exchanges :] for each in places]),
-            quick_times(ring, batch),
-        )
+        own = np.array([groups[each].times[-batch.exchanges :] for each in places])
+        fresh = quick_times(ring, batch)
         own_score, fresh_score = (outcome_at(ring, batch, each, ring.exponent).score for each in (own, fresh))
         best = np.where((own_score < fresh_score)[:, None], own, fresh)
         if batch.form == "relays" and ring.transfers.longest_wait:  # these have not been polished yet
@@ -120,10 +118,8 @@ class _Errands:
             fuel_kg[places] = outcome_at(ring, batch, quick_times(ring, batch), self._exponent).score
         if groups[0].form == "fetches":
             hub = np.array([each.hub for each in groups])
-            body, to_tanker = (
-                ring.bodies.take(hub),
-                Legs.of(hub, hub, ring.problem.home[groups[0].tanker], 0.0, starts, True),
-            )
+            body = ring.bodies.take(hub)
+            to_tanker = Legs.of(hub, hub, ring.problem.home[groups[0].tanker], 0.0, starts, late=True)
             arrives_kg = body.start_kg * np.exp(-self._exponent(to_tanker))
             fuel_kg += body.start_kg - arrives_kg + penalty(body.dry_kg - arrives_kg)
         return fuel_kg

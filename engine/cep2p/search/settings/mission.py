@@ -53,7 +53,7 @@ class Blame:
 
 @dataclass(frozen=True)
 class Remedies:
-    """See `search/failure/remedies.py`."""
+    """See `search/remedies/`."""
 
     effort: float = 0.025
     """The effort for each trial of a change. Finding remedies takes dozens of trials while the user waits.

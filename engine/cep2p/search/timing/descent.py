@@ -80,8 +80,7 @@ def fine_steps(ring: Ring) -> list[Step]:
 def polishing_steps(ring: Ring) -> list[Step]:
     """For the true leg costs. Where a leg waits for a line of nodes, its cost has a dip every half period,
     which no estimate shows. So a whole grid of times is then tried at once."""
-    if (
-        not ring.transfers.longest_wait
-    ):  # a revolution that is cut short can make room for a whole one elsewhere
+    if not ring.transfers.longest_wait:
+        # A revolution that is cut short can make room for a whole one elsewhere.
         return [*fine_steps(ring), Step(1, 2), *fine_steps(ring)]
     return [Step(DESCENT.grid_step, DESCENT.grid_reach), *(Step(each, 4) for each in DESCENT.grid_finer)]

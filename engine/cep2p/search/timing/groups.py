@@ -92,16 +92,14 @@ class Groups(NamedTuple):
 
     def spare_kg(self, ring: Ring) -> Floats:
         """What all its members have above their minimums. A tanker must give what it burns beyond this."""
-        return (ring.bodies.start_kg - ring.bodies.least_kg)[self.hub] + ring.spare_kg[self.partners].sum(
-            axis=1
-        )
+        hub_kg = (ring.bodies.start_kg - ring.bodies.least_kg)[self.hub]
+        return hub_kg + ring.spare_kg[self.partners].sum(axis=1)
 
 
 def in_batches(ring: Ring, groups: Sequence[Group]) -> list[tuple[Ints, Groups]]:
     """Those that are alike together, with their places in the list."""
     places: dict[tuple[Form, int, str], list[int]] = {}
     for place, each in enumerate(groups):
-        places.setdefault((each.form, len(each.partners), ring.problem.fleet[each.hub].role), []).append(
-            place
-        )
+        likeness = each.form, len(each.partners), ring.problem.fleet[each.hub].role
+        places.setdefault(likeness, []).append(place)
     return [(np.array(some), Groups.of(ring, [groups[each] for each in some])) for some in places.values()]
