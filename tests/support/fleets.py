@@ -28,7 +28,7 @@ def fleet(source, /, **changes):
 
 def transfers_of(scenario, slots_deg=None):
     """Its transfer model, with the slots numbered in order of phase unless others are given."""
-    slots = [Slot(each, scenario.plane_at(each)) for each in slots_deg or scenario.slots_deg]
+    slots = [Slot.at(each, scenario) for each in slots_deg or scenario.slots_deg]
     return model_for(scenario, slots, scenario.satellites)
 
 

@@ -35,29 +35,33 @@ class Track:
     """Called with a time, it gives the state then, after any burn at that instant."""
 
     def __init__(self, first, burns, until_s, pole=NORTH):
-        def gravity(_, state):
+        def rates(_, state, thrust):
             x, y, z, *velocity = state.tolist()
             square = x * x + y * y + z * z
             height, pull = x * pole[0] + y * pole[1] + z * pole[2], -MU / square**1.5
             bulge = 1.5 * J2 * EARTH**2 / square
             inward, north = pull * (1 + bulge * (1 - 5 * height**2 / square)), 2 * pull * bulge * height
-            return [*velocity, *(inward * own + north * up for own, up in zip((x, y, z), pole, strict=True))]
+            gravity = [inward * own + north * up for own, up in zip((x, y, z), pole, strict=True)]
+            return [*velocity, *(gravity if thrust is None else gravity + thrust @ axes(state))]
+
+        def fly(state, start, end, thrust=None):
+            if end <= start:
+                return state
+            accuracy = {"method": "DOP853", "rtol": 1e-11, "atol": 1e-11}
+            path = solve_ivp(rates, (start, end), state, args=(thrust,), dense_output=True, **accuracy)
+            self._arcs.append((start, path.sol))
+            return path.y[:, -1].copy()
 
         now, state, self._arcs = first[0], first[1:].copy(), []
-        for burn in [*burns, None]:
-            end = burn.time_s if burn else until_s + 1
-            if end > now:
-                path = solve_ivp(
-                    gravity, (now, end), state, "DOP853", dense_output=True, rtol=1e-11, atol=1e-11
-                )
-                self._arcs.append((now, path.sol))
-                now, state = end, path.y[:, -1].copy()
-            if burn:
-                state[3:] += (
-                    np.array([burn.radial_m_s, burn.along_track_m_s, burn.cross_track_m_s])
-                    @ axes(state)
-                    / 1000
-                )
+        for burn in burns:
+            state = fly(state, now, burn.time_s)
+            change = np.array([burn.radial_m_s, burn.along_track_m_s, burn.cross_track_m_s]) / 1000
+            if burn.duration_s:
+                state = fly(state, burn.time_s, burn.end_s, change / burn.duration_s)
+            else:
+                state[3:] += change @ axes(state)
+            now = max(now, burn.end_s)
+        fly(state, now, until_s + 1)
 
     def __call__(self, time_s):
         return next(arc for start, arc in reversed(self._arcs) if start <= time_s)(time_s)
@@ -107,9 +111,9 @@ def arrivals(plan, pole=NORTH):
         cases = [(forward, each.donor, flown[each.receiver], each.exchange_start_s)] * bool(forward)
         for leg in (leg for leg in each.legs if leg.trip == "return" and leg.to_deg in owner):
             slot = Track(rows[owner[leg.to_deg]][0], [], scenario.duration_s, pole)
-            cases.append(([leg], leg.satellite, slot, leg.burns[-1].time_s))
+            cases.append(([leg], leg.satellite, slot, leg.burns[-1].end_s))
         for legs, name, target, time_s in cases:
             state, other = flown[name](time_s), target(time_s)
-            seconds = max(leg.burns[-1].time_s - leg.burns[0].time_s for leg in legs)
+            seconds = max(leg.burns[-1].end_s - leg.burns[0].time_s for leg in legs)
             delta_v, miss_km = sum(leg.delta_v_m_s for leg in legs), np.linalg.norm(state[:3] - other[:3])
             yield Arrival(delta_v, left_to_pay_m_s(state, other, seconds), miss_km)

@@ -22,8 +22,8 @@ VERSION = 1
 # These are written only when they have another value, so that a file which needs none opens in any release.
 _UNWRITTEN = {
     **dict.fromkeys(("assumed", *PAIR_RULES), ()),
-    **dict.fromkeys(("plane", "catalogue_number"), None),
-    "usage_kg_per_year": 0,
+    **dict.fromkeys(("plane", "catalogue_number", "thrust_n"), None),
+    **dict.fromkeys(("usage_kg_per_year", "eccentricity", "perigee_deg"), 0),
     **dict.fromkeys((*FLAGS, "phases_are_longitudes"), False),
     **dict.fromkeys(PARTNER_LIMITS, 1),
 }

@@ -8,6 +8,8 @@ MAX_PERIODS = 10_000
 MAX_ALTITUDE_KM = 400_000
 MAX_MASS_KG = 1e7
 MAX_LIFE_YEARS = 1000
+MAX_ECCENTRICITY = 0.05
+THRUST_RANGE_N = (1e-9, 1e9)
 
 # The numbers that describe a satellite's body, each with its allowed range.
 BODY_RANGES = {

@@ -1,4 +1,4 @@
-"""What a slot is about an oblate Earth: a circular mean orbit that precesses and holds its phase.
+"""What a slot is about an oblate Earth: a mean orbit that precesses and holds its phase.
 
 Lengths are in ring radii, and rates in the ring's two-body mean motion. The mean elements are Brouwer's. To
 first order in j = J2·(R/r)², for the Earth's radius R and the ring's r, their secular rates are
@@ -64,19 +64,24 @@ class Oblateness(NamedTuple):
 
 
 class Slot(NamedTuple):
-    """A place that turns with the ring. A home has the plane of the satellite that starts there."""
+    """A place that turns with the ring. A home has the plane and the shape of the satellite that starts
+    there, and an empty slot is a circle in the ring's plane."""
 
     phase_deg: float
     plane: Plane
+    eccentricity: float = 0.0
+    perigee_deg: float = 0.0
 
     @classmethod
     def home_of(cls, satellite: Satellite, scenario: Scenario) -> "Slot":
-        return cls(satellite.phase_deg, satellite.plane or scenario.ring_plane)
+        plane = satellite.plane or scenario.ring_plane
+        return cls(satellite.phase_deg, plane, satellite.eccentricity, satellite.perigee_deg)
 
     @classmethod
     def at(cls, phase_deg: float, scenario: Scenario) -> "Slot":
         """The slot that a plan names by this phase."""
-        return cls(phase_deg, scenario.plane_at(phase_deg))
+        owner = scenario.owners.get(phase_deg)
+        return cls.home_of(owner, scenario) if owner else cls(phase_deg, scenario.ring_plane)
 
 
 class SlotOrbits(NamedTuple):
@@ -85,37 +90,52 @@ class SlotOrbits(NamedTuple):
     axis: Floats
     inclination: Floats
     node: Floats
-    latitude: Floats  # the argument of latitude
-    rate: Floats  # of the argument of latitude
+    latitude: Floats  # the mean argument of latitude, ω + M
+    rate: Floats  # of that
     node_rate: Floats
+    eccentricity: Floats
+    anomaly: Floats  # the mean anomaly M
+    anomaly_rate: Floats
 
     @classmethod
     def of(cls, scenario: Scenario, slots: Sequence[Slot]) -> "SlotOrbits":
-        """The scenario gives only the ring. Each slot brings its own phase and plane."""
+        """The scenario gives only the ring. Each slot brings its own phase, plane and shape."""
         ring = scenario.ring_plane
         zero_deg = scenario.phase_zero_deg
         latitude = np.array([from_own_node(ring, each.plane, each.phase_deg + zero_deg) for each in slots])
+        perigee = np.array([from_own_node(ring, each.plane, each.perigee_deg + zero_deg) for each in slots])
+        eccentricity = np.array([*(each.eccentricity for each in slots), 0.0])
         planes = [*(each.plane for each in slots), ring]
         inclination, node = np.radians([(each.inclination_deg, each.raan_deg) for each in planes]).T
-        axis, rates = _holding_phase(Oblateness.at(scenario.radius_km), np.cos(inclination))
-        rate = rates.anomaly + rates.perigee
-        return cls(axis[:-1], inclination[:-1], node[:-1], latitude, rate[:-1], rates.node[:-1])
+        roundness = np.sqrt(1 - eccentricity**2)
+        axis, rates = _holding_phase(Oblateness.at(scenario.radius_km), roundness, np.cos(inclination))
+        return cls(  # the last of each is the ring's own
+            axis=axis[:-1],
+            inclination=inclination[:-1],
+            node=node[:-1],
+            latitude=latitude,
+            rate=(rates.anomaly + rates.perigee)[:-1],
+            node_rate=rates.node[:-1],
+            eccentricity=eccentricity[:-1],
+            anomaly=latitude - perigee,
+            anomaly_rate=rates.anomaly[:-1],
+        )
 
     def take(self, index: NDArray[np.intp]) -> "SlotOrbits":
         return SlotOrbits._make(each[index] for each in self)
 
 
-def _holding_phase(earth: Oblateness, cosine: Floats) -> tuple[Floats, Rates]:
-    """The axes and the rates of circular orbits that keep up with the last of them, which is the ring.
+def _holding_phase(earth: Oblateness, roundness: Floats, cosine: Floats) -> tuple[Floats, Rates]:
+    """The axes and the rates of orbits that keep up with the last of them, which is the ring.
 
-    One at another inclination gains ΔṀ + Δω̇ + ΔΩ̇·cos i along the track. Raising it by δa takes 1.5·δa off
-    that, so it lies a little higher or lower.
+    One of another inclination or shape gains ΔṀ + Δω̇ + ΔΩ̇·cos i along the track. Raising it by δa takes
+    1.5·δa off that, so it lies a little higher or lower.
     """
     axis = np.ones(len(cosine))
-    rates = earth.rates(axis, 1, cosine)
-    if np.ptp(cosine):
+    rates = earth.rates(axis, roundness, cosine)
+    if np.ptp(cosine) or np.ptp(roundness):
         for _ in range(_AXIS_STEPS):
             gain = Rates._make(each - each[-1] for each in rates)
             axis += (gain.anomaly + gain.perigee + gain.node * (cosine + cosine[-1]) / 2) / 1.5
-            rates = earth.rates(axis, 1, cosine)
+            rates = earth.rates(axis, roundness, cosine)
     return axis, rates

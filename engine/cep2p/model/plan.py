@@ -22,12 +22,21 @@ OPTIMALITY_GAP = 1e-4
 
 @dataclass(frozen=True)
 class Burn:
-    """An impulse, in the local radial, along-track and cross-track frame at the moment of the burn."""
+    """A change of velocity in the local radial, along-track and cross-track (RTN) frame.
+
+    It starts at `time_s`, and is spread evenly over `duration_s` in the frame that moves with the satellite.
+    With no duration it is an impulse, in the frame of the moment before it.
+    """
 
     time_s: float
     radial_m_s: float
     along_track_m_s: float
     cross_track_m_s: float = 0.0
+    duration_s: float = 0.0
+
+    @property
+    def end_s(self) -> float:
+        return self.time_s + self.duration_s
 
     @property
     def delta_v_m_s(self) -> float:

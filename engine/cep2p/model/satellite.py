@@ -6,7 +6,7 @@ from typing import Literal
 
 from cep2p.model import checks
 from cep2p.model.errors import InputError
-from cep2p.model.limits import BODY_RANGES, MAX_MASS_KG
+from cep2p.model.limits import BODY_RANGES, MAX_ECCENTRICITY, MAX_MASS_KG, THRUST_RANGE_N
 from cep2p.model.planes import Plane, check_plane
 
 Role = Literal["donor", "receiver", "tanker", "depot"]
@@ -22,6 +22,9 @@ class Satellite:
     With `keeps_slot` it ends where it started, with `stays_put` it never moves, and with `keeps_fuel` it
     gives nothing. A `tanker` is a service vehicle, and one that stays put is a depot. Without a `plane` of
     its own it is in the ring's.
+
+    With an `eccentricity`, `phase_deg` is its mean phase, and `perigee_deg` is the phase of its perigee at
+    the start. `thrust_n` is the most thrust that it has, and without one its burns are impulses.
     """
 
     name: str
@@ -39,6 +42,9 @@ class Satellite:
     keeps_fuel: bool = False
     usage_kg_per_year: float = 0.0
     catalogue_number: int | None = None
+    eccentricity: float = 0.0
+    perigee_deg: float = 0.0
+    thrust_n: float | None = None
 
     def __post_init__(self) -> None:
         store = partial(object.__setattr__, self)
@@ -58,6 +64,10 @@ class Satellite:
         if self.catalogue_number is not None:
             store("catalogue_number", checks.whole("catalogue_number", self.catalogue_number, 1, 999_999_999))
         check_plane(self.plane)
+        store("eccentricity", checks.number("eccentricity", self.eccentricity, 0, MAX_ECCENTRICITY))
+        store("perigee_deg", checks.angle("perigee_deg", self.perigee_deg))
+        if self.thrust_n is not None:
+            store("thrust_n", checks.number("thrust_n", self.thrust_n, *THRUST_RANGE_N))
         known = ("phase_deg", *BODY_RANGES, "usage_kg_per_year", "plane")
         assumed = {checks.choice("assumed", field, known) for field in self.assumed}
         store("assumed", tuple(field for field in known if field in assumed))

@@ -93,6 +93,7 @@ class Scenario:
         self._check_names()
         self._check_slots()
         self._check_tilts()
+        self._check_perigees()
         if (
             checks.flag("phases_are_longitudes", self.phases_are_longitudes)
             and self.ring_plane.inclination_deg >= 90
@@ -151,6 +152,14 @@ class Scenario:
                     f"the limit is {MAX_TILT_DEG:g}°"
                 )
 
+    def _check_perigees(self) -> None:
+        for each in self.satellites:
+            if self.radius_km * (1 - each.eccentricity) < EARTH_RADIUS_KM:
+                raise InputError(
+                    f"{quoted(each.name)} has an eccentricity of {each.eccentricity:g}, which at "
+                    f"altitude_km {self.altitude_km:g} puts its perigee inside the Earth"
+                )
+
     @cached_property
     def has_usages(self) -> bool:
         return any(each.usage_kg_per_year for each in self.satellites)
@@ -204,6 +213,11 @@ class Scenario:
     def own_planes(self) -> dict[float, Plane]:
         """By slot, for the satellites that have one."""
         return {each.phase_deg: each.plane for each in self.satellites if each.plane}
+
+    @cached_property
+    def owners(self) -> dict[float, Satellite]:
+        """By slot, the satellite that starts there."""
+        return {each.phase_deg: each for each in self.satellites}
 
     def plane_at(self, slot_deg: float) -> Plane:
         return self.own_planes.get(slot_deg, self.ring_plane)

@@ -44,6 +44,7 @@ def test_json_is_one_object_and_nothing_else():
         "radial_m_s",
         "along_track_m_s",
         "cross_track_m_s",
+        "duration_s",
     }
     assert result["close_approaches"][0].keys() == {"satellites", "time_s", "distance_km"}
 

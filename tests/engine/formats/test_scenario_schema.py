@@ -61,6 +61,9 @@ def with_every_key():
         plane=dict(data["plane"]),
         usage_kg_per_year=2,
         catalogue_number=25544,
+        eccentricity=0.001,
+        perigee_deg=40,
+        thrust_n=0.2,
     )
     return data
 
