@@ -146,7 +146,7 @@ def test_both_judge_a_value_of_any_type_alike(kind):
     """The fleet is such that no value tried here contradicts another."""
     base = with_every_key() | {"required_pairs": [], "forbidden_pairs": [], "min_perigee_km": 0}
     del base["satellites"][1]
-    base["satellites"][0].update(fuel_kg=1, min_fuel_kg=1, plane=None)
+    base["satellites"][0].update(fuel_kg=1, min_fuel_kg=1, plane=None, eccentricity=0)
     words = ["", " ", "longest", "drift", "two\nlines", "bell\a", "2030-01-31", "1949-12-31"]
     values = [None, True, -1e9, 1, 1.5, 1e9, *words, [], [1], ["isp_s"], [["Étoile", "Étoile"]], {}]
     disagreements = []
