@@ -43,7 +43,7 @@ def entries_of(line: Timeline) -> list[Entry]:
         for burn in step.leg.burns:
             kept = math.exp(-burn.delta_v_m_s / (G0_M_S2 * body.isp_s))
             after_kg = fuel_kg - (body.dry_mass_kg + fuel_kg) * (1 - kept)
-            entries.append(Entry(*who, burn.time_s, burn.time_s, fuel_kg, after_kg, step.leg, burn))
+            entries.append(Entry(*who, burn.time_s, burn.end_s, fuel_kg, after_kg, step.leg, burn))
             fuel_kg = after_kg
     return entries
 

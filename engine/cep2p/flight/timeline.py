@@ -32,7 +32,7 @@ class Travel(NamedTuple):
 
     @property
     def end_s(self) -> float:
-        return self.leg.burns[-1].time_s
+        return self.leg.burns[-1].end_s
 
 
 class Stay(NamedTuple):
