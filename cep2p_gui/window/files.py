@@ -49,6 +49,7 @@ _TITLES = {
     "more-years": "More years",
     "figure1": "Figure 1: a tanker",
     "low-orbit": "Low orbit",
+    "electric": "Electric thrusters",
     "short-of-donors": "Short of donors",
 }
 

@@ -17,7 +17,7 @@ from cep2p.model.sweep import PARAMETER_NAMES
 _COMMANDS = {
     "solve": (planning.solve, "find the plan of least fuel"),
     "compare": (planning.compare, "solve under every strategy, side by side"),
-    "sweep": (planning.sweep, "fuel against duration, altitude, slots or life, across cores"),
+    "sweep": (planning.sweep, "fuel against duration, altitude, slots, life or thrust, across cores"),
     "examples": (planning.examples, "list the built-in scenarios, or print one"),
     "import": (fleets.import_, "make a scenario from a fleet table or orbital elements"),
     "planes": (fleets.planes, "list the rings in a file of orbital elements"),
@@ -147,9 +147,9 @@ def _sweep_options(sweep: ArgumentParser) -> None:
         default="duration_periods",
         help="default: duration_periods",
     )
-    add("--from", dest="first", type=float, metavar="X", help="default: about half the scenario's value")
+    add("--from", dest="first", type=float, metavar="X", help="default: somewhat under the scenario's value")
     add("--to", dest="last", type=float, metavar="X", help="default: a few times the scenario's value")
-    add("--points", type=int, metavar="N", help="default: 11")
+    add("--points", type=int, metavar="N", help="default: 11, evenly spaced; thrusts by equal ratios")
     add("--values", type=float, nargs="+", metavar="X", help="these values, instead of a range")
     add(
         "--strategy",

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 from typing import Any
 
+from cep2p.flight.impulses import long_burns
 from cep2p.formats.remedies import remedy_dict
 from cep2p.model.longitudes import longitude_deg
 from cep2p.model.plan import Plan
@@ -12,6 +13,7 @@ from cep2p.physics.left_out import left_out_m_s
 def to_dict(plan: Plan) -> dict[str, Any]:
     """The object that `cep2p solve --json` prints."""
     approaches = plan.close_approaches if plan.found else ()
+    too_long = long_burns(plan)
     result: dict[str, Any] = _listed(
         {
             "scenario": plan.scenario.name,
@@ -43,6 +45,7 @@ def to_dict(plan: Plan) -> dict[str, Any]:
             "rules_cost_range_kg": plan.rules_cost_range_kg,
             "keep_out_cost_range_kg": plan.keep_out_cost_range_kg,
             **({"remedies": [remedy_dict(plan, each) for each in plan.remedies]} if plan.remedies else {}),
+            "long_burns": too_long._asdict() if too_long else None,
         }
     )
     return result

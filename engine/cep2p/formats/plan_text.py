@@ -9,8 +9,9 @@ from cep2p.formats import words
 from cep2p.formats.notation import Notation
 from cep2p.formats.remedies import remedy_line
 from cep2p.formats.tables import baseline_for, figures
+from cep2p.formats.trains import has_finite_burns, trains
 from cep2p.formats.words import amount
-from cep2p.model.plan import Maneuver, Plan
+from cep2p.model.plan import Leg, Maneuver, Plan
 from cep2p.model.scenario import Scenario
 from cep2p.model.sweep import SweepPoint, year_prices
 
@@ -48,6 +49,8 @@ def describe(plan: Plan) -> str:
         lines.append(words.idle_text(plan))
     if left_out := words.left_out_text(plan):
         lines.append(f"{left_out} --transfer-model drift includes it.")
+    if too_long := words.long_burns_text(plan):
+        lines.append(f"{too_long} --transfer-model drift plans for the thrust.")
     if receivers := words.receivers_advised(plan):
         lines.append(f"{words.TOO_FEW_DONORS} Try --receivers-per-donor {receivers}.")
     lines += filter(None, [words.rules_text(plan), words.keep_out_text(plan), plan.reason])
@@ -99,7 +102,11 @@ def describe_comparison(plans: Sequence[Plan]) -> str:
         scenario.tankers or scenario.allows_groups or scenario.life_years == "longest"
     ):  # it bounds pairs
         rows.append(["Lower bound (paper)", amount(bound, 3), *[""] * (len(rows[0]) - 2)])
-    reasons = [f"{words.plan_name(plan)}: {plan.reason}" for plan in plans if plan.reason]
+    reasons = [
+        f"{words.plan_name(plan)}: {remark}"
+        for plan in plans
+        for remark in filter(None, [plan.reason, words.long_burns_text(plan)])
+    ]
     return "\n".join(
         [*_heading(plans[0].scenario), *aligned(rows), *filter(None, [words.verdict(plans)]), *reasons]
     )
@@ -137,18 +144,31 @@ def _heading(scenario: Scenario) -> list[str]:
 
 def _steps(scenario: Scenario, maneuver: Maneuver) -> list[str]:
     period, place = scenario.period_s, partial(words.place, scenario, decimals=4)
-    steps = [
-        f"   {leg.trip:<8} {leg.satellite} "
-        f"{place(leg.from_deg)} → {place(leg.to_deg)}, "
-        f"periods {leg.burns[0].time_s / period:.2f} to {leg.burns[-1].time_s / period:.2f}, "
-        f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
-        + f"\n{'':12}{words.split_text(leg)}"
-        * scenario.is_oblate
-        for leg in maneuver.legs
-    ]
+    steps = [_leg_text(scenario, leg) for leg in maneuver.legs]
     exchange = (
         f"   exchange {maneuver.donor} gives {maneuver.receiver} {amount(maneuver.exchange_kg, 3)} kg "
         f"at {place(maneuver.rendezvous_deg)}, period {maneuver.exchange_start_s / period:.2f}"
     )
     steps.insert(sum(leg.trip == "forward" for leg in maneuver.legs), exchange)
     return steps
+
+
+def _leg_text(scenario: Scenario, leg: Leg) -> str:
+    period, place = scenario.period_s, partial(words.place, scenario, decimals=4)
+    heading = (
+        f"   {leg.trip:<8} {leg.satellite} {place(leg.from_deg)} → {place(leg.to_deg)}, "
+        f"periods {leg.burns[0].time_s / period:.2f} to {leg.burns[-1].end_s / period:.2f}, "
+        f"ΔV {amount(leg.delta_v_m_s)} m/s, {amount(leg.fuel_kg, 3)} kg"
+    )
+    details = [words.split_text(leg)] if scenario.is_oblate else []
+    if has_finite_burns(leg):
+        details += _thrust_lines(leg, period)
+    return "\n".join([heading, *(f"{'':12}{each}" for each in details)])
+
+
+def _thrust_lines(leg: Leg, period_s: float) -> list[str]:
+    both = trains(leg, period_s)
+    lines = [f"thrust {each.text}, {amount(each.delta_v_m_s)} m/s" for each in both]
+    if len(both) == 2:
+        lines.insert(1, f"coast  {words.burn_time(both[1].start_s - both[0].end_s)}")
+    return lines

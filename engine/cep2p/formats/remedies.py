@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from cep2p.formats.scenario_json import satellite_text
-from cep2p.formats.words import amount
+from cep2p.formats.words import amount, listed
 from cep2p.model.plan import Plan, Remedy
 from cep2p.model.rules import rules_of
 from cep2p.model.satellite import Satellite
@@ -31,6 +31,7 @@ def remedy_line(plan: Plan, remedy: Remedy) -> str:
                 )
         else:
             steps.append(f'add {satellite_text(each)} to "satellites"')
+    steps += _thrust_steps(plan, remedy)
     steps += filter(None, [" ".join(_flags(plan, remedy))])
     return f"{remedy.text}; burns at most {amount(remedy.fuel_kg, 3)} kg: {', and '.join(steps)}"
 
@@ -48,6 +49,23 @@ def remedy_dict(plan: Plan, remedy: Remedy) -> dict[str, Any]:
             if (pairs := getattr(remedy.scenario, key)) != getattr(plan.scenario, key)
         },
     }
+
+
+def _thrust_steps(plan: Plan, remedy: Remedy) -> list[str]:
+    """One step for each new thrust, naming all the satellites that get it."""
+    before = {each.name: each.thrust_n for each in plan.scenario.satellites}
+    names_by_thrust: dict[float | None, list[str]] = {}
+    for each in remedy.scenario.satellites:
+        if each.name in before and each.thrust_n != before[each.name]:
+            names_by_thrust.setdefault(each.thrust_n, []).append(each.name)
+    steps = []
+    for thrust_n, names in names_by_thrust.items():
+        whom = "every satellite" if len(names) == len(before) else listed(names, len(names))
+        if thrust_n is None:
+            steps.append(f'remove "thrust_n" from {whom}')
+        else:
+            steps.append(f'set "thrust_n": {thrust_n:.12g} for {whom}')
+    return steps
 
 
 def _flags(plan: Plan, remedy: Remedy) -> list[str]:

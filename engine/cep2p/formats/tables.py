@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from pathlib import Path
 
+from cep2p.flight.impulses import total_impulse_n_s
 from cep2p.flight.ledger import Entry, ledger
 from cep2p.formats.files import PathLike
 from cep2p.formats.spreadsheet import Cell, write_csv, write_xlsx
@@ -41,6 +42,9 @@ def event_table(plan: Plan) -> list[list[Cell]]:
     rows: list[list[Cell]] = [[*_EVENT_COLUMNS.split(), *(["time_utc"] if epoch else [])]]
     rows[0] += ["cross_track_m_s"] * plan.scenario.is_oblate
     rows[0] += ["from_longitude_deg", "to_longitude_deg"] * has_longitudes(plan.scenario)
+    plans_for_thrust = plan.scenario.is_oblate and plan.scenario.has_thrusts
+    if plans_for_thrust:
+        rows[0] += ["duration_s", "thrust_n"]
     for entry in entries:
         if entry.burn or entry.satellite == plan.maneuvers[entry.maneuver].donor:
             rows.append(_event_row(plan, entry, exchanges[entry.maneuver, entry.partner]))
@@ -53,7 +57,17 @@ def event_table(plan: Plan) -> list[list[Cell]]:
                 met_deg = plan.maneuvers[entry.maneuver].rendezvous_deg
                 slots = (entry.leg.from_deg, entry.leg.to_deg) if entry.leg else (met_deg, met_deg)
                 rows[-1] += [longitude_deg(plan.scenario, each) for each in slots]
+            if plans_for_thrust:
+                rows[-1] += [round(entry.end_s - entry.start_s, 6), _mean_thrust_n(plan.scenario, entry)]
     return rows
+
+
+def _mean_thrust_n(scenario: Scenario, entry: Entry) -> float | None:
+    """None for an impulse or an exchange."""
+    if entry.burn is None or not entry.burn.duration_s:
+        return None
+    thrust_n = total_impulse_n_s(scenario.satellite(entry.satellite), entry) / entry.burn.duration_s
+    return float(f"{thrust_n:.9g}")
 
 
 def _event_row(plan: Plan, entry: Entry, received: Entry) -> list[Cell]:

@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Sequence
 
 from cep2p.flight.approaches import LISTED_WITHIN_KM
+from cep2p.flight.impulses import long_burns
 from cep2p.model.errors import distance_text
 from cep2p.model.life import LIFE_IN_DOUBT, receivers_for_longer
 from cep2p.model.longitudes import longitude_deg
@@ -48,6 +49,15 @@ def duration(seconds: float) -> str:
     if seconds < 2 * 3600:
         return f"{seconds / 60:.1f} min"
     return f"{seconds / 3600:.1f} h" if seconds < 72 * 3600 else f"{seconds / 86400:,.1f} days"
+
+
+def burn_time(seconds: float) -> str:
+    """How long a burn or a coast lasts, which may be anything from an instant to days."""
+    if seconds < 10:
+        return f"{seconds:.2g} s"
+    if seconds < 120:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if 600 <= seconds < 2 * 3600 else duration(seconds)
 
 
 def plan_name(plan: Plan) -> str:
@@ -136,19 +146,39 @@ def approaches_to_list(plan: Plan) -> list[CloseApproach]:
 
 
 def left_out_text(plan: Plan) -> str | None:
-    if (left_m_s := left_out_m_s(plan)) is None or not plan.delta_v_m_s:
+    """What an ideal model's plan leaves out of the real orbits."""
+    scenario = plan.scenario
+    if scenario.is_oblate or not plan.delta_v_m_s:
         return None
+    faults = []
+    if (left_m_s := left_out_m_s(plan)) is not None:
+        percent = 100 * left_m_s / plan.delta_v_m_s
+        faults.append(f"leave out {amount(left_m_s)} m/s ({percent:,.0f}% more) for J2 and tilted planes")
+    if scenario.has_eccentricities:
+        faults.append("ignore eccentricity")
+    name, _ = TRANSFER_MODELS[scenario.transfer_model]
+    return f"{name} transfers {', and '.join(faults)}." if faults else None
+
+
+def long_burns_text(plan: Plan) -> str | None:
+    """That the satellites' thrusters could not make an ideal model's impulses."""
+    if (found := long_burns(plan)) is None:
+        return None
+    legs = counted(sum(len(each.legs) for each in plan.maneuvers), "leg")
+    periods = amount(found.duration_s / plan.scenario.period_s)
     return (
-        f"{TRANSFER_MODELS[plan.scenario.transfer_model][0]} transfers leave out {amount(left_m_s)} m/s "
-        f"({100 * left_m_s / plan.delta_v_m_s:,.0f}% more) for J2 and tilted planes."
+        f"Thrust is too low for impulses on {found.legs:,} of {legs}: "
+        f"a burn of {found.satellite} would last {burn_time(found.duration_s)} ({periods} periods)."
     )
 
 
 def split_text(leg: Leg) -> str:
-    """The two are made in the same burns, so they add as the sides of a right triangle do."""
+    """The parts are made in the same burns, so they add as the sides of a right triangle do."""
     along = sum(abs(each.along_track_m_s) for each in leg.burns)
     across = sum(abs(each.cross_track_m_s) for each in leg.burns)
-    return f"{amount(along)} m/s along the ring, {amount(across)} m/s turning the plane"
+    radial = round(sum(abs(each.radial_m_s) for each in leg.burns), 2)
+    text = f"{amount(along)} m/s along the ring, {amount(across)} m/s turning the plane"
+    return f"{text}, {amount(radial)} m/s radial" if radial else text
 
 
 def life_text(plan: Plan) -> str | None:

@@ -12,6 +12,7 @@ from functools import lru_cache
 
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.frames import SIDEREAL_DAY_S, eme2000_to_teme, greenwich_deg
+from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 
 GEOSYNCHRONOUS_KM = 35_786.0
@@ -48,7 +49,7 @@ def drift_deg_a_day(altitude_km: float) -> float:
 
 def at_epoch(scenario: Scenario, epoch: datetime | str | None) -> Scenario:
     """The scenario at another epoch. A real geosynchronous fleet stays over its longitudes, so its phases
-    become those longitudes. Any other keeps its phases and planes."""
+    become those longitudes, and its perigees turn with them. Any other keeps its phases and planes."""
     dated = replace(scenario, epoch=epoch)  # type: ignore[arg-type]
     is_real = has_longitudes(scenario) and (scenario.plane or scenario.own_planes)
     if not is_real or scenario.phases_are_longitudes or dated.epoch == scenario.epoch:
@@ -57,10 +58,14 @@ def at_epoch(scenario: Scenario, epoch: datetime | str | None) -> Scenario:
     def turned(phase_deg: float) -> float:
         return round((phase_deg + _longitude_of_zero_deg(scenario)) % 360, 9)
 
+    def with_angles_turned(satellite: Satellite) -> Satellite:
+        perigee_deg = turned(satellite.perigee_deg) if satellite.eccentricity else satellite.perigee_deg
+        return replace(satellite, phase_deg=turned(satellite.phase_deg), perigee_deg=perigee_deg)
+
     return replace(
         dated,
         phases_are_longitudes=True,
-        satellites=tuple(replace(each, phase_deg=turned(each.phase_deg)) for each in scenario.satellites),
+        satellites=tuple(map(with_angles_turned, scenario.satellites)),
         empty_slots_deg=tuple(map(turned, scenario.empty_slots_deg)),
     )
 

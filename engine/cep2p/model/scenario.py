@@ -164,6 +164,14 @@ class Scenario:
     def has_usages(self) -> bool:
         return any(each.usage_kg_per_year for each in self.satellites)
 
+    @cached_property
+    def has_thrusts(self) -> bool:
+        return any(each.thrust_n for each in self.satellites)
+
+    @cached_property
+    def has_eccentricities(self) -> bool:
+        return any(each.eccentricity for each in self.satellites)
+
     @property
     def years_asked(self) -> float | None:
         return None if isinstance(self.life_years, str) or not self.has_usages else self.life_years

@@ -178,6 +178,7 @@ def test_every_listed_example_solves(run):
         "c6",
         "c7",
         "depot",
+        "electric",
         "figure1",
         "geostationary",
         "iridium-like",
