@@ -1,1 +1,1 @@
-"""How a satellite moves between burns: about a round Earth, or an oblate one."""
+"""How a satellite moves: about a round Earth, or an oblate one."""

@@ -10,6 +10,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.intp]
+Complexes = NDArray[np.complex128]
+
+COASTING = -1
 
 
 class Place(NamedTuple):
@@ -21,44 +24,93 @@ class Place(NamedTuple):
     height: Floats
 
 
+class Arcs(NamedTuple):
+    """An *arc* is a stretch of a path in which a satellite either coasts or thrusts steadily.
+
+    One that thrusts is the coast that it would have been, plus a Chebyshev series in time for what the thrust
+    has added to each of its elements.
+    """
+
+    start: Floats  # [arc]
+    orbits: Floats  # [field, arc]: at its start. Each kind of motion has its own fields.
+    piece: Ints  # [arc]: which piece of a finite burn it is, or COASTING
+    spans: Floats  # [piece]: how long it lasts
+    series: Floats  # [term, element, piece]
+
+
+class Bounds(NamedTuple):
+    """[arc]: what holds throughout each arc, in the frame that turns with the ring."""
+
+    speed: Floats  # the most
+    innermost: Floats  # the least distance from the ring's axis
+    phase_rate: Floats  # the size of the phase's mean rate, at most
+    swing: Floats  # the most that the phase moves in one period, beyond what that rate gives
+
+
+class Miss(NamedTuple):
+    """How far an orbit is from a slot's."""
+
+    phase: Floats
+    orbit: Floats  # in size, shape and plane
+
+
 class Motion(ABC):
-    """An *arc* is a column of elements: the phase, the semi-major axis, e·cos E and e·sin E at its start,
-    and then any that the kind of motion needs."""
+    """A law of motion. Its `orbits` are [field, orbit], and `elapsed` counts from when each is given."""
 
     noise = 1e-12  # of a distance
 
     @abstractmethod
-    def parked(self, slots_deg: Sequence[float], start: Floats) -> Floats: ...
+    def parked(self, slots_deg: Sequence[float], start: Floats) -> Floats:
+        """The orbits of some slots, each at its own time."""
 
     @abstractmethod
-    def burned(self, arcs: Floats, elapsed: Floats, impulse: Floats) -> Floats:
-        """The arcs that follow. `impulse` is [radial, along-track or cross-track, arc]."""
+    def burned(self, orbits: Floats, elapsed: Floats, impulse: Floats) -> Floats:
+        """The orbits just after an `impulse`, which is [radial, along-track or cross-track, orbit]."""
 
     @abstractmethod
-    def place(self, arcs: Floats, arc: Ints, elapsed: Floats) -> Place: ...
+    def place(self, arcs: Arcs, arc: Ints, elapsed: Floats) -> Place: ...
 
     @abstractmethod
-    def states(self, arcs: Floats, start: Floats, elapsed: Floats) -> Floats:
-        """[position or velocity, axis, arc], osculating, in the frame of the scenario's planes."""
+    def states(self, arcs: Arcs, arc: Ints, elapsed: Floats) -> Floats:
+        """[position or velocity, axis, sample], osculating, in the frame of the scenario's planes."""
 
     @abstractmethod
-    def misses(self, arcs: Floats, slots: Floats, elapsed: Floats) -> tuple[Floats, Floats]:
-        """How far these arcs are from those of slots: in phase, and in the size, shape and plane of orbit."""
+    def misses(self, orbits: Floats, slots: Floats, elapsed: Floats) -> Miss: ...
 
-    def top_speeds(self, arcs: Floats) -> Floats:
-        """An upper bound on the speed in the turning frame."""
-        axis, e = arcs[1], np.hypot(arcs[2], arcs[3])
-        scale = 1 / np.sqrt(axis * (1 - e * e))
-        along = np.maximum(np.abs(scale * (1 + e) - axis * (1 - e)), np.abs(scale * (1 - e) - axis * (1 + e)))
-        return np.hypot(along, scale * e)
+    @abstractmethod
+    def ellipses(self, orbits: Floats) -> tuple[Floats, Floats]:
+        """The semi-major axes and the eccentricities."""
 
-    def tilts(self, arcs: Floats) -> Floats:
-        """A bound on the chord between each one's normal and the ring's, to the end of the mission."""
-        return np.zeros(arcs.shape[1:])
+    @abstractmethod
+    def bounds(self, arcs: Arcs) -> Bounds: ...
 
-    def phase_rates(self, arcs: Floats) -> tuple[Floats, Floats]:
-        """The mean rate of each arc's phase, and how far the phase strays from that line, at most."""
-        return arcs[1] ** -1.5 - 1, 2 * np.pi * np.minimum(np.hypot(arcs[2], arcs[3]), 1)
+    def apsides(self, orbits: Floats) -> Floats:
+        """[perigee or apogee, orbit]"""
+        axis, eccentricity = self.ellipses(orbits)
+        return np.array([axis * (1 - eccentricity), axis * (1 + eccentricity)])
+
+
+def top_speed(axis: Floats, eccentricity: Floats) -> Floats:
+    """An upper bound on the speed, in the turning frame, of an ellipse in the ring's plane.
+
+    With h = √(a·(1 − e²)), the radial speed is at most e/h. The speed along the track is h/r − r, which is
+    largest in size at the perigee or the apogee.
+    """
+    with np.errstate(invalid="ignore", divide="ignore"):
+        momentum = np.sqrt(axis * (1 - eccentricity**2))
+        perigee = axis * (1 - eccentricity)
+        apogee = axis * (1 + eccentricity)
+        along = np.maximum(np.abs(momentum / perigee - perigee), np.abs(momentum / apogee - apogee))
+        return np.hypot(along, eccentricity / momentum)
+
+
+def phase_swing(eccentricity: Floats) -> Floats:
+    """`Bounds.swing` of an ellipse in the ring's plane.
+
+    The true anomaly's rate is within about 2e of the mean one. So however burns move the perigee, the two
+    part by about 4πe at most in a period. Half as much again allows for the higher powers of e.
+    """
+    return 6 * np.pi * np.minimum(eccentricity, 1)
 
 
 class Polar(NamedTuple):
@@ -95,6 +147,13 @@ def shape_of(radius: Floats, radial: Floats, along: Floats) -> tuple[Floats, Flo
     with np.errstate(invalid="ignore"):
         axis = 1 / (2 / radius - radial**2 - along**2)
         return axis, 1 - radius / axis, radius * radial / np.sqrt(axis)
+
+
+def equation_of_centre(e_cos: Floats, e_sin: Floats, roundness: Floats) -> Floats:
+    """The true anomaly f less the mean one, from e·cos f, e·sin f and √(1 − e²)."""
+    true_less_eccentric = 2 * np.arctan2(e_sin, 1 + roundness + e_cos)
+    eccentric_less_mean = roundness * e_sin / (1 + e_cos)
+    return true_less_eccentric + eccentric_less_mean
 
 
 def axes_of(inclination: Floats, node: Floats, latitude: Floats) -> Floats:

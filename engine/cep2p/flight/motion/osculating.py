@@ -7,10 +7,10 @@ States are [position or velocity, axis, ...].
 
 import numpy as np
 
-from cep2p.flight.motion.base import Floats, Polar, state_of
+from cep2p.flight.motion.base import Floats, Polar, equation_of_centre, state_of
 from cep2p.model.orbits import Oblateness
 
-_PASSES = 3  # each gains a factor of about J2
+PASSES = 3  # each gains a factor of about J2
 
 
 def polar_of(state: Floats) -> tuple[Polar, Floats]:
@@ -34,7 +34,7 @@ def true_state(earth: Oblateness, polar: Polar, axes: Floats) -> Floats:
     kappa, sigma = rectum / radius - 1, momentum * radial  # e·cos f and e·sin f
     with np.errstate(invalid="ignore"):
         eta = np.sqrt(1 - kappa * kappa - sigma * sigma)
-    centre = 2 * np.arctan2(sigma, 1 + eta + kappa) + eta * sigma / (1 + kappa)  # f − M
+    centre = equation_of_centre(kappa, sigma, eta)
     small, bulge = -earth.j / (4 * rectum * rectum), 3 * cosine * cosine - 1
     even, odd = on * on - up * up, 2 * up * on  # sin²i times the cosine and the sine of 2u
     ratio = (1 + kappa) ** 2
@@ -56,8 +56,8 @@ def true_state(earth: Oblateness, polar: Polar, axes: Floats) -> Floats:
         return np.array([position, velocity * np.sqrt(square / (velocity * velocity).sum(axis=0))])
 
 
-def mean_state(earth: Oblateness, true: Floats, near: Floats) -> Floats:
-    """The inverse of `true_state`, from a guess."""
-    for _ in range(_PASSES):
+def mean_state(earth: Oblateness, true: Floats, near: Floats, passes: int = PASSES) -> Floats:
+    """The inverse of `true_state`, by fixed-point iteration from a guess."""
+    for _ in range(passes):
         near = near + (true - true_state(earth, *polar_of(near)))
     return near

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cep2p.flight.paths import Floats, Paths
+from cep2p.flight.paths import Floats, Ints, Paths
 from cep2p.model.frames import DEFAULT_EPOCH, eme2000_to_teme
 from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
@@ -16,9 +16,9 @@ class Flight:
         self.scenario, self.paths = plan.scenario, Paths.of(plan, unbroken=True)
         self._axes = eme2000_to_teme(self.scenario.start) if self.scenario.is_in_teme else np.eye(3)
 
-    def states(self, satellite: int, arc: int, times_s: Floats) -> Floats:
-        """[time, 6]: position in km and velocity in km/s."""
-        position, velocity = (each.T @ self._axes for each in self.paths.states(satellite, arc, times_s))
+    def states(self, arc: Ints, times_s: Floats) -> Floats:
+        """[time, 6]: position in km and velocity in km/s. Each time has its own arc."""
+        position, velocity = (each.T @ self._axes for each in self.paths.states(arc, times_s))
         return np.hstack([position * self.scenario.radius_km, velocity * self.scenario.speed_m_s / 1000])
 
 

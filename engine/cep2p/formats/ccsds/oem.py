@@ -65,6 +65,8 @@ def _lines(flight: Flight, number: int, parts: list[Segment]) -> Iterator[str]:
         yield from ("INTERPOLATION = LAGRANGE", f"INTERPOLATION_DEGREE = {DEGREE}", "META_STOP", "")
         for some in np.split(times, range(_STATES_AT_ONCE, len(times), _STATES_AT_ONCE)):
             for moment, state in zip(
-                utc(scenario, some), flight.states(number, segment.arc, some).tolist(), strict=True
+                utc(scenario, some),
+                flight.states(np.full(len(some), segment.arc), some).tolist(),
+                strict=True,
             ):
                 yield "{} {:.7f} {:.7f} {:.7f} {:.10f} {:.10f} {:.10f}".format(moment, *state)

@@ -50,32 +50,35 @@ class Segment(NamedTuple):
 
 def segments(flight: Flight, satellite: int) -> list[Segment]:
     """A parked segment, one between each two burns, and a parked segment."""
-    scenario, burns_s = flight.scenario, flight.paths.starts_s[satellite, 1:]
+    scenario, burns_s = flight.scenario, flight.paths.chains.starts_s[flight.paths.arcs_of(satellite)[1:]]
+    first = int(flight.paths.arcs_of(satellite)[0])
     parked_s = _PARKED_PERIODS * scenario.period_s
     edges = [-parked_s, *burns_s[np.isfinite(burns_s)].tolist(), scenario.duration_s + parked_s]
     for arc in range(len(edges) - 1):
         if (lack_s := _SHORTEST_S - (edges[arc + 1] - edges[arc])) > 0:
             edges[arc : arc + 2] = edges[arc] - lack_s / 2, edges[arc + 1] + lack_s / 2
     spans = list(pairwise(edges))
-    steps = [_step_s(flight, satellite, arc, *span) for arc, span in enumerate(spans)]
+    steps = [_step_s(flight, first + arc, *span) for arc, span in enumerate(spans)]
     at_edges = [steps[0]]
     for arc, time_s in enumerate(edges[1:-1]):
-        before, after = (flight.states(satellite, each, np.array([time_s]))[0, 3:] for each in (arc, arc + 1))
+        before, after = flight.states(first + arc + np.arange(2), np.full(2, time_s))[:, 3:]
         jump_km_s = max(float(np.linalg.norm(after - before)), 1e-12)
         at_edges.append(min(_ALLOWED_KM / jump_km_s, *steps[arc : arc + 2]))
     at_edges.append(steps[-1])
-    return [Segment(arc, *span, steps[arc], *at_edges[arc : arc + 2]) for arc, span in enumerate(spans)]
+    return [
+        Segment(first + arc, *span, steps[arc], *at_edges[arc : arc + 2]) for arc, span in enumerate(spans)
+    ]
 
 
-def _step_s(flight: Flight, satellite: int, arc: int, start_s: float, stop_s: float) -> float:
+def _step_s(flight: Flight, arc: int, start_s: float, stop_s: float) -> float:
     """Short enough for the arc's sharpest bend, judged on its first revolution, since all are alike."""
     period_s, span_s = flight.scenario.period_s, stop_s - start_s
-    revolution_s = period_s * flight.paths.apsides[:, satellite, arc].mean() ** 1.5
+    revolution_s = period_s * flight.paths.apsides[:, arc].mean() ** 1.5
     count = max(DEGREE + 1, ceil(FEWEST_STEPS_A_PERIOD * span_s / period_s))
     while True:
         step_s = span_s / count
         times = start_s + step_s * np.arange(1 + min(count, ceil(revolution_s / step_s) + DEGREE + 1))
-        differences = np.diff(flight.states(satellite, arc, times)[:, :3], DEGREE + 1, axis=0)
+        differences = np.diff(flight.states(np.full(len(times), arc), times)[:, :3], DEGREE + 1, axis=0)
         excess = _ERROR_SHARE * np.linalg.norm(differences, axis=1).max() / _ALLOWED_KM
         if excess <= 1:
             return step_s
