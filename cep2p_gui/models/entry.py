@@ -19,13 +19,14 @@ from cep2p.facade.files import (
     is_fleet,
     longitude_notes,
     parse_number,
-    phase_on_ring,
+    phase_of_row,
     quantity,
     read_fleet,
     spread,
     text_readings,
     unguarded,
     value_of,
+    with_shapes,
     with_table,
     with_unknowns,
 )
@@ -240,10 +241,10 @@ def pasted(
             body = completed({field: record[field] for field in record if field not in angles}, defaults)
             fleet.append(edits.edited(body, scenario.ring_plane, angles))
     if table:
-        fleet, unknowns = with_unknowns(
-            fleet, table, dict(zip(places, table.labels, strict=True)), planes=False
-        )
-        notes += unknowns
+        table_rows = dict(zip(places, table.labels, strict=True))
+        fleet, unknowns = with_unknowns(fleet, table, table_rows, planes=False)
+        fleet, shapes = with_shapes(fleet, table, table_rows, scenario)
+        notes += unknowns + shapes
     if len(records) > 1 and records[0] is not records[1]:  # a table, rather than one cell for all
         order = sorted(range(len(fleet)), key=set(places).__contains__)  # pasted rows give way
         placed, moves = spread([fleet[index] for index in order])
@@ -262,12 +263,9 @@ def _placed(scenario: Scenario, table: Fleet, notes: list[str]) -> tuple[Scenari
             scenario = replace(scenario, phases_are_longitudes=True)
         elif not (has_longitudes(scenario) or scenario.phases_are_longitudes):
             raise InputError("the table gives longitudes, but this ring has none; paste phases instead")
-    for record in (each for each in records if "phase_deg" in each):
-        if table.places == "longitudes":
-            record["phase_deg"] = phase_at(scenario, record["phase_deg"])
-        elif table.places == "arguments" and "plane" in record:
-            from_node_deg = phase_on_ring(scenario.ring_plane, record["plane"], record["phase_deg"])
-            record["phase_deg"] = round(from_node_deg - scenario.phase_zero_deg, 6) % 360
-        elif table.places == "arguments":
-            del record["phase_deg"]
+    for number, record in zip(table.labels, records, strict=True):
+        if (phase_deg := phase_of_row(table, number, scenario)) is None:
+            record.pop("phase_deg", None)
+        else:
+            record["phase_deg"] = phase_deg
     return scenario, records

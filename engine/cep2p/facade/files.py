@@ -8,8 +8,9 @@ from cep2p.formats.tables import FLEET_COLUMNS, flag_cells, flags_in_use, value_
 from cep2p.importing.colocation import spread
 from cep2p.importing.merging import Matcher
 from cep2p.importing.orbits.rings import Survey
-from cep2p.importing.placing import longitude_notes, phase_on_ring
+from cep2p.importing.placing import longitude_notes, phase_of_row
 from cep2p.importing.reading import Source, read_source, sheets_of, title_of
+from cep2p.importing.shapes import with_shapes
 from cep2p.importing.sources import ASSUMED_BODY, DEFAULT_PERIODS, Choices, build, with_table
 from cep2p.importing.tables.columns import answer
 from cep2p.importing.tables.fleet import Fleet, completed, is_fleet, read_fleet
@@ -41,7 +42,7 @@ __all__ = [
     "is_fleet",
     "longitude_notes",
     "parse_number",
-    "phase_on_ring",
+    "phase_of_row",
     "quantity",
     "read_bytes",
     "read_fleet",
@@ -54,6 +55,7 @@ __all__ = [
     "title_of",
     "unguarded",
     "value_of",
+    "with_shapes",
     "with_table",
     "with_unknowns",
     "write_atomically",

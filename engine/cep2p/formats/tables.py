@@ -136,18 +136,20 @@ def sweep_table(points: Sequence[SweepPoint]) -> list[list[Cell]]:
 
 
 def fleet_table(satellites: Sequence[Satellite], ring: Scenario | None = None) -> list[list[Cell]]:
-    """In the form that the importer reads. If their `ring` has longitudes, those come last."""
+    """In the form that the importer reads. It gives longitudes too, if their `ring` has them."""
     longitudes = ring is not None and has_longitudes(ring)
     marked, flags = any(each.assumed for each in satellites), flags_in_use(satellites)
     columns = (*FLEET_COLUMNS, *optional_columns(satellites))
+    last = shape_and_thrust_columns(satellites)
     return [
-        [*columns, *(["assumed"] if marked else []), *flags, *["longitude_deg"] * longitudes],
+        [*columns, *(["assumed"] if marked else []), *flags, *["longitude_deg"] * longitudes, *last],
         *(
             [
                 *(value_of(each, column) for column in columns),
                 *([" ".join(each.assumed)] if marked else []),
                 *flag_cells(each, flags),
                 *([longitude_deg(ring, each.phase_deg)] if ring and longitudes else []),
+                *(value_of(each, column) for column in last),
             ]
             for each in satellites
         ),
@@ -159,6 +161,15 @@ def optional_columns(satellites: Sequence[Satellite]) -> tuple[str, ...]:
         key for key in ("usage_kg_per_year", "catalogue_number") if any(getattr(x, key) for x in satellites)
     ]
     return (*used, *PLANE_FIELDS * any(each.plane for each in satellites))
+
+
+def shape_and_thrust_columns(satellites: Sequence[Satellite]) -> list[str]:
+    columns = []
+    if any(each.eccentricity or each.perigee_deg for each in satellites):
+        columns += ["eccentricity", "perigee_deg"]
+    if any(each.thrust_n for each in satellites):
+        columns.append("thrust_n")
+    return columns
 
 
 def value_of(satellite: Satellite, column: str) -> str | float | None:

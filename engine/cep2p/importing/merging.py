@@ -1,4 +1,4 @@
-"""Putting a table's masses and fuel into satellites that are already placed."""
+"""Putting a table's masses, fuel and thrust into satellites that are already placed."""
 
 import re
 import unicodedata
@@ -9,14 +9,19 @@ from typing import Any
 
 from cep2p.formats.files import located
 from cep2p.formats.words import counted, listed
+from cep2p.importing.placing import phase_of_row
+from cep2p.importing.shapes import with_shapes
 from cep2p.importing.tables.fleet import Fleet
 from cep2p.importing.tables.numbers import catalogue_number
 from cep2p.importing.unknowns import with_unknowns
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.limits import BODY_RANGES, MAX_SATELLITES
+from cep2p.model.phases import separation_deg
 from cep2p.model.satellite import FLAGS, Satellite
+from cep2p.model.scenario import Scenario
 
-_MERGED = (*BODY_RANGES, *FLAGS, "usage_kg_per_year")
+_MERGED = (*BODY_RANGES, *FLAGS, "usage_kg_per_year", "thrust_n")
+_SAME_PLACE_DEG = 0.005  # a table may round a phase to hundredths of a degree
 
 
 class Matcher:
@@ -59,10 +64,12 @@ def merged(
     *,
     fixed: Container[str] = (),
     most_named: int = MAX_SATELLITES,
+    ring: Scenario | None = None,
 ) -> tuple[list[Satellite], list[str]]:
     """The satellites, and notes on what matched nothing. Their names, phases and planes stay as they are.
 
-    The `fixed` fields, if assumed, were assumed by the user, and are not adjusted.
+    The `fixed` fields, if assumed, were assumed by the user, and are not adjusted. Eccentricities are
+    merged only if the `ring` is given: orbits that are being imported keep their own.
     """
     if fleet.columns.isdisjoint(("name", "catalogue_number")):
         raise InputError("the fleet table has no name column to join on, and none of catalogue numbers")
@@ -84,6 +91,11 @@ def merged(
         like = f", whose names are like {quoted(satellites[0].name)}" if satellites else ""
         raise InputError(conflicts[0] if conflicts else f"no name in the fleet table is in this ring{like}")
     result, remarks = with_rows(satellites, fleet, rows, fixed)
+    if ring is not None:
+        result, shape_notes = _with_merged_shapes(result, fleet, rows, ring)
+        remarks += shape_notes
+    elif "eccentricity" in fleet.columns:
+        remarks.append("The table's eccentricities were not merged, because the orbits give their own.")
     absent = [each.name for index, each in enumerate(satellites) if index not in rows]
     notes = [f"Merged {counted(len(rows), 'row')} of {len(fleet.labels):,}.", *conflicts]
     notes += [f"In the fleet table but not in this ring: {listed(strangers, most_named)}."] * bool(strangers)
@@ -101,7 +113,39 @@ def with_rows(
         with located(f"row {number}, {quoted(result[index].name)}"):
             result[index] = _updated(result[index], values, fixed)
     result, notes = with_unknowns(result, fleet, rows, planes=False)
+    cleared = [
+        old.name for old, new in zip(satellites, result, strict=True) if old.thrust_n and not new.thrust_n
+    ]
+    if cleared:
+        notes.append(f"The table gives no thrust for {listed(cleared)}, whose burns are now impulses.")
     return result, [*fleet.fills(rows.values(), BODY_RANGES), *notes]
+
+
+def _with_merged_shapes(
+    satellites: Sequence[Satellite], fleet: Fleet, rows: Mapping[int, int], ring: Scenario
+) -> tuple[list[Satellite], list[str]]:
+    """A row that puts its satellite in another place is of another time or ring, and so is its perigee."""
+    if "eccentricity" not in fleet.columns:
+        return list(satellites), []
+    in_place, elsewhere = {}, []
+    for index, number in rows.items():
+        if _is_elsewhere(satellites[index], fleet, number, ring):
+            elsewhere.append(satellites[index].name)
+        else:
+            in_place[index] = number
+    result, notes = with_shapes(satellites, fleet, in_place, ring)
+    if elsewhere:
+        notes.append(
+            f"The eccentricity of {listed(elsewhere)} was not merged, because the table gives another place."
+        )
+    return result, notes
+
+
+def _is_elsewhere(satellite: Satellite, fleet: Fleet, number: int, ring: Scenario) -> bool:
+    if "phase_deg" not in fleet.row(number).values:
+        return False
+    phase_deg = phase_of_row(fleet, number, ring)
+    return phase_deg is None or separation_deg(phase_deg, satellite.phase_deg) > _SAME_PLACE_DEG
 
 
 def _updated(satellite: Satellite, row: Mapping[str, Any], fixed: Container[str]) -> Satellite:

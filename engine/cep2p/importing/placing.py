@@ -10,9 +10,16 @@ import numpy as np
 from cep2p.flight.motion.base import axes_of
 from cep2p.importing.tables.fleet import Fleet
 from cep2p.model.errors import InputError
-from cep2p.model.longitudes import GEOSYNCHRONOUS_KM, drift_deg_a_day, is_geosynchronous
+from cep2p.model.longitudes import (
+    GEOSYNCHRONOUS_KM,
+    drift_deg_a_day,
+    has_longitudes,
+    is_geosynchronous,
+    phase_at,
+)
 from cep2p.model.planes import EQUATOR, Plane, is_too_tilted, normal_of, too_tilted_text
 from cep2p.model.satellite import Satellite
+from cep2p.model.scenario import Scenario
 
 _NOTABLE_DRIFT_DEG = 0.1  # a day: a station-keeping box is about that wide
 
@@ -46,8 +53,23 @@ def phase_on_ring(ring: Plane, plane: Plane, argument_deg: float) -> float:
     return round(math.degrees(math.atan2(position @ ahead, position @ node)) % 360, 6) % 360
 
 
+def phase_of_row(table: Fleet, number: int, ring: Scenario) -> float | None:
+    """The phase on this ring that a row's place stands for. None if it has none, or none on this ring."""
+    values = table.row(number).values
+    if "phase_deg" not in values:
+        return None
+    place_deg: float = values["phase_deg"]
+    if table.places == "phases":
+        return place_deg
+    if table.places == "longitudes":
+        return phase_at(ring, place_deg) if has_longitudes(ring) or ring.phases_are_longitudes else None
+    if "plane" not in values:
+        return None
+    return round(phase_on_ring(ring.ring_plane, values["plane"], place_deg) - ring.phase_zero_deg, 6) % 360
+
+
 def from_arguments(satellites: Sequence[Satellite], ring: Plane) -> list[Satellite]:
-    """Each `phase_deg` holds an argument of latitude, unless it is assumed, and becomes a phase."""
+    """Each `phase_deg` holds a mean argument of latitude, unless it is assumed, and becomes a phase."""
     return [
         replace(x, phase_deg=phase_on_ring(ring, x.plane, x.phase_deg))
         if x.plane and "phase_deg" not in x.assumed

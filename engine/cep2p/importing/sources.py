@@ -10,12 +10,13 @@ from typing import Any
 from cep2p.formats import scenario_json
 from cep2p.formats.files import PathLike, located
 from cep2p.formats.tables import FLEET_COLUMNS
-from cep2p.formats.words import counted
+from cep2p.formats.words import counted, listed
 from cep2p.importing.colocation import spread
 from cep2p.importing.merging import merged, with_rows
 from cep2p.importing.orbits.rings import Ring, Survey
 from cep2p.importing.placing import from_arguments, longitude_notes, on_one_ring
 from cep2p.importing.reading import Paths, Source, listed_paths, read_source, stem_of, title_of
+from cep2p.importing.shapes import with_shapes
 from cep2p.importing.tables.fleet import Fleet, completed
 from cep2p.importing.unknowns import with_unknowns
 from cep2p.model import checks
@@ -85,7 +86,7 @@ def build(path: Paths, source: Source, choices: Choices, fleet: Source | None = 
 
 
 def with_table(scenario: Scenario, fleet: Source, most_named: int = MAX_SATELLITES) -> Imported:
-    satellites, notes = merged(scenario.satellites, _table(fleet), most_named=most_named)
+    satellites, notes = merged(scenario.satellites, _table(fleet), most_named=most_named, ring=scenario)
     return Imported(replace(scenario, satellites=tuple(satellites)), tuple(notes))
 
 
@@ -145,15 +146,30 @@ def _from_table(fleet: Fleet, choices: Choices) -> tuple[dict[str, Any], list[st
     satellites, plane, tilts = on_one_ring(satellites)
     if fleet.places == "arguments":
         satellites = from_arguments(satellites, plane or EQUATOR)
-    satellites, moves = spread(satellites)
-    fields = {
+    fields: dict[str, Any] = {
         "altitude_km": altitude_km,
-        "satellites": tuple(satellites),
         "plane": plane,
         "epoch": choices.epoch,
         "phases_are_longitudes": fleet.places == "longitudes",
     }
-    return fields, [*notes, *unknowns, *tilts, *moves, *_assumptions(satellites)]
+    ring = Scenario(**fields, satellites=(), duration_periods=DEFAULT_PERIODS, min_perigee_km=0)
+    row_by_name = {each.name: number for number, each in rows.items()}
+    kept_rows = {index: row_by_name[each.name] for index, each in enumerate(satellites)}
+    satellites, shapes = with_shapes(satellites, fleet, kept_rows, ring)
+    satellites, moves = spread(satellites)
+    notes += [*unknowns, *tilts, *shapes, *_needs_drift(satellites), *moves, *_assumptions(satellites)]
+    return {**fields, "satellites": tuple(satellites)}, notes
+
+
+def _needs_drift(satellites: list[Satellite]) -> list[str]:
+    given = []
+    if any(each.eccentricity for each in satellites):
+        given.append("eccentricity")
+    if any(each.thrust_n for each in satellites):
+        given.append("thrust")
+    if not given:
+        return []
+    return [f"The table gives {listed(given)}, which only the drift transfer model plans for."]
 
 
 def _satellites_of(fleet: Fleet, choices: Choices) -> tuple[dict[int, Satellite], list[str]]:
@@ -246,7 +262,12 @@ def _members(
     for name, phase in ring.phases_deg.items():
         with located(quoted(name)):
             plane = None if found.exported and ring.planes[name] == ring.plane else ring.planes[name]
-            own = {"plane": plane, "catalogue_number": found.numbers.get(name)}
+            own = {
+                "plane": plane,
+                "catalogue_number": found.numbers.get(name),
+                "eccentricity": ring.eccentricities[name],
+                "perigee_deg": ring.perigees_deg[name],
+            }
             satellites.append(completed({"name": name, "phase_deg": phase, **own}, body))
     if found.table:
         rows = {index: found.rows[name] for index, name in enumerate(ring.phases_deg)}

@@ -1,4 +1,4 @@
-"""What stands in for a usage, a plane or a rule that a table leaves unknown. None does so in silence."""
+"""What stands in for a usage, plane, thrust or rule that a table leaves unknown. None does so in silence."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -40,6 +40,8 @@ def with_unknowns(
         notes.append(f"No plane is given for {names(flat)}, so the ring's was assumed.")
         for i in (i for i in flat if gaps[i]["plane"]):  # the satellite table exports the ring's as empty
             fleet[i] = replace(fleet[i], assumed=(*fleet[i].assumed, "plane"))
+    if unsure := [i for i in rows if "thrust_n" in gaps[i]]:
+        notes.append(f"The thrust of {names(unsure)} is unknown, so that was left as it was, or as none.")
     for flag in FLAGS:
         if unsure := [i for i in rows if flag in gaps[i]]:
             notes.append(f"The table leaves {flag} unknown for {names(unsure)}, so it was not set.")

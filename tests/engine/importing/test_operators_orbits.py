@@ -88,10 +88,10 @@ def test_a_satellite_that_cannot_be_placed_is_named(saved, old, new, said):
     assert any("SAT-3" in each and said in each for each in imported.notes)
 
 
-def true_from_mean_deg(mean_deg, e):
+def mean_from_true_deg(true_deg, e):
     """The equation of the centre, to e²."""
-    mean = math.radians(mean_deg)
-    return math.degrees(mean + 2 * e * math.sin(mean) + 1.25 * e * e * math.sin(2 * mean))
+    true = math.radians(true_deg)
+    return math.degrees(true - 2 * e * math.sin(true) + 0.75 * e * e * math.sin(2 * true))
 
 
 @pytest.mark.parametrize(
@@ -115,9 +115,11 @@ def test_keplerian_tables(saved, header, size, is_mean):
     rows = [f"SAT-{i + 1},{size},0.005,56,120,{40 * i},{(x - 40 * i) % 360}" for i, x in enumerate(AHEAD_DEG)]
     scenario = cep2p.import_fleet(saved("\n".join([header, *rows]))).scenario
     anomalies = [x - 40 * i for i, x in enumerate(AHEAD_DEG)]
-    expected = [40 * i + (true_from_mean_deg(x, 0.005) if is_mean else x) for i, x in enumerate(anomalies)]
+    expected = [40 * i + (x if is_mean else mean_from_true_deg(x, 0.005)) for i, x in enumerate(anomalies)]
     assert ahead_deg(scenario) == pytest.approx(expected, abs=0.01)
     assert scenario.radius_km == pytest.approx(29600, abs=0.01)
+    shapes = [(each.eccentricity, each.perigee_deg) for each in scenario.satellites]
+    assert shapes == [(0.005, 40 * i) for i in range(5)]
 
 
 def test_an_osculating_table_is_averaged(saved):

@@ -64,14 +64,18 @@ def test_a_table_of_longitudes_is_exported_over_them(saved, epoch, model):
 
 
 @pytest.mark.parametrize("days", [0, 3])
-def test_a_catalogue_shows_the_longitudes_that_sgp4_gives(saved, tmp_path, days):
+def test_a_catalogue_shows_the_mean_longitudes_that_sgp4_gives(saved, tmp_path, days):
+    """A satellite swings east and west once a day, so its mean place is midway between opposite times."""
     records, moment = ring(1.0027, 0.05), EPOCH + timedelta(days, hours=days)
     scenario = cep2p.import_fleet(saved(as_tle(records)), epoch=f"{moment.isoformat()}Z").scenario
-    states = np.vstack([sgp4_states(each, [(moment - EPOCH).total_seconds()]) for each in records])
+    swing_deg = []
+    for when in (moment - timedelta(hours=6), moment + timedelta(hours=6)):
+        states = np.vstack([sgp4_states(each, [(when - EPOCH).total_seconds()]) for each in records])
+        swing_deg.append(east_deg(states, when, "TEME"))
     export_fleet(scenario.satellites, tmp_path / "fleet.csv", scenario)
     rows = csv.DictReader((tmp_path / "fleet.csv").read_text("utf-8-sig").splitlines())
     shown = [float(each["longitude_deg"]) for each in sorted(rows, key=lambda each: each["name"])]
-    assert shown == pytest.approx(east_deg(states, moment, "TEME"), abs=0.01)
+    assert shown == pytest.approx(np.mean(swing_deg, axis=0), abs=0.005)
 
 
 def test_solving_at_another_epoch_keeps_the_fleet_over_its_longitudes(saved, tmp_path, capfd):
@@ -110,3 +114,8 @@ def test_exported_ephemerides_import_back_to_the_same_ring(saved, tmp_path, sour
     )
     for each in scenario.satellites:
         assert (back.satellite(each.name).phase_deg - each.phase_deg + 1) % 360 == pytest.approx(1, abs=1e-3)
+        flown = each.eccentricity if model == "drift" else 0
+        assert back.satellite(each.name).eccentricity == flown
+        assert back.satellite(each.name).perigee_deg == pytest.approx(
+            each.perigee_deg if flown else 0, abs=1e-3
+        )

@@ -77,7 +77,8 @@ class Sgp4Orbit(Satrec):  # type: ignore[misc]
 @dataclass(frozen=True)
 class Elements:
     """`place` is where the record stands in its file, and `row` its number there if that is a fleet table.
-    `catalogue` and `designator` may be empty."""
+    `catalogue` and `designator` may be empty. `has_shape` is false if the record does not say where its
+    perigee is, so that it must be imported as a circle."""
 
     name: str
     catalogue: str
@@ -86,6 +87,7 @@ class Elements:
     epoch: datetime
     model: Orbit
     row: int | None = None
+    has_shape: bool = True
 
     def state(self, moment: datetime) -> tuple[float, ...]:
         return self.model.state(moment)

@@ -16,10 +16,9 @@ from cep2p.importing.orbits.elements import Floats
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError, quoted
 from cep2p.model.frames import SIDEREAL_DAY_S, eme2000_to_teme, greenwich_deg, julian_date
-from cep2p.model.limits import MAX_ALTITUDE_KM
+from cep2p.model.limits import MAX_ALTITUDE_KM, MAX_ECCENTRICITY
 from cep2p.model.orbits import Oblateness
 
-MOST_ECCENTRIC = 0.05
 EARTH, ROUND_EARTH = Oblateness.at(EARTH_RADIUS_KM), Oblateness(0.0)
 
 _SPEED_KM_S = math.sqrt(MU_KM3_S2 / EARTH_RADIUS_KM)
@@ -84,13 +83,35 @@ def shape(states: Floats) -> Shape:
 
 def averaged(states: Floats) -> Floats:
     """[orbit, 6]: without J2's short-period terms. An orbit too eccentric for a ring is left as it is."""
-    means, round_enough = (
-        states.copy(),
-        np.linalg.norm(shape(states).eccentricity, axis=0) < 2 * MOST_ECCENTRIC,
-    )
+    means = states.copy()
+    round_enough = np.linalg.norm(shape(states).eccentricity, axis=0) < 2 * MAX_ECCENTRICITY
     true = _scaled(states[round_enough])
     means[round_enough] = mean_state(EARTH, true, true).reshape(6, -1).T * _UNITS
     return means
+
+
+def mean_places(states: Floats) -> Floats:
+    """[orbit, axis]: where each would be if it went round at an even rate, at its mean anomaly M.
+
+    That is its position turned back by the equation of the centre. With the eccentric anomaly E, the true
+    anomaly ν and η = √(1 − e²), it is exactly
+
+        ν − M = 2·arctan(e·sin E ÷ (1 + η − e·cos E)) + e·sin E
+    """
+    positions, velocities = states[:, :3], states[:, 3:]
+    axes_km = shape(states).axis_km
+    e_cos = 1 - np.linalg.norm(positions, axis=1) / axes_km
+    e_sin = (positions * velocities).sum(axis=1) / np.sqrt(MU_KM3_S2 * axes_km)
+    roundness = np.sqrt(1 - e_cos**2 - e_sin**2)
+    centre = 2 * np.arctan2(e_sin, 1 + roundness - e_cos) + e_sin
+    ahead = np.cross(normals_of(states), positions)
+    return np.cos(centre)[:, None] * positions - np.sin(centre)[:, None] * ahead
+
+
+def normals_of(states: Floats) -> Floats:
+    """[orbit, axis]: the unit normal to each one's plane."""
+    momenta = np.cross(states[:, :3], states[:, 3:])
+    return momenta / np.linalg.norm(momenta, axis=1, keepdims=True)
 
 
 def check_orbit(state: Floats) -> None:

@@ -9,26 +9,29 @@ import numpy as np
 
 from cep2p.flight.motion.base import axes_of
 from cep2p.importing.orbits.elements import Catalogue, Elements, Floats
-from cep2p.importing.orbits.mean import MOST_ECCENTRIC, averaged, shape
+from cep2p.importing.orbits.mean import averaged, mean_places, normals_of, shape
 from cep2p.importing.orbits.planes import RADIUS_TOLERANCE, Group, Ints, group_orbits
 from cep2p.importing.orbits.repeats import distinct
 from cep2p.importing.tables.fleet import Fleet
 from cep2p.model.earth import EARTH_RADIUS_KM, MU_KM3_S2
 from cep2p.model.errors import InputError
 from cep2p.model.frames import eme2000_to_teme
-from cep2p.model.longitudes import is_geosynchronous
+from cep2p.model.limits import MAX_ECCENTRICITY
 from cep2p.model.planes import MAX_TILT_DEG, Plane, angle_deg, is_too_tilted, plane_with, too_tilted_text
 from cep2p.model.scenario import Scenario
 
 _OLDEST = timedelta(days=30)
-_NEARLY_CIRCULAR = 0.002  # an eccentricity whose swing is under a quarter of a degree
 _SAME_PLANE_DEG = 2e-4  # planes are rounded to half of this
+# An error δe in the eccentricity vector costs v·δe/2, and no ring is faster than 7.9 km/s. So the last digit
+# kept is worth 0.0004 m/s, and an orbit that is taken as a circle loses 0.002 m/s at most.
+_ECCENTRICITY_DIGITS = 7
+_LEAST_ECCENTRICITY = 5e-7
 
 
 @dataclass(frozen=True)
 class Ring:
-    """`phases_deg` holds the members in order of phase. `planes` are their own mean planes, and `misfit`
-    says how far from one circle they are."""
+    """`phases_deg` holds the members in order of mean phase. `planes`, `eccentricities` and `perigees_deg`
+    are their own mean ones, and `misfit` says how far from one radius they are."""
 
     altitude_km: float
     plane: Plane
@@ -36,6 +39,8 @@ class Ring:
     planes: dict[str, Plane]
     misfit: str
     tolerance_deg: float
+    eccentricities: dict[str, float]
+    perigees_deg: dict[str, float]
 
 
 @dataclass(frozen=True)
@@ -69,13 +74,14 @@ class Survey:
 
 
 class _Orbits(NamedTuple):
-    """Mean orbits at one time, one to a row."""
+    """Mean orbits at one time, one to a row. `places` are at the mean anomaly, and `shapes` are the
+    eccentricity vectors, which point to the perigee."""
 
     names: np.ndarray
     normals: Floats
-    positions: Floats
+    places: Floats
     radii: Floats
-    eccentricities: Floats
+    shapes: Floats
 
     def take(self, index: Ints) -> "_Orbits":
         return _Orbits._make(each[index] for each in self)
@@ -141,40 +147,46 @@ def _common_epoch(named: dict[str, Elements], asked: datetime | None) -> datetim
 def _orbits_at(named: dict[str, Elements], moment: datetime) -> tuple[_Orbits, dict[str, str]]:
     """Those that can be in a ring, and why each other cannot. The true plane swings about the mean one, by as
     much as 3 m/s in low orbit."""
-    left_out, rows = {}, {}
+    left_out, states = {}, {}
     for name, each in sorted(named.items()):
         orbit = each.model
         if abs(moment - each.epoch) > _OLDEST:
             why = f"its elements are from {each.epoch:%Y-%m-%d}, over {_OLDEST.days} days from the rest"
         elif not np.isfinite(state := orbit.state(moment)).all():
             why = "SGP4 cannot propagate it; it may have decayed"
-        elif orbit.eccentricity > MOST_ECCENTRIC:
+        elif orbit.eccentricity > MAX_ECCENTRICITY:
             why = f"its orbit is not near circular, with eccentricity {orbit.eccentricity:.3f}"
         else:
-            rows[name] = [*state, orbit.radius_km, orbit.eccentricity, orbit.is_mean, each.row is not None]
+            states[name] = state
             continue
         left_out[name] = f"{why} ({each.place})"
-    table = np.array(list(rows.values())).reshape(-1, 10)
-    states, (radii, eccentricities, is_mean, is_typed) = table[:, :6], table[:, 6:].T
-    states[is_mean == 0] = averaged(states[is_mean == 0])
-    normals = np.cross(states[:, :3], states[:, 3:])
-    normals /= np.linalg.norm(normals, axis=1, keepdims=True)
-    places = np.where(is_typed[:, None], states[:, :3], _places(states, normals))  # a table's anomalies stand
-    return _Orbits(np.array(list(rows), object), normals, places, radii, eccentricities), left_out
+    orbits = _mean_orbits({name: named[name] for name in states}, np.reshape(list(states.values()), (-1, 6)))
+    # What J3, the Sun and the Moon add can take an element set's eccentricity past the limit.
+    eccentricities = np.linalg.norm(orbits.shapes, axis=1).round(_ECCENTRICITY_DIGITS)
+    for name, eccentricity in zip(orbits.names, eccentricities, strict=True):
+        if eccentricity > MAX_ECCENTRICITY:
+            why = f"its mean eccentricity is {eccentricity:g}, and the limit is {MAX_ECCENTRICITY:g}"
+            left_out[name] = f"{why} ({named[name].place})"
+    return orbits.take(np.flatnonzero(eccentricities <= MAX_ECCENTRICITY)), left_out
 
 
-def _places(states: Floats, normals: Floats) -> Floats:
-    """The positions that phases are taken from.
+def _mean_orbits(named: dict[str, Elements], states: Floats) -> _Orbits:
+    """The orbits that follow these states, [orbit, 6], when flown under J2 alone.
 
-    A satellite swings ahead of its mean place and back by 2e·sin M, and J3 alone gives a low polar orbit an e
-    of 0.001. A slot stays nearest to it if it starts from the mean place. But where the swing is large, or a
-    place is a longitude, people expect to find the satellite where it is at the epoch.
+    Only J2's short-period terms are taken out. So an element set's eccentricity gains what SGP4 adds for J3,
+    which is about 0.001 in low polar orbit.
     """
-    positions, velocities, (axes_km, vectors) = states[:, :3], states[:, 3:], shape(states)
-    swing = 2 * (positions * velocities).sum(axis=1) / np.sqrt(MU_KM3_S2 * axes_km)
-    is_small = np.linalg.norm(vectors, axis=0) < _NEARLY_CIRCULAR
-    is_small &= ~np.array([is_geosynchronous(each - EARTH_RADIUS_KM) for each in axes_km.tolist()], bool)
-    return positions - (swing * is_small)[:, None] * np.cross(normals, positions)
+    is_osculating = np.array([not each.model.is_mean for each in named.values()], bool)
+    has_shape = np.array([each.has_shape for each in named.values()], bool)[:, None]
+    means = states.copy()
+    means[is_osculating] = averaged(states[is_osculating])
+    return _Orbits(
+        names=np.array(list(named), object),
+        normals=normals_of(means),
+        places=np.where(has_shape, mean_places(means), means[:, :3]),
+        radii=np.array([each.model.radius_km for each in named.values()]),
+        shapes=np.where(has_shape, shape(means).eccentricity.T, 0.0),
+    )
 
 
 def _groups(
@@ -192,24 +204,50 @@ def _groups(
 
 def _ring(orbits: _Orbits, tolerance_deg: float, exported: Scenario | None) -> Ring:
     """Its radius is the median, so that a spare which flies a little lower does not make the rest drift."""
-    names, normals, positions, radii, eccentricities = orbits
+    names, normals, places, radii, shapes = orbits
     plane, radius, zero_deg = plane_with(*normals.mean(axis=0)), float(np.median(radii)), 0.0
     if exported:
         plane, radius, zero_deg = exported.ring_plane, exported.radius_km, exported.phase_zero_deg
         if not exported.is_in_teme:
-            normals, positions = (each @ eme2000_to_teme(exported.start) for each in (normals, positions))
-    zero, ahead, _ = axes_of(*np.radians([plane.inclination_deg, plane.raan_deg, zero_deg]))
-    phases = np.degrees(np.arctan2(positions @ ahead, positions @ zero))
-    ordered = sorted(zip((np.round(phases % 360, 4) % 360).tolist(), names, strict=True))
+            to_eme2000 = eme2000_to_teme(exported.start)
+            normals, places, shapes = (each @ to_eme2000 for each in (normals, places, shapes))
     planes = {name: plane_with(*row) for name, row in zip(names, normals, strict=True)}
     planes = {name: plane if angle_deg(x, plane) < _SAME_PLANE_DEG else x for name, x in planes.items()}
-    tilt_deg, offset = max(angle_deg(each, plane) for each in planes.values()), np.abs(radii - radius)
-    delta_v = 1000 * np.sqrt(MU_KM3_S2 / radius) * np.maximum(offset / radius, eccentricities) / 2
-    misfit = (
-        f"Each satellite keeps its own plane, up to {tilt_deg:.3f}° from the ring's. The real orbits differ "
-        f"from this circle by up to {offset.max():.1f} km in mean radius, with eccentricity up to "
-        f"{eccentricities.max():.4f}. Plans leave out the ΔV to join it: about "
-        f"{np.median(delta_v):.1f} m/s a satellite, and up to {delta_v.max():.1f} m/s."
+    ordered = sorted(zip(_phases_deg(places, plane, zero_deg).tolist(), names, strict=True))
+    lengths = np.linalg.norm(shapes, axis=1)
+    is_circle = lengths < _LEAST_ECCENTRICITY
+    eccentricities = np.where(is_circle, 0.0, lengths.round(_ECCENTRICITY_DIGITS))
+    perigees_deg = np.where(is_circle, 0.0, _phases_deg(shapes, plane, zero_deg))
+    tilt_deg = max(angle_deg(each, plane) for each in planes.values())
+    return Ring(
+        altitude_km=round(radius - EARTH_RADIUS_KM, 3),
+        plane=plane,
+        phases_deg={name: phase for phase, name in ordered},
+        planes=planes,
+        misfit=_misfit(orbits, radius, tilt_deg),
+        tolerance_deg=tolerance_deg,
+        eccentricities=dict(zip(names, eccentricities.tolist(), strict=True)),
+        perigees_deg=dict(zip(names, perigees_deg.tolist(), strict=True)),
     )
-    members = {name: phase for phase, name in ordered}
-    return Ring(round(radius - EARTH_RADIUS_KM, 3), plane, members, planes, misfit, tolerance_deg)
+
+
+def _phases_deg(vectors: Floats, ring: Plane, zero_deg: float) -> Floats:
+    """The phase of the point of the ring under each, to a ten-thousandth of a degree. This is the inverse of
+    `from_own_node`, by which a slot finds its place and its perigee."""
+    zero, ahead, _ = axes_of(*np.radians([ring.inclination_deg, ring.raan_deg, zero_deg]))
+    phases_deg = np.degrees(np.arctan2(vectors @ ahead, vectors @ zero))
+    return np.round(phases_deg % 360, 4) % 360
+
+
+def _misfit(orbits: _Orbits, radius_km: float, tilt_deg: float) -> str:
+    """A slot has no radius of its own. Changing a mean radius a by δa costs v·δa ÷ 2a, at the speed v."""
+    offsets_km = np.abs(orbits.radii - radius_km)
+    speed_m_s = 1000 * np.sqrt(MU_KM3_S2 / radius_km)
+    delta_v = speed_m_s * offsets_km / (2 * radius_km)
+    eccentricity = np.linalg.norm(orbits.shapes, axis=1).max()
+    return (
+        f"Each satellite keeps its own plane, up to {tilt_deg:.3f}° from the ring's, and its own "
+        f"eccentricity, up to {eccentricity:.4f}. Their mean radii differ from the ring's by up to "
+        f"{offsets_km.max():.2f} km. Plans leave out the ΔV to join it: about {np.median(delta_v):.2f} m/s a "
+        f"satellite, and up to {delta_v.max():.2f} m/s."
+    )

@@ -7,7 +7,7 @@ from itertools import islice
 
 from cep2p.importing.tables.grids import Cell, Grid, is_blank
 from cep2p.importing.tables.headers import TEXT_FIELDS, Heading, may_be_a_count, names_a_longitude, recognise
-from cep2p.importing.tables.keplerian import orbit_headings
+from cep2p.importing.tables.keplerian import orbit_headings, shape_headings
 from cep2p.importing.tables.longitudes import gives_sides, heading_side, holds_sides
 from cep2p.importing.tables.numbers import unit_factor, unknown_unit
 from cep2p.model.errors import InputError, quoted
@@ -62,7 +62,7 @@ def header_of(grid: Grid) -> tuple[int, dict[int, Heading]]:
         headings = {
             i: heading for i, cell in enumerate(row) if isinstance(cell, str) and (heading := recognise(cell))
         }
-        headings = orbit_headings(row, headings) or headings
+        headings = orbit_headings(row, headings) or headings | shape_headings(row)
         if not {each.field for each in headings.values()}.issuperset(PLANE_FIELDS):  # one alone is no plane
             headings = {i: each for i, each in headings.items() if each.field not in PLANE_FIELDS}
         if len({each.field for each in headings.values()}) > len({each.field for each in best[1].values()}):

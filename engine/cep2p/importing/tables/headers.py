@@ -27,6 +27,7 @@ _SPELLINGS = {
     ),
     "capacity_kg": ("capacity, tank, tank capacity, fuel capacity, tank size, max fuel, fuel max, max"),
     "isp_s": "isp, specific impulse, engine isp",
+    "thrust_n": "thrust, max thrust, thrust max",
     "inclination_deg": "inclination, incl, inc, orbit inclination, orbital inclination",
     "raan_deg": (
         "raan, node, ascending node, right ascension of ascending node, "
@@ -68,6 +69,7 @@ _PHRASES = (
     ("capacity_kg", "capacity max", "fuel tank", "mass load total"),
     ("fuel_kg", "fuel", "mass remaining left board onboard level initial available usable"),
     ("isp_s", "isp impulse", "specific engine thruster vacuum vac"),
+    ("thrust_n", "thrust", "max total available rated peak level force engine thruster vacuum vac"),
 )
 _PLAIN, _LONG, _LAST_RESORT = range(3)
 # In brackets: a footnote's number, a range of angles, or a remark made of fillers. Not a scale, as 1000 is.
@@ -144,6 +146,8 @@ def _with_unit(text: str) -> Heading | None:
     run_together = re.fullmatch(r"(.*?)(kg|lbs?|deg|rad|s)", text)
     if run_together and (heading := _named(run_together[1])) and heading.field not in TEXT_FIELDS:
         return heading._replace(unit=run_together[2])
+    if newtons := re.fullmatch(r"(?:max ?)?thrust([mk]?n|lbf)", text):
+        return Heading("thrust_n", _PLAIN, newtons[1])
     return unknown
 
 

@@ -30,6 +30,14 @@ _USAGE = {
     for spans, count in _SPANS.items()
     for mass, joint, span in product(masses.split(), ("/", "per", "_per_", "_"), spans.split())
 }
+_FORCE = {
+    "n newton newtons": 1.0,
+    "mn millinewton millinewtons": 1e-3,  # case is ignored, and no satellite has meganewtons
+    "μn un micronewton micronewtons": 1e-6,
+    "kn kilonewton kilonewtons": 1e3,
+    "lbf lb lbs pounds": _POUND_KG * G0_M_S2,
+    "kgf": G0_M_S2,
+}
 _LENGTH = {"km kilometers kilometres": 1.0, "m meters metres": 1e-3, "nmi": 1.852}
 _TIME = {"min mins minutes": 1.0, "s sec secs seconds": 1 / 60, "h hr hrs hours": 60.0, "d day days": 1440.0}
 _RATE = {
@@ -44,6 +52,7 @@ _KINDS: dict[str, tuple[dict[str, float], str]] = {
     "deg": (_ANGLE, "deg, rad or turns"),
     "s": (_IMPULSE, "s, m/s or km/s"),
     "year": (_USAGE, "kg/year, kg/month or g/day"),
+    "n": (_FORCE, "N, mN, kN or lbf"),
     "km": (_LENGTH, "km or m"),
     "min": (_TIME, "min, s or h"),
     "rate": (_RATE, "rev/day, deg/s or rad/s"),

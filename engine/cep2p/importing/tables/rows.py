@@ -9,7 +9,11 @@ from cep2p.formats.spreadsheet import unguarded
 from cep2p.importing.tables.columns import Columns, Rows, answer, cell_at
 from cep2p.importing.tables.grids import UNKNOWN, Cell, is_blank
 from cep2p.importing.tables.headers import TEXT_FIELDS
-from cep2p.importing.tables.keplerian import ORBIT_FIELDS, argument_of_latitude_deg
+from cep2p.importing.tables.keplerian import (
+    ORBIT_FIELDS,
+    is_argument_of_latitude,
+    mean_argument_of_latitude_deg,
+)
 from cep2p.importing.tables.longitudes import Side, eastward, sexagesimal, side_of, split_side
 from cep2p.importing.tables.numbers import (
     catalogue_number,
@@ -27,7 +31,10 @@ _LABELS = ("name", "catalogue_number")
 
 class Row(NamedTuple):
     """`values` are a satellite's fields, in the scenario's units, and `orbit` is whatever else the row says
-    of where it is. `gaps` holds the cells that give no value: empty, or what stands for "unknown"."""
+    of where it is. `gaps` holds the cells that give no value: empty, or what stands for "unknown".
+
+    Where a table's places count from each row's own node, `phase_deg` is the mean argument of latitude.
+    """
 
     values: dict[str, Any]
     orbit: dict[str, Any]
@@ -90,6 +97,9 @@ class RowReader:
                 values[name] = answer(cell)
                 if values[name] is None:
                     raise InputError(f"{self.columns.name(column)}: {quoted(cell)} is neither yes nor no")
+            elif name == "thrust_n" and str(cell).casefold() not in UNKNOWN:
+                with located(self.columns.name(column)):
+                    values[name] = self._thrust(cell, unit)
             elif is_blank(cell):
                 gaps[name] = str(cell)
             elif name in TEXT_FIELDS:
@@ -111,10 +121,32 @@ class RowReader:
             raise InputError("a plane needs both inclination_deg and raan_deg; give both, or neither")
         elif missing := [gaps[name] for name in PLANE_FIELDS if name in gaps]:
             gaps["plane"] = max(missing)
-        if "plane" in values and "phase_deg" not in values:
-            place_deg = argument_of_latitude_deg(orbit, values["plane"].raan_deg)
+        if "plane" in values and not self._has_phases:
+            true_deg = values.get("phase_deg")
+            place_deg = mean_argument_of_latitude_deg(orbit, values["plane"].raan_deg, true_deg)
             values |= {} if place_deg is None else {"phase_deg": place_deg}
+        if self.columns.twin is not None and "perigee_deg" in orbit:
+            # The perigee is measured as the phases are, but the longitudes beside them were read instead.
+            phase_deg = float(str(cell_at(row, self.columns.twin)).replace(",", "."))
+            orbit["perigee_deg"] = round(orbit["perigee_deg"] + values["phase_deg"] - phase_deg, 9)
         return Row(values, orbit, gaps)
+
+    @cached_property
+    def _has_phases(self) -> bool:
+        """Whether a column gives phases or longitudes, which are mean ones as they stand."""
+        column = self.columns.of("phase_deg")
+        return column is not None and not is_argument_of_latitude(str(self.columns.titles[column]))
+
+    def _thrust(self, cell: Cell, unit: str) -> float | None:
+        if is_blank(cell):
+            return None
+        thrust_n = quantity("thrust_n", cell, self._mark, unit)
+        if thrust_n <= 0:
+            raise InputError(
+                f"a thrust must be more than 0, not {quoted(cell)}. Leave it empty for impulses, or mark a "
+                "satellite that cannot move as stays_put"
+            )
+        return thrust_n
 
     def _check_width(self, row: list[Cell]) -> None:
         """Among commas, a decimal comma without quotes splits a number in two and pushes the rest along."""
