@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 PEER ?= f972fd0
-BENCH ?= belts limits earlier solver tours special_cases drift catalogue window
+BENCH ?= belts limits earlier solver tours special_cases drift real_orbits catalogue window
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 # One worker for each core, but at most four: each has a solver process and a window of its own.
 PYTEST := $(BIN)/python -m pytest -q --numprocesses=auto --maxprocesses=4

@@ -3,6 +3,7 @@
 import math
 import tempfile
 from datetime import UTC, datetime
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -76,24 +77,42 @@ def axes(state):
     return np.array([each / np.linalg.norm(each) for each in (up, np.cross(normal, up), normal)])
 
 
+class Parts(NamedTuple):
+    """What it costs, in m/s, to match each thing about another's orbit."""
+
+    plane: float
+    size: float
+    shape: float
+    phase: float
+
+
 def left_to_pay_m_s(state, other, seconds):
     """The sum of what it costs to match the other's plane, size and shape, and its phase in so long."""
+    return sum(parts_left(state, other, seconds))
 
+
+def parts_left(state, other, seconds):
     def elements(own):
         radius, momentum = np.linalg.norm(own[:3]), np.cross(own[:3], own[3:])
         return 1 / (2 / radius - own[3:] @ own[3:] / MU), np.cross(own[3:], momentum) / MU - own[:3] / radius
 
     (axis, shape), (their_axis, their_shape) = elements(state), elements(other)
-    plane = np.linalg.norm(axes(state)[2] - axes(other)[2])
-    size = abs(axis / their_axis - 1) / 2 + np.linalg.norm(shape - their_shape) / 2
-    behind_km = abs((state[:3] - other[:3]) @ axes(other)[1])
-    return 1000 * (math.sqrt(MU / axis) * (plane + size) + 2 * behind_km / (3 * seconds))
+    speed_m_s = 1000 * math.sqrt(MU / axis)
+    behind_m = 1000 * abs((state[:3] - other[:3]) @ axes(other)[1])
+    return Parts(
+        plane=speed_m_s * np.linalg.norm(axes(state)[2] - axes(other)[2]),
+        size=speed_m_s * abs(axis / their_axis - 1) / 2,
+        shape=speed_m_s * np.linalg.norm(shape - their_shape) / 2,
+        phase=2 * behind_m / (3 * seconds),
+    )
 
 
 class Arrival(NamedTuple):
     delta_v_m_s: float
     left_m_s: float
     miss_km: float
+    parts: Parts
+    names: tuple[str, str]  # the satellite, and the one whose orbit it should be on
 
 
 def tracks(plan, first, pole=NORTH):
@@ -102,18 +121,32 @@ def tracks(plan, first, pole=NORTH):
     }
 
 
-def arrivals(plan, pole=NORTH):
-    """Each pair as it docks, which must take some time; and each satellite against its last slot's orbit."""
-    scenario, rows = plan.scenario, ephemerides(plan)
-    flown, owner = tracks(plan, rows, pole), {each.phase_deg: each.name for each in scenario.satellites}
+def arrivals(plan, pole=NORTH, first=None):
+    """Each pair as it docks, which must take some time; and each satellite against its last slot's orbit.
+
+    `first` gives each satellite's first time and state, by name, in place of those of its ephemeris.
+    """
+    scenario = plan.scenario
+    first = first or {name: rows[0] for name, rows in ephemerides(plan).items()}
+    owner = {each.phase_deg: each.name for each in scenario.satellites}
+
+    @cache
+    def track(name, burns):
+        return Track(first[name], burns, scenario.duration_s, pole)
+
+    def flown(name):
+        return track(name, tuple(burns_of(plan, name)))
+
+    def arrival(legs, names, target, time_s):
+        state, other = flown(names[0])(time_s), target(time_s)
+        seconds = max(leg.burns[-1].end_s - leg.burns[0].time_s for leg in legs)
+        parts = parts_left(state, other, seconds)
+        miss_km = np.linalg.norm(state[:3] - other[:3])
+        return Arrival(sum(leg.delta_v_m_s for leg in legs), sum(parts), miss_km, parts, names)
+
     for each in plan.maneuvers:
-        forward = [leg for leg in each.legs if leg.trip == "forward"]
-        cases = [(forward, each.donor, flown[each.receiver], each.exchange_start_s)] * bool(forward)
+        if forward := [leg for leg in each.legs if leg.trip == "forward"]:
+            yield arrival(forward, (each.donor, each.receiver), flown(each.receiver), each.exchange_start_s)
         for leg in (leg for leg in each.legs if leg.trip == "return" and leg.to_deg in owner):
-            slot = Track(rows[owner[leg.to_deg]][0], [], scenario.duration_s, pole)
-            cases.append(([leg], leg.satellite, slot, leg.burns[-1].end_s))
-        for legs, name, target, time_s in cases:
-            state, other = flown[name](time_s), target(time_s)
-            seconds = max(leg.burns[-1].end_s - leg.burns[0].time_s for leg in legs)
-            delta_v, miss_km = sum(leg.delta_v_m_s for leg in legs), np.linalg.norm(state[:3] - other[:3])
-            yield Arrival(delta_v, left_to_pay_m_s(state, other, seconds), miss_km)
+            slot = track(owner[leg.to_deg], ())
+            yield arrival([leg], (leg.satellite, owner[leg.to_deg]), slot, leg.burns[-1].end_s)

@@ -5,7 +5,7 @@ import pytest
 import cep2p
 from cep2p.importing.reading import read_source
 from support import oracle
-from support.elements import CATALOGUES, TWO_LINE, brouwer_radius_km
+from support.elements import CATALOGUES, TWO_LINE, as_tle, brouwer_radius_km, record
 
 
 @pytest.mark.parametrize("form", CATALOGUES)
@@ -20,6 +20,14 @@ def test_every_format_gives_the_same_rings(saved, form):
     assert longitudes == pytest.approx({f"BELT {i + 1}": 30 + 90 * i for i in range(4)}, abs=0.25)
     assert "no other object shares its orbit" in found.left_out["SPARE"]
     assert "eccentricity 0.700" in found.left_out["OVAL"]
+
+
+def test_the_misfit_names_the_satellite_furthest_from_the_rings_radius(saved):
+    """0.003 more revolutions a day is 1.00 km lower: 0.52 m/s, and 135 km a day round an orbit of 45,000."""
+    records = [record(i + 1, f"S{i}", 14.343 if i == 1 else 14.34, 86.4, 40, 90 * i) for i in range(3)]
+    (ring,) = read_source(saved(as_tle(records))).rings
+    assert "by up to 1.00 km, and plans leave out the ΔV to join it" in ring.misfit
+    assert "up to 0.52 m/s. The furthest, S1, drifts 135." in ring.misfit
 
 
 def test_two_line_sets_are_named_by_their_alpha_5_numbers(saved):
@@ -38,7 +46,7 @@ def test_a_ring_keeps_its_epoch_and_plane_and_joins_fuel_by_name(saved):
     assert "fuel_kg" in scenario.satellite("POLAR 1").assumed
     for words in (
         "no masses or fuel",
-        "ΔV to join it",
+        "its own eccentricity, up to 0.0011",
         "Left out: SPARE",
         "not in this ring: Other",
         "table: POLAR 1",

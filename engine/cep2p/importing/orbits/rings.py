@@ -26,6 +26,7 @@ _SAME_PLANE_DEG = 2e-4  # planes are rounded to half of this
 # kept is worth 0.0004 m/s, and an orbit that is taken as a circle loses 0.002 m/s at most.
 _ECCENTRICITY_DIGITS = 7
 _LEAST_ECCENTRICITY = 5e-7
+_NOTABLE_M_S = 0.005  # any less would be shown as 0.00
 
 
 @dataclass(frozen=True)
@@ -240,14 +241,22 @@ def _phases_deg(vectors: Floats, ring: Plane, zero_deg: float) -> Floats:
 
 
 def _misfit(orbits: _Orbits, radius_km: float, tilt_deg: float) -> str:
-    """A slot has no radius of its own. Changing a mean radius a by δa costs v·δa ÷ 2a, at the speed v."""
+    """A slot has no radius of its own. At the ring's radius a and speed v, changing the radius by δa costs
+    v·δa ÷ 2a, and a satellite that keeps it drifts along the ring at 1.5·v·δa ÷ a."""
     offsets_km = np.abs(orbits.radii - radius_km)
-    speed_m_s = 1000 * np.sqrt(MU_KM3_S2 / radius_km)
-    delta_v = speed_m_s * offsets_km / (2 * radius_km)
+    speed_km_s = np.sqrt(MU_KM3_S2 / radius_km)
+    delta_v_m_s = 1000 * speed_km_s * offsets_km / (2 * radius_km)
+    drift_km_a_day = 1.5 * speed_km_s * offsets_km.max() / radius_km * timedelta(days=1).total_seconds()
     eccentricity = np.linalg.norm(orbits.shapes, axis=1).max()
-    return (
+    kept = (
         f"Each satellite keeps its own plane, up to {tilt_deg:.3f}° from the ring's, and its own "
-        f"eccentricity, up to {eccentricity:.4f}. Their mean radii differ from the ring's by up to "
-        f"{offsets_km.max():.2f} km. Plans leave out the ΔV to join it: about {np.median(delta_v):.2f} m/s a "
-        f"satellite, and up to {delta_v.max():.2f} m/s."
+        f"eccentricity, up to {eccentricity:.4f}."
+    )
+    if delta_v_m_s.max() < _NOTABLE_M_S:
+        return f"{kept} Their mean radii are all within {offsets_km.max():.3f} km of the ring's."
+    return (
+        f"{kept} Their mean radii differ from the ring's by up to {offsets_km.max():.2f} km, and plans leave "
+        f"out the ΔV to join it: about {np.median(delta_v_m_s):.2f} m/s a satellite, and up to "
+        f"{delta_v_m_s.max():.2f} m/s. The furthest, {orbits.names[offsets_km.argmax()]}, drifts "
+        f"{drift_km_a_day:,.1f} km a day from its slot."
     )
