@@ -1,4 +1,4 @@
-"""A lane for each satellite: when it coasts, when it is in transfer and when it is docked."""
+"""A lane for each satellite: when it coasts, when it is in transfer or thrusts, and when it is docked."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from PySide6.QtCore import QEvent, QLineF, QPointF, QRect, QRectF, Qt
 from PySide6.QtGui import QColor, QHelpEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QFrame, QScrollArea, QToolTip, QWidget
 
-from cep2p.facade.flight import Timeline
+from cep2p.facade.flight import Timeline, Train
 from cep2p.facade.model import Role
 from cep2p.facade.text import short_names, words
 from cep2p_gui.models.film import Film
@@ -21,6 +21,7 @@ LEFT_MARGIN, RIGHT_MARGIN = 58, 18
 _SCROLL_BAR = 10
 _LANE = 14
 _MOST_LISTED = 9
+_LEAST_BURN_PITCH = 3  # pixels; burns that are closer together are drawn as one stripe
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
@@ -36,6 +37,7 @@ class Lane(NamedTuple):
     role: Role
     group: int | None
     spans: tuple[Span, ...] = ()
+    trains: tuple[Train, ...] = ()
 
 
 def lanes_of(film: Film) -> list[Lane]:
@@ -46,10 +48,12 @@ def lanes_of(film: Film) -> list[Lane]:
         for satellite in film.pairs[group].ravel().tolist()
     }
     group_of |= {satellite: None for satellite in range(len(film.timelines)) if satellite not in group_of}
-    lines = ((film.timelines[satellite], group) for satellite, group in group_of.items())
-    return [
-        Lane(line.satellite.name, line.satellite.role, group, _spans(film, line)) for line, group in lines
-    ]
+    lanes = []
+    for satellite, group in group_of.items():
+        line = film.timelines[satellite]
+        trains = tuple(film.thrusts.get(satellite, ()))
+        lanes.append(Lane(line.satellite.name, line.satellite.role, group, _spans(film, line), trains))
+    return lanes
 
 
 def _spans(film: Film, line: Timeline) -> tuple[Span, ...]:
@@ -64,8 +68,16 @@ def _spans(film: Film, line: Timeline) -> tuple[Span, ...]:
     return tuple(spans)
 
 
+def _span_lines(lane: Lane, span: Span, period_s: float) -> list[str]:
+    trains = [each for each in lane.trains if span.start_s <= each.start_s < span.end_s]
+    return [
+        f"{span.kind.title()}: periods {span.start_s / period_s:.2f} to {span.end_s / period_s:.2f}",
+        *(f"    Thrust: {each.text}" for each in trains),
+    ]
+
+
 def _paint_span(painter: QPainter, theme: Theme, kind: str, role: Role, box: QRectF) -> None:
-    """Solid going out, hollow and dashed coming back, and taller while docked."""
+    """Solid going out, hollow and dashed coming back, and taller while docked. Thrust is a stripe."""
     if kind == "docked":
         painter.fillRect(
             QRectF(
@@ -76,6 +88,8 @@ def _paint_span(painter: QPainter, theme: Theme, kind: str, role: Role, box: QRe
             ),
             theme.docked,
         )
+    elif kind == "thrust":
+        painter.fillRect(QRectF(box.left(), box.center().y() - 2, max(1, box.width()), 4), theme.ink)
     elif kind == "forward":
         painter.fillRect(box, theme.role(role))
     else:
@@ -153,11 +167,20 @@ class Lanes(QWidget):
             for kind, from_s, to_s, _ in lane.spans:
                 left, right = round(self.x_of(from_s)), round(self.x_of(to_s))
                 _paint_span(painter, theme, kind, lane.role, QRectF(left, middle - 4, right - left, 8))
+            for from_s, to_s in (each for train in lane.trains for each in self._stripes(train)):
+                left, right = round(self.x_of(from_s)), round(self.x_of(to_s))
+                _paint_span(painter, theme, "thrust", lane.role, QRectF(left, middle - 4, right - left, 8))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         middles = {self.lanes[row].name: (row + 0.5) * height + 1 for row in rows}
         for approach in film.plan.close_approaches or ():
             for name in middles.keys() & approach.satellites:
                 symbols.warning(painter, theme, complex(self.x_of(approach.time_s), middles[name]), 6.5)
+
+    def _stripes(self, train: Train) -> list[tuple[float, float]]:
+        """The times of each burn if there is room to tell them apart, or else of the whole train."""
+        if self.x_of(train.end_s) - self.x_of(train.start_s) < _LEAST_BURN_PITCH * (len(train.burns) - 1):
+            return [(train.start_s, train.end_s)]
+        return [(each.time_s, each.end_s) for each in train.burns]
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         lane = self._lane_at(event.position())
@@ -176,11 +199,7 @@ class Lanes(QWidget):
         if isinstance(event, QHelpEvent) and self._film and (lane := self._lane_at(QPointF(event.pos()))):
             scenario = self._film.scenario
             spans = sorted(self._nearest(lane, event.pos().x())[:_MOST_LISTED], key=lambda span: span.start_s)
-            lines = [
-                f"{s.kind.title()}: periods {s.start_s / scenario.period_s:.2f} to "
-                f"{s.end_s / scenario.period_s:.2f}"
-                for s in spans
-            ]
+            lines = [line for span in spans for line in _span_lines(lane, span, scenario.period_s)]
             near = [
                 words.approach_text(scenario, each)
                 for each in self._film.plan.close_approaches or ()
@@ -219,11 +238,25 @@ class Lanes(QWidget):
 
 
 class _Key(QWidget):
+    """Where a plan has finite burns, its legs have coasts of their own, so thrust takes that word's place."""
+
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__()
+        self._live = workspace.live
+        workspace.turns.after(workspace.live.changed, self.update)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         theme, x, middle = appearance.theme, 8.0, self.height() // 2
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), theme.panel)
-            for kind in ("coast", "forward", "docked", "return", "close pass"):
+            film = self._live.charted
+            for kind in (
+                "thrust" if film and film.thrusts else "coast",
+                "forward",
+                "docked",
+                "return",
+                "close pass",
+            ):
                 if kind == "coast":
                     painter.setPen(pen(theme.muted))
                     painter.drawLine(QLineF(x, middle, x + 13, middle))
@@ -248,7 +281,7 @@ class _Key(QWidget):
 class TimelineChart(QWidget):
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._workspace, self.lanes, key = workspace, Lanes(workspace), _Key()
+        self._workspace, self.lanes, key = workspace, Lanes(workspace), _Key(workspace)
         key.setFont(self.lanes.font())
         key.setFixedHeight(self.fontMetrics().height() + 8)
         self._scroll = QScrollArea(widgetResizable=True)

@@ -1,12 +1,16 @@
 """Fuel against one setting, a line for each strategy."""
 
+import math
+
 import numpy as np
 import pyqtgraph as pg
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, Qt, Signal
 from PySide6.QtGui import QHelpEvent, QMouseEvent
 from PySide6.QtWidgets import QToolTip
 
-from cep2p.facade.model import PARAMETER_NAMES, STRATEGIES, SweepPoint, year_prices
+from cep2p.facade.flight import Floats
+from cep2p.facade.model import PARAMETER_NAMES, STRATEGIES, SweepPoint, current_value, year_prices
 from cep2p.facade.text import words
 from cep2p_gui.charts.chart import Chart
 from cep2p_gui.models.workspace import Workspace
@@ -16,9 +20,25 @@ from cep2p_gui.style.widgets import tooltip
 # Strategies often tie, so each symbol is smaller than the one drawn before it.
 _SYMBOLS = (("s", 14), ("t1", 13), ("d", 15), ("o", 8), ("p", 13), ("star", 12))
 _REACH = 12
+_FEWEST_TICKS = 3
+
+
+def _log_ticks(least: float, most: float) -> list[tuple[float, str]]:
+    """Places and labels: the roundest numbers of which the range holds enough, or else its ends."""
+    powers = range(math.floor(math.log10(least)), math.floor(math.log10(most)) + 1)
+    for steps in ((1,), (1, 2, 5), range(1, 10)):
+        values = [float(f"{step}e{power}") for power in powers for step in steps]
+        values = [each for each in values if least <= each <= most]
+        if len(values) >= _FEWEST_TICKS:
+            break
+    else:
+        values = [least, most]
+    return [(math.log10(each), f"{each:g}") for each in values]
 
 
 class TradeChart(Chart):
+    """Thrust is on a logarithmic axis, as its values are spaced by equal ratios."""
+
     chosen = Signal(object)
 
     def __init__(self, workspace: Workspace) -> None:
@@ -44,15 +64,24 @@ class TradeChart(Chart):
             self._add_line([point for point in points if point.plan.strategy == strategy])
         if missing := sorted({point.value for point in points if not point.plan.found}):
             look = {"symbol": "x", "symbolSize": 11, "symbolBrush": self.theme.warning, "symbolPen": None}
-            self.plot(missing, np.zeros(len(missing)), pen=None, name="No plan for some", **look)
+            self.plot(self._x(missing), np.zeros(len(missing)), pen=None, name="No plan for some", **look)
         self._current.setPen(pg.mkPen(self.theme.muted, style=Qt.PenStyle.DashLine))
         self._current.label.setColor(self.theme.muted)
         self.addItem(self._current, ignoreBounds=True)
-        self.setXRange(*self._study.span, padding=0.04)
+        self.setXRange(*self._x(self._study.span), padding=0.04)
+        self.getAxis("bottom").setTicks([_log_ticks(*self._study.span)] if self._is_logarithmic else None)
         self.setYRange(
             0, 1.08 * (max((point.plan.fuel_used_kg or 0 for point in points), default=0) or 1), padding=0.03
         )
         self._mark_current()
+
+    @property
+    def _is_logarithmic(self) -> bool:
+        return self._study.parameter == "thrust_n"
+
+    def _x(self, values: ArrayLike) -> Floats:
+        values = np.asarray(values, float)
+        return np.log10(values) if self._is_logarithmic else values
 
     def _add_line(self, points: list[SweepPoint]) -> None:
         """The line is broken where there is no plan."""
@@ -64,10 +93,13 @@ class TradeChart(Chart):
         x, fuel = np.array([(each.value, each.plan.fuel_used_kg) for each in points if each.plan.found]).T
         look = {"symbol": symbol, "symbolSize": size, "symbolBrush": colour, "symbolPen": self.theme.paper}
         joined, pen = np.append(found[1:], False)[found], pg.mkPen(colour, width=2)
-        self.plot(x, fuel, pen=pen, connect=joined, antialias=True, name=words.plan_name(plan), **look)
+        self.plot(
+            self._x(x), fuel, pen=pen, connect=joined, antialias=True, name=words.plan_name(plan), **look
+        )
 
     def position_of(self, point: SweepPoint) -> QPointF:
-        in_scene = self.plotItem.vb.mapViewToScene(QPointF(point.value, point.plan.fuel_used_kg or 0))
+        at = QPointF(float(self._x(point.value)), point.plan.fuel_used_kg or 0)
+        in_scene = self.plotItem.vb.mapViewToScene(at)
         return QPointF(self.mapFromScene(in_scene))
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -107,8 +139,6 @@ class TradeChart(Chart):
         return self._study.points[-1 - int(np.argmin(gaps))] if gaps and min(gaps) <= _REACH else None
 
     def _mark_current(self) -> None:
-        scenario, parameter = self._document.scenario, self._study.parameter
-        slots = len(scenario.empty_slots_deg) / max(1, len(scenario.satellites))
-        value = slots if parameter == "slots_between" else getattr(scenario, parameter)
-        self._current.setValue(value if isinstance(value, float) else 0)
-        self._current.setVisible(bool(self._study.points) and isinstance(value, float))
+        value = current_value(self._document.scenario, self._study.parameter)
+        self._current.setValue(0 if value is None else float(self._x(value)))
+        self._current.setVisible(bool(self._study.points) and value is not None)

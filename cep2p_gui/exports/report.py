@@ -8,7 +8,7 @@ from PySide6.QtGui import QPageSize, QPainter
 from PySide6.QtWidgets import QApplication
 
 from cep2p.facade.files import write_atomically
-from cep2p.facade.model import RULE_FLAGS, Plan, has_longitudes, rules_of, strategies_for
+from cep2p.facade.model import RULE_FLAGS, Burn, Plan, Scenario, has_longitudes, rules_of, strategies_for
 from cep2p.facade.solving import compare
 from cep2p.facade.text import amount, comparison_headings, comparison_row, words
 from cep2p_gui.charts.bars import StrategyBars
@@ -54,7 +54,8 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     )
     if life := words.life_text(plan):
         pages.text(f"The fleet's life: {life}.", 14)
-    for line in filter(None, [words.rules_text(plan), words.left_out_text(plan), plan.reason]):
+    remarks = words.rules_text(plan), words.left_out_text(plan), words.long_burns_text(plan), plan.reason
+    for line in filter(None, remarks):
         pages.text(line)
     Figure(
         Scene(scenario, film, notice=notice_for(scenario, film)), pages.take(520), QApplication.font(), LIGHT
@@ -79,6 +80,10 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
         pages.heading("Years of life")
         rows = ([plan.fleet[number].name, amount(before), amount(after)] for number, before, after in years)
         yield from pages.table([("Satellite", "Before", "After"), *rows])
+    if film.thrusts:
+        pages.heading("Thrust")
+        pages.text("Each leg thrusts, coasts and thrusts again. The plan's CSV lists every burn.")
+        yield from pages.table(list(_thrust_rows(film)), 0.42)
     pages.heading("Burns and exchanges")
     yield from pages.table(list(_burn_rows(film)))
     pages.heading("Close approaches")
@@ -116,31 +121,64 @@ def _maneuvers(pages: Pages, film: Film) -> Iterator[None]:
     yield from pages.table([headings, *rows], 0.55)
 
 
+def _thrust_rows(film: Film) -> Iterator[list[str]]:
+    """The headings first, and then a row for each train of finite burns."""
+    yield ["Satellite and burns", "Maneuver", "Event", "Time (s)", "ΔV (m/s)", "Before (kg)", "After (kg)"]
+    for stage in film.stages:
+        first = stage.first
+        if stage.train and first.leg:
+            numbers = (stage.train.delta_v_m_s, first.before_kg, stage.last.after_kg)
+            yield [
+                f"{first.satellite}: {stage.train.text}",
+                str(first.maneuver + 1),
+                first.leg.trip,
+                amount(first.start_s, 1),
+                *(amount(each, 3) for each in numbers),
+            ]
+
+
 def _burn_rows(film: Film) -> Iterator[list[str]]:
-    """The headings first. A transfer model's burns have a radial part or a cross-track one, never both."""
-    sideways = "Cross (m/s)" if film.scenario.is_oblate else "Radial (m/s)"
-    yield ["Satellite", "Maneuver", "Event", "Time (s)", sideways, "Along (m/s)", "Before (kg)", "After (kg)"]
-    for entry in film.entries:
-        burn = entry.burn
-        parts = (burn.radial_m_s + burn.cross_track_m_s, burn.along_track_m_s) if burn else (None, None)
-        numbers = (
-            amount(entry.start_s, 1),
-            *(amount(each, 3) for each in (*parts, entry.before_kg, entry.after_kg)),
-        )
+    """The headings first, and then a row for each impulse and each side of an exchange."""
+    entries = [stage.first for stage in film.stages if stage.train is None]
+    parts = _parts_in_use(film.scenario, [each.burn for each in entries if each.burn])
+    yield ["Satellite", "Maneuver", "Event", "Time (s)", *parts, "Before (kg)", "After (kg)"]
+    for entry in entries:
+        speeds = [getattr(entry.burn, field) if entry.burn else None for field in parts.values()]
         yield [
             entry.satellite,
             str(entry.maneuver + 1),
             entry.leg.trip if entry.leg else "exchange",
-            *numbers,
+            amount(entry.start_s, 1),
+            *(amount(each, 3) for each in (*speeds, entry.before_kg, entry.after_kg)),
         ]
+
+
+def _parts_in_use(scenario: Scenario, impulses: list[Burn]) -> dict[str, str]:
+    """By heading, the fields of a burn that get a column."""
+    parts = {}
+    if not scenario.is_oblate or any(each.radial_m_s for each in impulses):
+        parts["Radial (m/s)"] = "radial_m_s"
+    if scenario.is_oblate and impulses:
+        parts["Cross (m/s)"] = "cross_track_m_s"
+    if not scenario.is_oblate or impulses:
+        parts["Along (m/s)"] = "along_track_m_s"
+    return parts
+
+
+def _model_text(scenario: Scenario) -> str:
+    if not scenario.is_oblate:
+        return "Two-body motion about a spherical Earth, one circular orbit, and impulsive burns."
+    shape = "eccentric" if scenario.has_eccentricities else "circular"
+    burns = "impulsive burns"
+    if scenario.has_thrusts:
+        burns = "burns within each satellite's thrust, or impulsive where it has none"
+    return f"Motion under J2, {shape} mean orbits, each slot in its own plane, and {burns}."
 
 
 def _assumptions(plan: Plan) -> list[str]:
     scenario, ring, assumed = plan.scenario, plan.scenario.ring_plane, words.assumed_text(plan.scenario)
     lines = [
-        "Motion under J2, circular mean orbits, each slot in its own plane, and impulsive burns."
-        if scenario.is_oblate
-        else "Two-body motion about a spherical Earth, one circular orbit, and impulsive burns.",
+        _model_text(scenario),
         (scenario.plane or scenario.is_oblate)
         and f"The ring is inclined {ring.inclination_deg:g}°, with its node at {ring.raan_deg:g}°.",
         f"Partners: {' and '.join(words.partner_limits(scenario)) or 'one donor for each receiver'}.",

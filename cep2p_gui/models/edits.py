@@ -110,7 +110,9 @@ def with_field(scenario: Scenario, indices: Iterable[int], field: str, value: An
 
 
 def moved(scenario: Scenario, moves: Mapping[float, float]) -> Scenario:
-    """Move slots, with whatever is in them. A slot that is landed on takes a place that was left."""
+    """Move slots, with whatever is in them. A slot that is landed on takes a place that was left.
+
+    A satellite moves along its own orbit, so its plane and its perigee stay as they are."""
     targets = {old: _existing(scenario, new % 360) for old, new in moves.items()}
     landed = set(targets.values())
     displaced = sorted(landed.intersection(scenario.slots_deg) - targets.keys())
@@ -126,10 +128,13 @@ def moved(scenario: Scenario, moves: Mapping[float, float]) -> Scenario:
 
 
 def with_new_satellite(scenario: Scenario, phase_deg: float) -> Scenario:
-    """A copy of the last satellite: low on fuel if someone is free to serve it, so that there is a plan."""
+    """A copy of the last satellite: low on fuel if someone is free to serve it, so that there is a plan.
+
+    It has the same body and thrust, but none of the rules, and the ring's own orbit."""
     fleet, taken = scenario.constellation, {each.name for each in scenario.satellites}
     name = next(f"s{number}" for number in count(len(fleet) + 1) if f"s{number}" not in taken)
     own: dict[str, Any] = {**dict.fromkeys(RULE_FLAGS, False), "plane": None, "catalogue_number": None}
+    own |= {"eccentricity": 0.0, "perigee_deg": 0.0}
     new = replace(fleet[-1], name=name, phase_deg=phase_deg, **own) if fleet else _standard(name, phase_deg)
     served = scenario.tankers or 2 * sum(each.is_donor for each in scenario.aimed.constellation) > len(fleet)
     return with_fleet(scenario, [*scenario.satellites, drained(new) if served else filled(new)])

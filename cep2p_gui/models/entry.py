@@ -68,12 +68,23 @@ FIELDS = {
     "donors_per_receiver": ("Donors per receiver", ""),
     "inclination_deg": ("Inclination", "°"),
     "raan_deg": ("Node", "°"),
+    "thrust_n": ("Thrust", "N"),
+    "eccentricity": ("Eccentricity", ""),
+    "perigee_deg": ("Perigee", "°"),
+}
+SHAPE_FIELDS = ("eccentricity", "perigee_deg")
+_PLACE_FIELDS = ("phase_deg", "perigee_deg")  # these are shown as longitudes, where there are any
+# The fields that may be left empty, and what each then is.
+_WHEN_EMPTY = {
+    **dict.fromkeys((*PLANE_FIELDS, "thrust_n"), None),
+    **dict.fromkeys((*SHAPE_FIELDS, "usage_kg_per_year"), 0.0),
 }
 COLUMN_TITLES = {
     "min_fuel_kg": "Min",
     "capacity_kg": "Tank",
     "dry_mass_kg": "Dry",
     "inclination_deg": "Incl.",
+    "eccentricity": "Ecc.",
 }
 MOST_NAMED = 6  # in a note on what matched nothing
 TABLE_FIELDS = tuple(field for field in FIELDS if field in FLEET_COLUMNS)
@@ -83,15 +94,23 @@ _KEY = re.compile(
 
 
 def table_fields(scenario: Scenario) -> tuple[str, ...]:
-    """With usages, planes and rules once there are any."""
-    fields = TABLE_FIELDS + ("usage_kg_per_year",) * scenario.has_usages
+    """With thrusts, usages, planes, shapes and rules once there are any."""
+    fields = TABLE_FIELDS
+    if scenario.has_thrusts:
+        fields += ("thrust_n",)
+    if scenario.has_usages:
+        fields += ("usage_kg_per_year",)
     fields += PLANE_FIELDS * bool(scenario.is_oblate or scenario.own_planes)
+    if scenario.has_eccentricities:
+        fields += SHAPE_FIELDS
     return fields + RULE_FLAGS * any(map(rule_flags, scenario.satellites))
 
 
 def named(scenario: Scenario, field: str) -> tuple[str, str]:
     """Its name and its unit. Where there are longitudes, they are shown and typed in place of phases."""
-    return ("Longitude", "") if field == "phase_deg" and has_longitudes(scenario) else FIELDS[field]
+    if field not in _PLACE_FIELDS or not has_longitudes(scenario):
+        return FIELDS[field]
+    return "Longitude" if field == "phase_deg" else "Perigee", ""
 
 
 def heading(scenario: Scenario, field: str, *, short: bool = False) -> str:
@@ -120,8 +139,10 @@ def typed(text: str, field: str = "") -> float:
     """A point is always a decimal point. So is a comma, unless the locale leaves 1,234 in doubt."""
     mark = "." if "." in text else "," if QLocale().decimalPoint() == "," else None
     try:
-        if field in (*FLEET_COLUMNS, "usage_kg_per_year"):
+        if field in (*FLEET_COLUMNS, "usage_kg_per_year", "thrust_n"):
             return quantity(field, text, mark)
+        if field == "perigee_deg":
+            return quantity("phase_deg", text, mark)
         value, unit = parse_number(text, mark)
     except InputError as error:
         raise InputError(
@@ -133,17 +154,19 @@ def typed(text: str, field: str = "") -> float:
 
 
 def entered(scenario: Scenario, text: str, field: str) -> str | float | None:
-    """A satellite's field. Its usage, and an angle of its plane, may be left empty."""
+    """A satellite's field. Those that it need not have are cleared by no text, or by "none"."""
     if field == "name":
         return text.strip()
     if field in RULE_FLAGS:
         if (yes := answer(text)) is None:
             raise InputError(f"{quoted(text)} is neither yes nor no")
         return yes
-    if not text.strip() and field in (*PLANE_FIELDS, "usage_kg_per_year"):
-        return None if field in PLANE_FIELDS else 0.0
+    if field in _WHEN_EMPTY and text.strip().casefold() in ("", "none"):
+        return _WHEN_EMPTY[field]
     value = typed(text, field)
-    return phase_at(scenario, value) if field == "phase_deg" and has_longitudes(scenario) else value
+    if field == "thrust_n" and value <= 0:
+        raise InputError("thrust_n must be above 0; leave it empty for burns that are impulses")
+    return phase_at(scenario, value) if field in _PLACE_FIELDS and has_longitudes(scenario) else value
 
 
 def place(scenario: Scenario, phase_deg: float, digits: int = 10) -> str:
@@ -157,6 +180,9 @@ def place(scenario: Scenario, phase_deg: float, digits: int = 10) -> str:
 def cell(scenario: Scenario, satellite: Satellite, field: str, digits: int = 10) -> str:
     if field == "phase_deg":
         return place(scenario, satellite.phase_deg, digits)
+    if field == "perigee_deg":
+        is_given = satellite.eccentricity or satellite.perigee_deg
+        return place(scenario, satellite.perigee_deg, digits) if is_given else ""
     value = flag_cells(satellite, [field])[0] if field in RULE_FLAGS else value_of(satellite, field)
     return value if isinstance(value, str) else "" if value is None else shown(value, digits)
 

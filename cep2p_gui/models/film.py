@@ -1,14 +1,33 @@
 """A plan prepared for playing: where each satellite is, and what it holds, at any moment."""
 
+from bisect import bisect_right
+from collections.abc import Iterator
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.facade.flight import Entry, Floats, Paths, Timeline, entries_of, ledger, timelines
+from cep2p.facade.flight import (
+    Floats,
+    MeanPaths,
+    Paths,
+    Stage,
+    Timeline,
+    Train,
+    entries_of,
+    has_finite_burns,
+    rank,
+    stages,
+    timelines,
+    trains,
+)
 from cep2p.facade.model import Leg, Plan, Satellite, Scenario
 from cep2p.facade.text import Notation
+
+# A tank steps down at each burn of a train of up to this many. In a longer one, the steps are too small to
+# see, and it falls evenly.
+_MOST_STEPS = 24
 
 
 class Moment(NamedTuple):
@@ -23,6 +42,18 @@ class Trip(NamedTuple):
     satellite: int
     leg: Leg
     number: int  # its place among the satellite's legs, from 1
+
+
+class _Change(NamedTuple):
+    """Of one tank. `after` is the exchange that it is, or that last came before it; or -1."""
+
+    satellite: int
+    after: int
+    is_burn: bool
+    start_s: float
+    end_s: float
+    before_kg: float
+    after_kg: float
 
 
 class Film:
@@ -47,7 +78,7 @@ class Film:
             [(self.index[m.donor], self.index[m.receiver]) for m in plan.maneuvers], int
         ).reshape(-1, 2)
         # [trip, 2]: when each leaves and arrives.
-        self.spans = np.array([(t.leg.burns[0].time_s, t.leg.burns[-1].time_s) for t in self.trips]).reshape(
+        self.spans = np.array([(t.leg.burns[0].time_s, t.leg.burns[-1].end_s) for t in self.trips]).reshape(
             -1, 2
         )
         self._docked = np.array([(m.exchange_start_s, m.exchange_end_s) for m in plan.maneuvers]).reshape(
@@ -67,6 +98,21 @@ class Film:
         return Paths.along(self.scenario, self.timelines)
 
     @cached_property
+    def mean_paths(self) -> MeanPaths | None:
+        """To draw in place of true paths that would swing round them in every revolution."""
+        swings = self.thrusts or (self.scenario.is_oblate and self.scenario.has_eccentricities)
+        return MeanPaths(self.scenario, self.timelines, self.paths) if swings and self.trips else None
+
+    @cached_property
+    def thrusts(self) -> dict[int, list[Train]]:
+        """By satellite, for those that have any: the trains of finite burns."""
+        found: dict[int, list[Train]] = {}
+        for trip in self.trips:
+            if has_finite_burns(trip.leg):
+                found.setdefault(trip.satellite, []).extend(trains(trip.leg, self.scenario.period_s))
+        return found
+
+    @cached_property
     def notation(self) -> Notation:
         return Notation(self.plan, self.timelines)
 
@@ -75,21 +121,27 @@ class Film:
         return list(dict.fromkeys(each.rendezvous_deg for each in self.plan.maneuvers))
 
     @cached_property
-    def entries(self) -> list[Entry]:
-        return ledger(self.plan)
+    def stages(self) -> list[Stage]:
+        """Every impulse, train and exchange, in order of time."""
+        every = (stage for own in self._own_stages for stage in own)
+        return sorted(every, key=lambda stage: rank(self.plan, stage.first))
 
     @cached_property
     def sweeps(self) -> Floats:
         """[trip]: radians gained on the ring, negative for a trip that lets the ring come round."""
-        phase = self.paths.at(
-            self.spans, np.array([trip.satellite for trip in self.trips], int)[:, None]
-        ).phase
+        phase = (
+            (self.mean_paths or self.paths)
+            .at(self.spans, np.array([trip.satellite for trip in self.trips], int)[:, None])
+            .phase
+        )
         return phase[:, 1] - phase[:, 0]
 
     @property
     def event_times(self) -> list[float]:
         approaches = [each.time_s for each in self.plan.close_approaches or ()]
-        return [*self.spans.ravel().tolist(), *self._docked.ravel().tolist(), *approaches]
+        thrusts = (train for own in self.thrusts.values() for train in own)
+        thrust_ends = [time_s for train in thrusts for time_s in (train.start_s, train.end_s)]
+        return [*self.spans.ravel().tolist(), *self._docked.ravel().tolist(), *approaches, *thrust_ends]
 
     @property
     def instant_exchanges(self) -> list[float]:
@@ -105,32 +157,60 @@ class Film:
         gradual = np.clip((moment.time_s - start) / np.maximum(end - start, 1e-9), 0, 1)
         return np.where((start == end) & (start == moment.time_s), moment.flow, gradual)
 
+    def thrusting(self, moment: Moment) -> dict[int, bool]:
+        """By satellite, for those in the course of a train: whether one of its burns is under way."""
+        found = {}
+        for satellite, own in self.thrusts.items() if moment.time_s > 0 else ():
+            for train in own:
+                if train.start_s <= moment.time_s < train.end_s:
+                    begun = bisect_right(train.burns, moment.time_s, key=attrgetter("time_s"))
+                    found[satellite] = moment.time_s < train.burns[begun - 1].end_s
+        return found
+
     def fuel(self, moment: Moment) -> Floats:
         """[satellite]. At time zero nothing has been burned yet."""
-        satellite, after, time_s, change, is_burn = self._changes
+        satellite, after, is_burn, start_s, end_s, before_kg, after_kg = self._change_table
         exchanged = np.append(self.exchanged(moment), 1)[after.astype(int)]
-        burned = (time_s <= moment.time_s) & (moment.time_s > 0) & (exchanged == 1)
+        begun = (start_s <= moment.time_s) & (moment.time_s > 0) & (exchanged == 1)
+        lasts_s = end_s - start_s
+        elapsed = np.divide(moment.time_s - start_s, lasts_s, out=np.ones_like(lasts_s), where=lasts_s > 0)
+        burned = np.where(begun, np.minimum(elapsed, 1), 0)
         share = np.where(is_burn, burned, exchanged)
         start = np.array([each.fuel_kg for each in self.scenario.satellites])
-        return start + np.bincount(satellite.astype(int), share * change, len(start))
+        return start + np.bincount(satellite.astype(int), share * (after_kg - before_kg), len(start))
 
     def history(self, satellite: int) -> Floats:
         """[corner, (time, fuel)]: one tank from start to finish."""
         corners = [(0.0, self.scenario.satellites[satellite].fuel_kg)]
-        for entry in entries_of(self.timelines[satellite]):
-            corners += [(entry.start_s, entry.before_kg), (entry.end_s, entry.after_kg)]
+        for each in self._changes(satellite):
+            corners += [(each.start_s, each.before_kg), (each.end_s, each.after_kg)]
         return np.array([*corners, (self.scenario.duration_s, corners[-1][1])])
 
     @cached_property
-    def _changes(self) -> Floats:
-        """Each with the maneuver that is, or that last came before it in the satellite's life; or -1."""
-        rows = []
-        for satellite, line in enumerate(self.timelines):
-            after = -1
-            for each in entries_of(line):
-                after = after if each.burn else each.maneuver
-                rows.append((satellite, after, each.start_s, each.after_kg - each.before_kg, bool(each.burn)))
-        return np.array(rows, float).reshape(-1, 5).T
+    def _own_stages(self) -> list[list[Stage]]:
+        """By satellite."""
+        return [list(stages(entries_of(line), self.scenario.period_s)) for line in self.timelines]
+
+    @cached_property
+    def _change_table(self) -> Floats:
+        """[field of `_Change`, change]."""
+        rows = [each for satellite in range(len(self.timelines)) for each in self._changes(satellite)]
+        return np.array(rows, float).reshape(-1, len(_Change._fields)).T
+
+    def _changes(self, satellite: int) -> Iterator[_Change]:
+        after = -1
+        for stage in self._own_stages[satellite]:
+            is_burn = stage.first.burn is not None
+            if not is_burn:
+                after = stage.first.maneuver
+            if len(stage.entries) > _MOST_STEPS:
+                steps = [(stage.first, stage.last)]
+            else:
+                steps = [(each, each) for each in stage.entries]
+            for first, last in steps:
+                yield _Change(
+                    satellite, after, is_burn, first.start_s, last.end_s, first.before_kg, last.after_kg
+                )
 
 
 def fleet_for(scenario: Scenario, film: Film | None) -> tuple[Satellite, ...]:

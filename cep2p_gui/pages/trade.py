@@ -28,6 +28,7 @@ class TradePage(QWidget):
         super().__init__()
         self._workspace, self._study = workspace, workspace.study
         self.parameter, self.first, self.last = QComboBox(), QLineEdit(), QLineEdit()
+        self.parameter.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self._offer_parameters()
         self.count = QSpinBox(minimum=2, maximum=MAX_SWEEP_VALUES, value=21)
         self.strategies = {key: QCheckBox(rules.name) for key, rules in STRATEGIES.items()}
@@ -73,13 +74,23 @@ class TradePage(QWidget):
             self._start()
 
     def _offer_parameters(self) -> None:
-        """Life comes first, if satellites have usages."""
-        keys: list[Parameter] = [each for each in PARAMETER_NAMES if each != "life_years"]
-        keys = ["life_years", *keys] if self._workspace.document.scenario.has_usages else keys
-        if len(keys) != self.parameter.count():
-            self.parameter.clear()
-            for key in keys:
-                self.parameter.addItem(PARAMETER_NAMES[key], key)
+        """Life comes first, if satellites have usages. Thrust comes last, under drift or if they have any."""
+        scenario = self._workspace.document.scenario
+        keys: list[Parameter] = [each for each in PARAMETER_NAMES if each not in ("life_years", "thrust_n")]
+        if scenario.has_usages:
+            keys.insert(0, "life_years")
+        if scenario.is_oblate or scenario.has_thrusts:
+            keys.append("thrust_n")
+        offered = [self.parameter.itemData(index) for index in range(self.parameter.count())]
+        if keys == offered:
+            return
+        chosen = self.parameter.currentData()
+        self.parameter.clear()
+        for key in keys:
+            self.parameter.addItem(PARAMETER_NAMES[key], key)
+        if chosen in keys and keys[0] == offered[0]:
+            self.parameter.setCurrentIndex(keys.index(chosen))
+        else:
             self._suggest_range()
 
     def _suggest_range(self) -> None:

@@ -2,9 +2,9 @@
 
 from functools import partial
 
-from PySide6.QtWidgets import QCheckBox
+from PySide6.QtWidgets import QCheckBox, QToolButton
 
-from cep2p.facade.model import PLANE_FIELDS, RULE_FLAGS, has_longitudes
+from cep2p.facade.model import MAX_ECCENTRICITY, PLANE_FIELDS, RULE_FLAGS, has_longitudes
 from cep2p.facade.text import counted, slot_name, words
 from cep2p_gui.models import edits, entry
 from cep2p_gui.models.workspace import Workspace
@@ -19,21 +19,34 @@ _HINTS = {
     "isp_s": "The engine's specific impulse",
     "usage_kg_per_year": "What its own station-keeping burns; with this, the plan gives years of life",
     **dict.fromkeys(PLANE_FIELDS, "Its own orbit's plane; leave empty for the ring's"),
+    "thrust_n": "The most that it has; leave empty for impulses. Only Drift plans for it.",
+    "eccentricity": f"Of its mean orbit, up to {MAX_ECCENTRICITY:g}. Only Drift flies it.",
+    "perigee_deg": "Where its perigee lies at the start, measured as its own place on the ring is",
     "keeps_slot": "May travel, but ends in its own slot",
     "stays_put": "Never moves",
     "keeps_fuel": "Gives nothing",
 }
-_FIELDS = (*entry.TABLE_FIELDS, "usage_kg_per_year", *PLANE_FIELDS)
+_FURTHER_FIELDS = (*entry.SHAPE_FIELDS, "thrust_n")
+_FIELDS = (*entry.TABLE_FIELDS, "usage_kg_per_year", *PLANE_FIELDS, *_FURTHER_FIELDS)
+_ONLY_DRIFT = "Only Drift plans for thrust and flies eccentricity."
 
 
 class Inspector(Form):
-    """Its fields show only while something is selected."""
+    """Its fields show only while something is selected. Those of thrust and eccentricity wait until a
+    satellite has either or, under drift, until the user asks for them."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__(columns=2)
         self._document, self._selection, self._live = workspace.document, workspace.selection, workspace.live
         self.heading = label(tone="heading", wrap=True)
-        self.body.insertWidget(0, self.heading)
+        self.more, self._more_asked = QToolButton(), False
+        self.more.setText("More…")
+        self.more.setToolTip("Give it a thrust or an eccentricity")
+        self.more.setStyleSheet("padding: 0 3px")
+        self.more.clicked.connect(self._show_more)
+        top = row(self.heading, self.more)
+        top.setStretch(0, 1)
+        self.body.insertLayout(0, top)
         self.add_field("name", partial(self._apply, "name"))
         self.kind = self.add_choice(
             "Kind",
@@ -43,9 +56,10 @@ class Inspector(Form):
         )
         self.kind.setPlaceholderText(" ")
         for field in _FIELDS[1:]:
-            self.add_field(
-                field, partial(self._apply, field), _HINTS.get(field, ""), wide=field == "usage_kg_per_year"
-            )
+            wide = field in ("usage_kg_per_year", "thrust_n")
+            self.add_field(field, partial(self._apply, field), _HINTS.get(field, ""), wide=wide)
+        self.only_drift = label(_ONLY_DRIFT, "muted", wrap=True)
+        self.add_wide(self.only_drift)
         self.rules = {key: QCheckBox(entry.FIELDS[key][0]) for key in RULE_FLAGS}
         for key, box in self.rules.items():
             box.setToolTip(_HINTS[key])
@@ -56,6 +70,7 @@ class Inspector(Form):
         )
         self.body.insertWidget(2, self._boxes)
         self.body.insertWidget(3, self.pairs)
+        self._document.replacing.connect(self._forget_more)
         for signal in (self._document.changed, self._selection.changed):
             signal.connect(self._show)
         for signal in (self._live.changed, appearance.changed):
@@ -69,7 +84,25 @@ class Inspector(Form):
             changed = edits.moved(scenario, {self._selection.phases_deg[0]: value})
         else:
             changed = edits.with_field(scenario, self._selection.satellites, field, value)
+        if field in _FURTHER_FIELDS:
+            self._more_asked = True  # or clearing the last of them would hide the field that has the focus
         self._document.edit(f"set {entry.named(scenario, field)[0].lower()}", changed)
+
+    def _show_more(self) -> None:
+        self._more_asked = True
+        self.setFocus()  # the button is about to hide
+        self._show()
+        self.fields["thrust_n"].setFocus()
+
+    def _forget_more(self) -> None:
+        self._more_asked = False
+
+    def _hidden_fields(self) -> list[str]:
+        scenario = self._document.scenario
+        hidden = [each for each in PLANE_FIELDS if each not in entry.table_fields(scenario)]
+        if not (self._more_asked or scenario.has_thrusts or scenario.has_eccentricities):
+            hidden += _FURTHER_FIELDS
+        return hidden
 
     def _set_kind(self, kind: str) -> None:
         self._document.attempt("set kind", lambda now: edits.with_kind(now, self._selection.satellites, kind))
@@ -112,7 +145,11 @@ class Inspector(Form):
         for key, box in self.rules.items():
             box.setChecked(bool(bodies) and all(getattr(each, key) for each in bodies))
         self.pairs.show_rules([each.name for each in bodies])
-        self.retitle(self.fields["phase_deg"], *entry.named(scenario, "phase_deg"))
+        for name in ("phase_deg", "perigee_deg"):
+            self.retitle(self.fields[name], *entry.named(scenario, name))
+        hidden = self._hidden_fields()
+        self.more.setVisible(bool(bodies) and scenario.is_oblate and "thrust_n" in hidden)
+        self.only_drift.setVisible(bool(bodies) and not scenario.is_oblate and "thrust_n" not in hidden)
         for name, field in self.fields.items():
             own = (entry.cell(scenario, x, name) for x in bodies)
             if name == "phase_deg":
@@ -120,11 +157,11 @@ class Inspector(Form):
             values = set(own)
             field.show_value(min(values) if len(values) == 1 else "")
             usual = entry.shown(getattr(scenario.ring_plane, name)) if name in PLANE_FIELDS else ""
+            if name == "thrust_n":
+                usual = "none: impulses"
             field.setPlaceholderText("various" if len(values) > 1 else usual)
             field.setEnabled(bool(values) and (len(phases) == 1 or name not in ("name", "phase_deg")))
-            self.show_row(
-                field, bool(values) and (name not in PLANE_FIELDS or name in entry.table_fields(scenario))
-            )
+            self.show_row(field, bool(values) and name not in hidden)
             assumed, font = any(name in each.assumed for each in bodies), field.font()
             font.setItalic(assumed)
             field.setFont(font)

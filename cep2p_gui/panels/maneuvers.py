@@ -6,7 +6,8 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRect, QSize, Qt
 from PySide6.QtGui import QColor, QPainter, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QStyleOptionViewItem, QTreeWidget, QTreeWidgetItem
 
-from cep2p.facade.flight import Entry
+from cep2p.facade.flight import Entry, Stage, Train
+from cep2p.facade.model import Burn
 from cep2p.facade.text import amount, short_names, words
 from cep2p_gui.models.film import Film, same_flight
 from cep2p_gui.models.workspace import Workspace
@@ -17,13 +18,17 @@ _TOP = Qt.AlignmentFlag.AlignTop
 _RIGHT = Qt.AlignmentFlag.AlignRight | _TOP
 _TIME = Qt.ItemDataRole.UserRole
 _MANEUVER, _DETAIL = _TIME + 1, _TIME + 2
+_STAGE = _TIME + 3  # of a train's row: its index in the film's stages
 _INDENT = 14
 _LONGEST_WHOLE_NAME = 7  # characters
 _PAPER_HINT = "(donor, receiver) → rendezvous → (whose slots they end in; … goes on)"
 
 
 class ManeuverTable(QTreeWidget):
-    """In words, a maneuver has a second line across the whole width. A group has a row over its own."""
+    """In words, a maneuver has a second line across the whole width. A group has a row over its own.
+
+    The rows under a maneuver, and under a train of burns, are made only when it is opened.
+    """
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -64,7 +69,10 @@ class ManeuverTable(QTreeWidget):
             self._fit_rows()
 
     def _detail_box(self, item: QTreeWidgetItem) -> QRect:
-        left = _INDENT * (2 if item.parent() else 1) + 3
+        left = _INDENT + 3
+        while parent := item.parent():
+            left += _INDENT
+            item = parent
         return QRect(left, self.fontMetrics().height() + 3, self.viewport().width() - left - 4, 200)
 
     def _fit_rows(self) -> None:
@@ -136,18 +144,34 @@ class ManeuverTable(QTreeWidget):
 
     def _fill(self, item: QTreeWidgetItem) -> None:
         film, number = self._film, item.data(0, _MANEUVER)
-        if film and not item.childCount():
-            donor = film.plan.maneuvers[number].donor
-            entries = (
-                each
-                for each in film.entries
-                if each.maneuver == number and (each.burn or each.satellite == donor)
-            )
-            legs: dict[int, QTreeWidgetItem] = {}
-            for each in entries:
-                if each.leg and film.scenario.is_oblate and id(each.leg) not in legs:
-                    legs[id(each.leg)] = _add_leg(item, film, each, self._named)
-                legs.get(id(each.leg), item).addChild(_event(film, each, self._named))
+        if film is None or item.childCount():
+            return
+        if (stage := item.data(0, _STAGE)) is None:
+            self._fill_maneuver(item, film, number)
+        else:
+            entries = film.stages[stage].entries
+            item.addChildren([_finite_burn(film, each, count) for count, each in enumerate(entries, 1)])
+
+    def _fill_maneuver(self, item: QTreeWidgetItem, film: Film, number: int) -> None:
+        donor = film.plan.maneuvers[number].donor
+        legs: dict[int, QTreeWidgetItem] = {}
+        first_trains: dict[int, Train] = {}
+        for index, stage in enumerate(film.stages):
+            entry = stage.first
+            if entry.maneuver != number or not (entry.burn or entry.satellite == donor):
+                continue
+            leg = id(entry.leg)
+            if entry.leg and film.scenario.is_oblate and leg not in legs:
+                legs[leg] = _add_leg(item, film, entry, self._named)
+            if stage.train is None:
+                legs.get(leg, item).addChild(_event(film, entry, self._named))
+                continue
+            if leg in first_trains:
+                legs[leg].addChild(_coast(film, first_trains[leg].end_s, entry))
+            first_trains[leg] = stage.train
+            row = _thrust(film, stage, index)
+            row.setSizeHint(0, QSize(0, 2 * self.fontMetrics().height() + 8))
+            legs[leg].addChild(row)
 
     def _lead(self) -> None:
         for item in self.selectedItems() if self._film else ():
@@ -170,7 +194,7 @@ class ManeuverTable(QTreeWidget):
 def _add_leg(
     parent: QTreeWidgetItem, film: Film, first: Entry, named: Callable[[str], str]
 ) -> QTreeWidgetItem:
-    """A drift leg, to hold its four burns; and under it, how its ΔV divides."""
+    """A drift leg, to hold its four impulses or its trains; and under it, how its ΔV divides."""
     leg = first.leg
     assert leg is not None
     route = " → ".join(_slot(film, each) for each in (leg.from_deg, leg.to_deg))
@@ -181,8 +205,52 @@ def _add_leg(
     parent.addChildren([item, split])
     split.setFirstColumnSpanned(True)
     for each in (item, split):
-        each.setData(0, _TIME, first.start_s)
-        each.setData(0, _MANEUVER, first.maneuver)
+        _locate(each, first.maneuver, first.start_s)
+    return item
+
+
+def _thrust(film: Film, stage: Stage, index: int) -> QTreeWidgetItem:
+    train = stage.train
+    assert train is not None
+    text = f"Thrusts for {words.duration(train.end_s - train.start_s)}"
+    item = _item(film, text, train.start_s, train.delta_v_m_s, stage.first.before_kg - stage.last.after_kg)
+    item.setToolTip(0, tooltip(train.text))
+    item.setData(0, _DETAIL, train.burns_text)
+    item.setData(0, _STAGE, index)
+    item.setChildIndicatorPolicy(QTreeWidgetItem.ChildIndicatorPolicy.ShowIndicator)
+    return _locate(item, stage.first.maneuver, train.start_s)
+
+
+def _coast(film: Film, start_s: float, next_burn: Entry) -> QTreeWidgetItem:
+    item = _item(film, f"Coasts for {words.burn_time(next_burn.start_s - start_s)}", start_s, None, None)
+    return _locate(item, next_burn.maneuver, start_s)
+
+
+def _finite_burn(film: Film, entry: Entry, count: int) -> QTreeWidgetItem:
+    """Its fuel is too little for the column, so it is in the tooltip."""
+    burn = entry.burn
+    assert burn is not None
+    item = _item(
+        film, f"Burn {count}, {words.burn_time(burn.duration_s)}", burn.time_s, burn.delta_v_m_s, None
+    )
+    item.setText(3, "")
+    item.setToolTip(2, f"{_parts(burn)}; burns {amount(entry.before_kg - entry.after_kg, 3)} kg")
+    return _locate(item, entry.maneuver, burn.time_s)
+
+
+def _parts(burn: Burn) -> str:
+    parts = {
+        "radial": burn.radial_m_s,
+        "along track": burn.along_track_m_s,
+        "cross track": burn.cross_track_m_s,
+    }
+    return ", ".join(f"{name} {m_s:+.4g} m/s" for name, m_s in parts.items() if m_s).capitalize()
+
+
+def _locate(item: QTreeWidgetItem, maneuver: int, time_s: float) -> QTreeWidgetItem:
+    """Selecting the row selects this maneuver, and goes to this time."""
+    item.setData(0, _TIME, time_s)
+    item.setData(0, _MANEUVER, maneuver)
     return item
 
 
@@ -192,17 +260,13 @@ def _event(film: Film, entry: Entry, named: Callable[[str], str]) -> QTreeWidget
         start, end = (_slot(film, each) for each in (leg.from_deg, leg.to_deg))
         if film.scenario.is_oblate:
             texts = [f"Leaves {start}", "Starts to drift", "Ends its drift", f"Reaches {end}"]
-            other = f"Cross track {burn.cross_track_m_s:+.3f} m/s"
         else:
             texts = [f"{name} leaves {start}", f"{name} reaches {end}"]
-            other = f"Radial {burn.radial_m_s:+.3f} m/s"
         item = _item(film, texts[leg.burns.index(burn)], entry.start_s, burn.delta_v_m_s, change)
-        item.setToolTip(2, f"{other}, along track {burn.along_track_m_s:+.3f} m/s")
+        item.setToolTip(2, _parts(burn))
     else:
         item = _item(film, film.notation.gift(entry.maneuver, named), entry.start_s, None, None)
-    item.setData(0, _TIME, entry.start_s)
-    item.setData(0, _MANEUVER, entry.maneuver)
-    return item
+    return _locate(item, entry.maneuver, entry.start_s)
 
 
 def _slot(film: Film, slot_deg: float) -> str:

@@ -48,7 +48,8 @@ class SatelliteModel(QAbstractTableModel):
         name, unit = entry.named(self._scenario, field)
         if field == "name":
             return f"{name}\n{self._prefix.strip()[:10]}…" if self._prefix else name
-        return f"{entry.COLUMN_TITLES.get(field, name)}\n({unit})" if unit else name.replace(" ", "\n")
+        name = entry.COLUMN_TITLES.get(field, name)
+        return f"{name}\n({unit})" if unit else name.replace(" ", "\n")
 
     def text(self, row: int, field: str) -> str:
         body = self._satellites[row]
@@ -136,4 +137,4 @@ class SatelliteModel(QAbstractTableModel):
             self._read()
             self.dataChanged.emit(self.index(0, 0), self.index(self.rowCount() - 1, len(self.fields) - 1))
             self.headerDataChanged.emit(Qt.Orientation.Vertical, 0, self.rowCount() - 1)
-            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 1)
+            self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, len(self.fields) - 1)

@@ -56,7 +56,7 @@ class Summary(QWidget):
             "muted",
             "Use drift",
             lambda: self._set("use drift", transfer_model="drift"),
-            "Plan in real orbits, with J2 and each satellite's own plane",
+            "Plan in real orbits, with J2 and each satellite's own plane, eccentricity and thrust",
         )
         self._receivers, self._distance_km = 0, 0.0
         self.partners = _Offer(
@@ -113,7 +113,8 @@ class Summary(QWidget):
         self._receivers = (words.receivers_advised(plan) if plan else None) or 0
         self.partners.button.setText(f"Serve {self._receivers} each")
         self.partners.say(words.TOO_FEW_DONORS if self._receivers else None)
-        self.left_out.say(words.left_out_text(plan) if plan else None)
+        omissions = [words.left_out_text(plan), words.long_burns_text(plan)] if plan else []
+        self.left_out.say(" ".join(filter(None, omissions)))
         self._show_approaches(plan)
         for each in (self.headline, self.figures, self.change, *self._offers):
             each.setEnabled(not live.stale)

@@ -15,6 +15,7 @@ from cep2p_gui.ring.geometry import BEFORE_ANGLE, STAR, Geometry, Pose, outward,
 from cep2p_gui.style.theme import Theme, pen, tint
 
 _IDLE_OPACITY = 0.36
+_BETWEEN_BURNS_OPACITY = 0.35
 _MOST_POINTED_OUT = 12
 
 
@@ -46,6 +47,7 @@ class Callouts:
             texts = [name + BEFORE_ANGLE + angle for name, angle in zip(texts, angles, strict=True)]
         self._halos(painter, pose)
         self._exchanges(painter, pose, moment)
+        self._thrust(painter, pose, moment)
         for opacity, some in (each for each in self._layers if len(each[1])):
             painter.setOpacity(opacity)
             self._gauges(painter, pose, some)
@@ -117,6 +119,16 @@ class Callouts:
             symbols.polygons(
                 painter, self._theme.docked, [symbols.arrowhead(end - inset, inset, geometry.gauge_width)]
             )
+
+    def _thrust(self, painter: QPainter, pose: Pose, moment: Moment) -> None:
+        """The mark stays on, paler, between a train's burns. They come too fast to play without flashing."""
+        film, ink = self._scene.current, self._theme.ink
+        if film is None or not film.thrusts:
+            return
+        thrusting = film.thrusting(moment)
+        for burning, colour in ((False, tint(ink, _BETWEEN_BURNS_OPACITY)), (True, QColor(ink))):
+            members = [satellite for satellite, state in thrusting.items() if state == burning]
+            symbols.rays(painter, colour, pose.marker[members], self._geometry.marker)
 
     def _markers(self, painter: QPainter, pose: Pose, some: Ints) -> None:
         theme, size = self._theme, self._geometry.marker

@@ -95,7 +95,8 @@ class Figure:
         if film is None or not film.plan.close_approaches:
             return np.zeros(0)
         approaches = film.plan.close_approaches
-        phases = film.paths.at(
+        paths = self.scene.mean_paths or film.paths
+        phases = paths.at(
             [each.time_s for each in approaches], [film.index[each.satellites[0]] for each in approaches]
         ).phase
         return self.geometry.layout.angle(phases)
@@ -203,8 +204,9 @@ class Figure:
         if self._legend is None:
             return
         self._legend.paint(painter, self.area, self._theme)
+        averaged = "Mean of each orbit\n" if self.scene.mean_paths else ""
         captions = {
-            "rotating": f"Rotating frame\nHeight exaggerated\n×{self.geometry.exaggeration:,.6g}",
+            "rotating": f"Rotating frame\n{averaged}Height exaggerated\n×{self.geometry.exaggeration:,.6g}",
             "inertial": "Inertial frame\nTo scale",
         }
         caption = "Plan out of date" if self.scene.stale else captions.get(self.scene.view, "")

@@ -107,8 +107,8 @@ class Geometry:
 
     def _fit_ring(self) -> None:
         """`stretch` is pixels per ring radius of height."""
-        film, room = self.scene.current, self.rim - self.marker - 7
-        height = max(1e-12, float(np.abs(film.paths.apsides - 1).max())) if film and film.trips else 1e-3
+        room = self.rim - self.marker - 7
+        height = max(1e-12, self._greatest_height())
         if self.scene.view == "diagram":
             self.radius, self.stretch = room, 1.3 * self.marker / height
         elif self.scene.view == "inertial":
@@ -118,6 +118,15 @@ class Geometry:
             power = 10 ** np.floor(np.log10(factor)) / 2
             self.radius = room / (1 + max(_TRUE_PATH_BAND, height))
             self.stretch = self.radius * float(factor // power * power)
+
+    def _greatest_height(self) -> float:
+        """Of any path that is drawn, above or below the ring, in ring radii."""
+        film = self.scene.current
+        if film is None or not film.trips:
+            return 1e-3
+        if mean_paths := self.scene.mean_paths:
+            return mean_paths.greatest_height
+        return float(np.abs(film.paths.apsides - 1).max())
 
     @property
     def exaggeration(self) -> float:
@@ -146,7 +155,7 @@ class Geometry:
             return Pose(
                 self.at(self._homes), spread(self.layout.angle(self._homes), self._spacing), fuel, 0.0
             )
-        state = film.paths.at(moment.time_s)
+        state = (self.scene.mean_paths or film.paths).at(moment.time_s)
         turned = TURN * moment.time_s / scenario.period_s if self.scene.view == "inertial" else 0.0
         angle, marker = (
             self.layout.angle(state.phase + turned),

@@ -16,6 +16,7 @@ _ROLES: dict[str, Role] = {each.capitalize(): each for each in get_args(Role)}
 _ENTRIES = ("Moves", "Fuel, minimum", "Forward", "Return", "Rendezvous", "Empty slot")
 _RULES = {name: key for key, name in marks.NAMES.items()}
 _TILT = "Tilt, up to"
+_THRUST = "Thrusting"
 _SYMBOL, _GAP = 26, 15
 
 
@@ -24,15 +25,20 @@ class Legend:
         present = {"donor", "receiver", *(each.role for each in scenario.tankers)}
         tilt = [f"{_TILT} {words.angle(max(scenario.tilts_deg))}"] if any(scenario.tilts_deg) else []
         keys = {each.key for each in rules_of(scenario)}
-        rules = tuple(name for key, name in marks.NAMES.items() if key in keys)
+        extras = tuple(name for key, name in marks.NAMES.items() if key in keys)
+        if scenario.is_oblate and scenario.has_thrusts:
+            extras = (_THRUST, *extras)
         entries = (*(name for name, role in _ROLES.items() if role in present), *tilt, *_ENTRIES)
         self._font = QFont(font)
         self._font.setPixelSize(int(np.clip(width / 75, 11, 14)))
         self._metrics = QFontMetricsF(self._font)
-        self._rows = [entries + rules]
-        if self._width(entries + rules) >= width:
-            second = entries[-4:] + rules
-            self._rows = [entries[:-4], *([second] if self._width(second) < width else [entries[-4:], rules])]
+        self._rows = [entries + extras]
+        if self._width(entries + extras) >= width:
+            second = entries[-4:] + extras
+            self._rows = [
+                entries[:-4],
+                *([second] if self._width(second) < width else [entries[-4:], extras]),
+            ]
         self._row_height = self._metrics.height() + 3
         self.height = self._row_height * len(self._rows) + 6
 
@@ -79,6 +85,9 @@ def _symbol(painter: QPainter, theme: Theme, entry: str, at: complex) -> None:
     elif entry.startswith(_TILT):
         line(-7, 11, theme.line, 1.5)
         symbols.tilts(painter, theme, np.array([at + 2]), np.array([1 + 0j]), np.array([-0.6]), 9)
+    elif entry == _THRUST:
+        symbols.circles(painter, None, theme.muted, [at + 3], 2.6)
+        symbols.rays(painter, theme.ink, np.array([at + 3]), 2.6)
     elif entry == "Moves":
         painter.setPen(QColor(theme.ink))
         painter.drawText(QRectF(at.real - 7, at.imag - 10, 20, 20), Qt.AlignmentFlag.AlignCenter, STAR)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
 
+from cep2p.facade.flight import MeanPaths
 from cep2p.facade.model import Satellite, Scenario
 from cep2p.facade.text import words
 from cep2p_gui.models.film import Film, fleet_for, lacks_fuel_data
@@ -48,6 +49,11 @@ class Scene:
     @property
     def current(self) -> Film | None:
         return None if self.stale else self.film
+
+    @property
+    def mean_paths(self) -> MeanPaths | None:
+        """Those that are drawn, if any are. The inertial view is to scale, and has the true paths."""
+        return self.film.mean_paths if self.film and self.view != "inertial" else None
 
 
 def notice_for(scenario: Scenario, film: Film | None) -> tuple[str, str] | None:

@@ -13,6 +13,7 @@ from cep2p_gui.ring.geometry import Points, qt
 from cep2p_gui.style.theme import Theme, pen
 
 _STEEPEST = 1.05  # radians
+_RAYS = np.exp(2j * np.pi * (np.arange(8) + 0.5) / 8)
 _CORNERS: dict[Role, tuple[complex, ...]] = {
     "receiver": (1.25, 1.25j, -1.25, -1.25j),
     "tanker": (1.05 + 1.05j, -1.05 + 1.05j, -1.05 - 1.05j, 1.05 - 1.05j),
@@ -73,6 +74,13 @@ def tilts(
     """A stroke through each place, turned from `level` by its share of the greatest tilt."""
     half = size * level * np.exp(1j * _STEEPEST * share)
     lines(painter, pen(theme.ink, float(np.clip(size / 9, 0.8, 1.6))), centres - half, centres + half)
+
+
+def rays(painter: QPainter, colour: str | QColor, centres: Points, size: float) -> None:
+    """The mark of thrust, round markers of this size. It points no way, as a train's burns point several."""
+    inner, outer = 1.3 * size + 1, 1.9 * size + 2.5
+    starts, ends = ((centres[:, None] + reach * _RAYS).ravel() for reach in (inner, outer))
+    lines(painter, pen(colour, float(np.clip(size / 4.5, 1, 2))), starts, ends)
 
 
 def arrowhead(tip: complex, heading: complex, size: float) -> list[complex]:

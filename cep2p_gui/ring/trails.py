@@ -15,6 +15,7 @@ from cep2p_gui.ring.routes import bows
 from cep2p_gui.style.theme import STALE_OPACITY, Theme, pen, tint
 
 _MOST_PATH_POINTS = 40_000
+_MEAN_PATH_POINTS = 400  # a mean path has no loops, however long it takes
 _SMALLEST_NUMBERED = 65  # the ring's radius, in pixels
 _NO_PEN = Qt.PenStyle.NoPen
 
@@ -37,8 +38,11 @@ class Trails:
         if self._scene.view == "inertial":
             flights = np.minimum(flights, 1.25 * period)  # the ellipse only repeats itself
         count = int(min(60 + 24 * flights.max() / period, max(60, _MOST_PATH_POINTS / len(flights))))
+        if self._scene.mean_paths:
+            count = _MEAN_PATH_POINTS
         times = film.spans[:, :1] + flights[:, None] * np.linspace(0, 1, count)
-        state = film.paths.at(times, np.array([trip.satellite for trip in film.trips])[:, None])
+        paths = self._scene.mean_paths or film.paths
+        state = paths.at(times, np.array([trip.satellite for trip in film.trips])[:, None])
         turned = film.paths.rate * times if self._scene.view == "inertial" else 0
         return list(self._geometry.at(state.phase + turned, state.radius - 1))
 

@@ -48,4 +48,4 @@ def thrusting_plan(count=96, pairs=1, periods=400, duration_s=720.0, **changes):
         )
         met_s = half * scenario.period_s
         maneuvers.append(cep2p.Maneuver(donor.name, receiver.name, slots[1], 2.0, met_s, met_s, legs))
-    return cep2p.Plan(scenario, "p2p", "exact", "feasible", tuple(maneuvers), close_approaches=())
+    return cep2p.Plan(scenario, "ce", "exact", "feasible", tuple(maneuvers), close_approaches=())

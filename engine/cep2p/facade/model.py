@@ -3,10 +3,10 @@
 from cep2p.model.earth import EARTH_RADIUS_KM
 from cep2p.model.errors import InputError, SolverError, distance_text, quoted
 from cep2p.model.life import years_left
-from cep2p.model.limits import BODY_RANGES, MAX_SATELLITES, MISSION_RANGES, check_size
+from cep2p.model.limits import BODY_RANGES, MAX_ECCENTRICITY, MAX_SATELLITES, MISSION_RANGES, check_size
 from cep2p.model.longitudes import at_epoch, has_longitudes, longitude_deg, phase_at
 from cep2p.model.phases import separation_deg, slots_between
-from cep2p.model.plan import Leg, Maneuver, Plan, Remedy
+from cep2p.model.plan import Burn, Leg, Maneuver, Plan, Remedy
 from cep2p.model.planes import PLANE_FIELDS, Plane
 from cep2p.model.request import MORE_EFFORT, USUAL_EFFORT, Request
 from cep2p.model.rules import Rule, rule_flags, rules_of, with_rules
@@ -29,6 +29,7 @@ from cep2p.model.tankers import with_tanker
 __all__ = [
     "BODY_RANGES",
     "EARTH_RADIUS_KM",
+    "MAX_ECCENTRICITY",
     "MAX_SATELLITES",
     "MAX_SWEEP_VALUES",
     "MISSION_RANGES",
@@ -41,6 +42,7 @@ __all__ = [
     "STRATEGIES",
     "TRANSFER_MODELS",
     "USUAL_EFFORT",
+    "Burn",
     "InputError",
     "Leg",
     "Maneuver",

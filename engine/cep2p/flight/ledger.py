@@ -26,7 +26,7 @@ class Entry:
 def ledger(plan: Plan) -> list[Entry]:
     """In time order; each satellite's own entries are in the order in which it lives them."""
     entries = [entry for line in timelines(plan) for entry in entries_of(line)]
-    return sorted(entries, key=lambda entry: _rank(plan, entry))
+    return sorted(entries, key=lambda entry: rank(plan, entry))
 
 
 def entries_of(line: Timeline) -> list[Entry]:
@@ -48,7 +48,7 @@ def entries_of(line: Timeline) -> list[Entry]:
     return entries
 
 
-def _rank(plan: Plan, entry: Entry) -> tuple[float, int, int, bool]:
+def rank(plan: Plan, entry: Entry) -> tuple[float, int, int, bool]:
     """Within one instant: by maneuver, arrivals before the exchange before departures, the donor first."""
     stage = 1 if entry.leg is None else 2 * (entry.leg.trip == "return")
     return entry.start_s, entry.maneuver, stage, entry.satellite != plan.maneuvers[entry.maneuver].donor

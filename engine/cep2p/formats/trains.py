@@ -4,9 +4,12 @@ A drift leg has two transfers, one to its drift orbit and one back. A **train** 
 It has two in each revolution, half a revolution apart. A plan lists only burns, so the trains are found here.
 """
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
+from cep2p.flight.ledger import Entry
 from cep2p.formats.words import burn_time, counted, duration
 from cep2p.model.plan import Burn, Leg
 
@@ -15,9 +18,6 @@ _BURNS_A_REVOLUTION = 2
 
 @dataclass(frozen=True)
 class Train:
-    """`first` is the index of its first burn among those of its leg."""
-
-    first: int
     burns: tuple[Burn, ...]
 
     @property
@@ -33,14 +33,32 @@ class Train:
         return sum(each.delta_v_m_s for each in self.burns)
 
     @property
-    def text(self) -> str:
-        """Such as "96 burns of 12 min over 3.1 days"."""
+    def burns_text(self) -> str:
+        """Such as "96 burns of 12 min"."""
         lengths_s = [each.duration_s for each in self.burns]
         longest = burn_time(max(lengths_s))
-        if len(self.burns) == 1:
-            return f"1 burn of {longest}"
         each = longest if burn_time(min(lengths_s)) == longest else f"up to {longest}"
-        return f"{counted(len(self.burns), 'burn')} of {each} over {duration(self.end_s - self.start_s)}"
+        return f"{counted(len(self.burns), 'burn')} of {each}"
+
+    @property
+    def text(self) -> str:
+        """Such as "96 burns of 12 min over 3.1 days"."""
+        return f"{self.burns_text} over {duration(self.end_s - self.start_s)}"
+
+
+class Stage(NamedTuple):
+    """The ledger's entries for one `train` of finite burns or, with none, for one impulse or exchange."""
+
+    entries: Sequence[Entry]
+    train: Train | None = None
+
+    @property
+    def first(self) -> Entry:
+        return self.entries[0]
+
+    @property
+    def last(self) -> Entry:
+        return self.entries[-1]
 
 
 def has_finite_burns(leg: Leg) -> bool:
@@ -51,8 +69,22 @@ def trains(leg: Leg, period_s: float) -> list[Train]:
     """The leg's two trains, or one if nothing divides its burns."""
     second = _second_train(leg, period_s)
     if second == len(leg.burns):
-        return [Train(0, leg.burns)]
-    return [Train(0, leg.burns[:second]), Train(second, leg.burns[second:])]
+        return [Train(leg.burns)]
+    return [Train(leg.burns[:second]), Train(leg.burns[second:])]
+
+
+def stages(entries: Sequence[Entry], period_s: float) -> Iterator[Stage]:
+    """One satellite's whole ledger, with each train of finite burns gathered into one stage."""
+    done = 0
+    while done < len(entries):
+        leg = entries[done].leg
+        if leg and has_finite_burns(leg):
+            for train in trains(leg, period_s):
+                yield Stage(entries[done : done + len(train.burns)], train)
+                done += len(train.burns)
+        else:
+            yield Stage(entries[done : done + 1])
+            done += 1
 
 
 def _second_train(leg: Leg, period_s: float) -> int:

@@ -22,7 +22,7 @@ PARAMETER_NAMES: dict[Parameter, str] = {
     "altitude_km": "Altitude (km)",
     "slots_between": "Empty slots between neighbours",
     "life_years": "Life asked for (years)",
-    "thrust_n": "Thrust of every satellite (N)",
+    "thrust_n": "Each satellite's thrust (N)",
 }
 # The usual range of thrust reaches this factor beyond the fleet's own, to either side.
 _THRUST_FACTOR = 4

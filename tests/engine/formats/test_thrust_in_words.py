@@ -35,7 +35,7 @@ def test_a_leg_divides_at_its_coast_however_short(coast_s):
     first = uneven(train(0, PERIOD_S, 10, 1000, 0.1, 0.2))
     second = uneven(train(first[-1].end_s + coast_s, PERIOD_S, 6, 1000, -1 / 6, 0.2))
     found = trains(leg_of(first + second), PERIOD_S)
-    assert [(each.first, list(each.burns)) for each in found] == [(0, first), (10, second)]
+    assert [list(each.burns) for each in found] == [first, second]
 
 
 def test_a_train_says_when_its_burns_differ():
