@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 from operator import attrgetter
 from typing import NamedTuple
@@ -85,13 +86,17 @@ class Film:
             -1, 2
         )
 
-    def revised(self, plan: Plan) -> "Film":
-        """The film for a newer plan: this very one, if nothing that is drawn has changed."""
+    def revised(self, newer: "Film") -> "Film":
+        """The film to show for a newer plan: this very one, if nothing that is drawn has changed."""
         drawn = attrgetter("scenario", "maneuvers", "close_approaches", "at_fault", "reason", "life_years")
-        if drawn(plan) != drawn(self.plan):
-            return Film(plan)
-        self.plan = plan
+        if drawn(newer.plan) != drawn(self.plan):
+            return newer
+        self.plan = newer.plan
         return self
+
+    def prepare(self) -> None:
+        """Work out now what would otherwise wait until it is first drawn."""
+        _ = self.mean_paths, self.stages
 
     @cached_property
     def paths(self) -> Paths:
@@ -211,6 +216,29 @@ class Film:
                 yield _Change(
                     satellite, after, is_burn, first.start_s, last.end_s, first.before_kg, last.after_kg
                 )
+
+
+class FilmMaker:
+    """Makes the films of one search, in that search's thread.
+
+    Flying thousands of finite burns takes seconds, for which the window's thread would stand still. A search
+    often reports the same maneuvers again with a better bound, and those are flown only once.
+    """
+
+    def __init__(self) -> None:
+        self._prepared: Film | None = None
+
+    def film_of(self, plan: Plan) -> Film:
+        flown = attrgetter("scenario", "maneuvers", "life_years")
+        if self._prepared and flown(self._prepared.plan) == flown(plan):
+            film = copy(self._prepared)
+            film.plan = plan
+            return film
+        film = Film(plan)
+        if film.thrusts:
+            film.prepare()
+            self._prepared = copy(film)  # the window's thread goes on to change the one that it is given
+        return film
 
 
 def fleet_for(scenario: Scenario, film: Film | None) -> tuple[Satellite, ...]:

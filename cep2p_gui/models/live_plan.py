@@ -1,6 +1,7 @@
 """The plan that follows the document."""
 
 from dataclasses import replace
+from threading import Event
 
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QUndoCommand
@@ -18,8 +19,8 @@ from cep2p.facade.model import (
 )
 from cep2p.facade.solving import solve
 from cep2p_gui.models.document import Document
-from cep2p_gui.models.film import Film, fleet_for, lags_behind
-from cep2p_gui.models.jobs import Runner
+from cep2p_gui.models.film import Film, FilmMaker, fleet_for, lags_behind
+from cep2p_gui.models.jobs import Report, Runner
 
 # A superseded solve may run on for this long, so that plans keep arriving during a continuous drag.
 _OVERRUN_MS = 100
@@ -130,35 +131,39 @@ class LivePlan(QObject):
     def _solve(self, effort: float, start: Plan | None) -> None:
         scenario, strategy = self._document.scenario, self.strategy
         self.failure, self._effort = None, effort
-        self.runner.submit(
-            lambda report, cancel: solve(
+
+        def work(report: Report, cancel: Event) -> Film:
+            maker = FilmMaker()
+            plan = solve(
                 scenario,
                 strategy,
-                on_progress=report,
+                on_progress=lambda better: report(maker.film_of(better)),
                 cancel=cancel,
                 remedies=True,
                 effort=effort,
                 start=start,
-            ),
-            interrupt=False,
-        )
+            )
+            return maker.film_of(plan)
+
+        self.runner.submit(work, interrupt=False)
         if not self._overrun.isActive():
             self._overrun.start()
         self._show(self.film)
 
-    def _receive(self, plan: Plan) -> None:
-        if not lags_behind(plan, self.current):
-            self._adopt(plan)
+    def _receive(self, film: Film) -> None:
+        if not lags_behind(film.plan, self.current):
+            self._adopt(film)
 
-    def _finish(self, plan: Plan) -> None:
-        (self._receive if self.runner.cancelled else self._adopt)(plan)
+    def _finish(self, film: Film) -> None:
+        (self._receive if self.runner.cancelled else self._adopt)(film)
 
-    def _adopt(self, plan: Plan) -> None:
+    def _adopt(self, film: Film) -> None:
+        plan = film.plan
         if self._answers(plan) or (plan.found and self.film and self.stale):
             if plan.maneuvers:
                 # Only Go on resumes a search, so that a scenario's first answer is always the same.
                 self._start = replace(plan, checkpoint=None)
-            self._show(self.film.revised(plan) if self.film else Film(plan))
+            self._show(self.film.revised(film) if self.film else film)
 
     def _answers(self, plan: Plan) -> bool:
         return plan.strategy == self.strategy and plan.scenario == self._document.scenario

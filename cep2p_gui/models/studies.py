@@ -21,7 +21,7 @@ from cep2p.facade.model import (
     varied,
 )
 from cep2p.facade.solving import resume, solve, sweep
-from cep2p_gui.models.film import Film, lags_behind
+from cep2p_gui.models.film import Film, FilmMaker, lags_behind
 from cep2p_gui.models.jobs import Report, Runner
 
 
@@ -73,11 +73,12 @@ class Batch(QObject):
         self.requests, self._finished, self.failure, self._effort = requests, set(kept), None, effort
 
         def work(report: Report, cancel: Event) -> None:
+            maker = FilmMaker()
             for index, each in enumerate(requests):
                 if index not in kept and not cancel.is_set():
 
                     def progress(plan: Plan, index: int = index) -> None:
-                        report((requests, index, plan, False))
+                        report((requests, index, maker.film_of(plan), False))
 
                     plan = solve(
                         each.scenario,
@@ -88,18 +89,20 @@ class Batch(QObject):
                         effort=effort,
                         start=starts.get(index),
                     )
-                    report((requests, index, plan, not cancel.is_set()))
+                    finished = not cancel.is_set()
+                    report((requests, index, maker.film_of(plan), finished))
 
         self.runner.submit(work)
         self.changed.emit()
 
-    def _receive(self, news: tuple[list[Request], int, Plan, bool]) -> None:
-        requests, index, plan, final = news
+    def _receive(self, news: tuple[list[Request], int, Film, bool]) -> None:
+        requests, index, newer, final = news
+        plan = newer.plan
         if requests is self.requests and (final or plan.found):
             film = self.films[index]
             if not final and film and lags_behind(plan, film.plan):
                 return
-            self.films[index] = film.revised(plan) if film else Film(plan)
+            self.films[index] = film.revised(newer) if film else newer
             if final:
                 self._finished.add(index)
             self.changed.emit()
