@@ -108,9 +108,7 @@ def table_fields(scenario: Scenario) -> tuple[str, ...]:
 
 def named(scenario: Scenario, field: str) -> tuple[str, str]:
     """Its name and its unit. Where there are longitudes, they are shown and typed in place of phases."""
-    if field not in _PLACE_FIELDS or not has_longitudes(scenario):
-        return FIELDS[field]
-    return "Longitude" if field == "phase_deg" else "Perigee", ""
+    return ("Longitude", "") if field == "phase_deg" and has_longitudes(scenario) else FIELDS[field]
 
 
 def heading(scenario: Scenario, field: str, *, short: bool = False) -> str:
@@ -181,10 +179,17 @@ def cell(scenario: Scenario, satellite: Satellite, field: str, digits: int = 10)
     if field == "phase_deg":
         return place(scenario, satellite.phase_deg, digits)
     if field == "perigee_deg":
-        is_given = satellite.eccentricity or satellite.perigee_deg
-        return place(scenario, satellite.perigee_deg, digits) if is_given else ""
+        return _perigee(scenario, satellite, digits)
     value = flag_cells(satellite, [field])[0] if field in RULE_FLAGS else value_of(satellite, field)
     return value if isinstance(value, str) else "" if value is None else shown(value, digits)
+
+
+def _perigee(scenario: Scenario, satellite: Satellite, digits: int) -> str:
+    """A phase, or degrees east where there are longitudes. A circle that was never given one has none."""
+    if not (satellite.eccentricity or satellite.perigee_deg):
+        return ""
+    east_deg = longitude_deg(scenario, satellite.perigee_deg)
+    return shown(satellite.perigee_deg if east_deg is None else east_deg, digits)
 
 
 def shown(value: float, digits: int = 10) -> str:

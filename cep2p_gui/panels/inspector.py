@@ -21,7 +21,7 @@ _HINTS = {
     **dict.fromkeys(PLANE_FIELDS, "Its own orbit's plane; leave empty for the ring's"),
     "thrust_n": "The most that it has; leave empty for impulses. Only Drift plans for it.",
     "eccentricity": f"Of its mean orbit, up to {MAX_ECCENTRICITY:g}. Only Drift flies it.",
-    "perigee_deg": "Where its perigee lies at the start, measured as its own place on the ring is",
+    "perigee_deg": "The phase of its perigee at the start; on a ring with longitudes, in degrees east",
     "keeps_slot": "May travel, but ends in its own slot",
     "stays_put": "Never moves",
     "keeps_fuel": "Gives nothing",
@@ -145,8 +145,7 @@ class Inspector(Form):
         for key, box in self.rules.items():
             box.setChecked(bool(bodies) and all(getattr(each, key) for each in bodies))
         self.pairs.show_rules([each.name for each in bodies])
-        for name in ("phase_deg", "perigee_deg"):
-            self.retitle(self.fields[name], *entry.named(scenario, name))
+        self.retitle(self.fields["phase_deg"], *entry.named(scenario, "phase_deg"))
         hidden = self._hidden_fields()
         self.more.setVisible(bool(bodies) and scenario.is_oblate and "thrust_n" in hidden)
         self.only_drift.setVisible(bool(bodies) and not scenario.is_oblate and "thrust_n" not in hidden)
