@@ -268,6 +268,16 @@ class Scenario:
         """The satellites that are not tankers."""
         return tuple(each for each in self.satellites if not each.tanker)
 
+    def heaviest_kg(self, satellite: Satellite) -> float:
+        """The most that it can weigh after an exchange. Only a tanker gives to a donor, and none to a tanker."""
+        takes_fuel = not satellite.is_donor or (self.tankers and not satellite.tanker)
+        fuel_kg = min(satellite.capacity_kg, self._all_fuel_kg) if takes_fuel else satellite.fuel_kg
+        return satellite.dry_mass_kg + fuel_kg
+
+    @cached_property
+    def _all_fuel_kg(self) -> float:
+        return sum(each.fuel_kg for each in self.satellites)
+
     @property
     def allows_groups(self) -> bool:
         return self.receivers_per_donor > 1 or self.donors_per_receiver > 1

@@ -116,7 +116,9 @@ class IdealModel(TransferModel):
         phasing = self._transfers.phasing_term(self.ahead(origin, target))
         return BoundTerms(phasing, turning=np.zeros(phasing.shape))
 
-    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+    def least_delta_v(
+        self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
+    ) -> Floats:
         """A leg may coast, so more time never costs more, and the bound is the cost itself."""
         cost = self.estimated_delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
         if self.stepwise:

@@ -5,7 +5,7 @@ A *leg* is one vehicle's move from one slot to another, within a window of time.
     ΔV(vehicle, origin, target, opens, closes)
 
 and is infinite if no transfer fits the window. A leg from a slot to itself costs nothing. The proofs of the
-search rest on lower bounds on that cost, which hold for every vehicle and at any time in the mission.
+search rest on lower bounds on that cost, which hold at any time in the mission.
 
 Times are in periods of the ring, speeds in units of its orbital speed, lengths in its radius, and angles
 along it in turns. Each method takes many legs at once, as arrays that broadcast against each other.
@@ -31,7 +31,8 @@ Flags = NDArray[np.bool_]
 # From (inverse time, shortest time, longest time) to two lower bounds; see `TransferModel.interval_bounds`.
 IntervalBound = Callable[[float, float, float], tuple[Singles, Singles]]
 
-# Stands for the ablest vehicle that there could be. No vehicle flies a leg for less than this one.
+# Stands for all the vehicles at once: none of them flies a leg for less than this one's cost. If the model
+# `depends_on_vehicle`, that cost is only a lower bound.
 ANY_VEHICLE = -1
 _FLOOR_SLACK = 1e-12  # a perigee on the floor is allowed, whichever way its last digit rounded
 
@@ -150,15 +151,17 @@ class TransferModel(ABC):
                 table[row] = self.delta_v(Legs._make(each[row] for each in fields))
         return tables
 
-    # Lower bounds, which hold for every vehicle and wherever in the mission the window lies
+    # Lower bounds, which hold wherever in the mission the window lies
 
     @abstractmethod
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
-        """A bound that holds for a window of any length, and is tightest for about this one."""
+        """A bound that holds for every vehicle and a window of any length, and is tightest for about this one."""
 
     @abstractmethod
-    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
-        """No leg whose window is at most this long costs less."""
+    def least_delta_v(
+        self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
+    ) -> Floats:
+        """No leg of this vehicle whose window is at most this long costs less."""
 
     # Flying. A *flight* is one way to fly a leg: a row of numbers, of which the first is its ΔV and the rest
     # are the model's own.

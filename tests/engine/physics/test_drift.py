@@ -11,14 +11,15 @@ from cep2p.physics.models import model_for
 from support.fleets import random_fleet, tilted, transfers_of, visit
 from support.oracle import EARTH, MU
 
-# From first-order secular theory: altitude, inclination, move, periods and ΔV.
+# From first-order secular theory: altitude, inclination, move, periods and ΔV. In the three long legs under
+# 80°, the turn is divided by √(1 + L²/4) for the leverage L = 2π·k·t·sin²i of a drift at another inclination.
 SECULAR = [
     (550, 53, 30, 30, 15.81),
-    (550, 53, 30, 200, 6.48),
-    (550, 53, -90, 200, 19.44),
+    (550, 53, 30, 200, 5.77),
+    (550, 53, -90, 200, 17.30),
     (778, 86.4, 32.7, 30, 15.66),
     (1200, 87.9, -20, 100, 2.73),
-    (1414, 52, 45, 100, 9.18),
+    (1414, 52, 45, 100, 9.07),
     (35786, 0, 18, 6, 18.75),
     (35786, 0, -30, 30, 5.88),
 ]

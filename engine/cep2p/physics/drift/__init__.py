@@ -1,9 +1,12 @@
-"""The `drift` model: a Hohmann transfer to a drift orbit and another back, under J2, with plane changes.
+"""The `drift` model: a transfer to a drift orbit, a coast and a transfer back, under J2.
 
-model.py     the transfer model that the search uses
-price.py     a leg's ΔV, in closed form
-turning.py   where in the leg its plane is turned
-bounds.py    lower bounds on that ΔV
-aiming.py    the four burns that fly the leg
-geometry.py  how one slot lies from another
+model.py      the transfer model that the search uses
+price.py      a leg's ΔV, in closed form. Start here.
+turning.py    on which lines of the orbit its transfers burn, and how much each turns the plane
+shaping.py    how they change the eccentricity
+thrusting.py  how limited thrust spreads them over arcs and revolutions
+bounds.py     lower bounds on the ΔV
+aiming.py     the burns that fly the leg
+shooting.py   where some burns lead, for the aiming
+geometry.py   how one slot lies from another
 """

@@ -13,10 +13,13 @@ A point on their common line has an argument of latitude in each. Those differ b
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cep2p.model.orbits import SlotOrbits
 from cep2p.physics.conics import Floats
 from cep2p.physics.legs import Ints
+
+Complexes = NDArray[np.complex128]
 
 TAU = 2 * np.pi
 
@@ -30,6 +33,12 @@ def sin_cos(angle: Floats) -> tuple[Floats, Floats]:
     """In single precision, which is eight times as quick, and plenty for a price."""
     single = wrapped(angle).astype(np.float32)
     return np.sin(single).astype(float), np.cos(single).astype(float)
+
+
+def unit(angle: Floats) -> Complexes:
+    """exp(𝐢·angle). Its angle is in single precision, but its length is 1 in double."""
+    sine, cosine = sin_cos(angle)
+    return (cosine + 1j * sine) * (1.5 - (cosine * cosine + sine * sine) / 2)
 
 
 def length(x: Floats, y: Floats) -> Floats:
@@ -65,6 +74,10 @@ class SlotPairs(NamedTuple):
         half_change = (end.inclination - start.inclination) / 2
         mean = (end.inclination + start.inclination) / 2
         return cls(start, end, *sin_cos(half_change), *sin_cos(mean))
+
+    @property
+    def most_eccentricity(self) -> Floats:
+        return np.maximum(self.start.eccentricity, self.end.eccentricity)
 
     @property
     def parting_rate(self) -> Floats:

@@ -1,14 +1,14 @@
 """Legs under `drift`, as the search sees them.
 
-A leg is a Hohmann transfer to a drift orbit, a coast, and a Hohmann transfer back, with the plane change
-folded into the four burns. `price.py` gives its cost, `bounds.py` bounds that, and `aiming.py` flies it. This
+A leg is a transfer to a drift orbit, a coast, and a transfer back, with the changes of plane and of shape
+folded into their burns. `price.py` gives its cost, `bounds.py` bounds that, and `aiming.py` flies it. This
 module holds what they need to know of the scenario, and hands them legs in blocks.
 
-Each slot moves on the mean orbit of its own phase and plane. The burns are impulses, so every vehicle pays
-the same ΔV.
+Each slot moves on the mean orbit of its own phase, plane and shape. A vehicle with a thrust is taken to be as
+heavy as it can be on the leg, so that a leg's cost does not depend on the amounts that are exchanged.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,16 +19,19 @@ from cep2p.model.plan import Burn
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
-from cep2p.physics.drift.aiming import aimed, is_priced
-from cep2p.physics.drift.bounds import OVERHEAD, DriftBound
+from cep2p.physics.drift.aiming import Window, aimed, is_priced
+from cep2p.physics.drift.bounds import DriftBound, overhead_of
 from cep2p.physics.drift.geometry import SlotPairs
 from cep2p.physics.drift.price import DEEPEST, QUICKEST, PricedLegs, Pricing, rough_delta_v
+from cep2p.physics.drift.thrusting import Accelerations
 from cep2p.physics.drift.turning import AIMING_MARGIN
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flags, Flown, Ints, Legs, TransferModel
 
 _BLOCK = 8192  # legs priced at once, so that temporaries stay in cache
+_AIMED_REVOLUTIONS = 2000  # of the legs that are aimed at once, which then take about 50 MB
 _MOST_TABULATED = 400  # slots; the table for estimates has 8 numbers for each pair, so it is then 10 MB
 _LINE_WAIT = 0.5  # periods; a line of nodes is crossed twice a revolution
+_ARC_WAIT = 0.26  # periods; a leg leaves room for half of the widest arc, and may use little of it
 _USUAL_WAIT = 0.4  # periods in all; two waits average 0.5, and some legs need only one or none
 _DEPTH_USED = 0.98  # of the height above the perigee floor; the rest is for aiming
 _EQUATORIAL = 1e-12  # a sine of inclination under this is rounding error
@@ -52,6 +55,8 @@ class _Flights(NamedTuple):
     backward: Floats  # 1 if it falls behind, and 0 if it gains
     opens: Floats  # this and the next are the part of the leg's window that it may use
     closes: Floats
+    acceleration: Floats  # of its vehicle on that leg
+    revolutions: Floats  # of each transfer
 
 
 # A price on the equator has sines in single precision, so more time can cost a ten-millionth more.
@@ -61,14 +66,20 @@ _SHARE_OF_FLAT_PRICE = 1 - 1e-6
 class DriftModel(TransferModel):
     whole_laps = False
     quickest = QUICKEST
-    overhead = OVERHEAD
 
     def __init__(self, scenario: Scenario, slots: Sequence[Slot], vehicles: Sequence[Satellite]) -> None:
         super().__init__(scenario, slots, vehicles)
         self._earth = Oblateness.at(scenario.radius_km)
         self._orbits = SlotOrbits.of(scenario, slots)
         self._pricing = self._new_pricing()
-        self.longest_wait = 0.0 if self._pricing.flat else _LINE_WAIT + 2 * AIMING_MARGIN
+        self._accelerations = Accelerations.of(scenario, vehicles)
+        self.depends_on_vehicle = self._accelerations.are_limited
+        self.overhead = overhead_of(self._pricing)
+        self._waits = self._pricing.eccentric or not self._pricing.flat
+        self.longest_wait = _LINE_WAIT + 2 * AIMING_MARGIN if self._waits else 0.0
+        self.longest_wait += float(self._orbits.eccentricity.max(initial=0))  # over twice the e/π of an edge
+        if self.depends_on_vehicle:
+            self.longest_wait += _ARC_WAIT
 
         # [slot]: how many satellites start at a lower phase, and how many at a phase that is no higher.
         homes_deg = np.sort([each.phase_deg for each in scenario.satellites])
@@ -90,7 +101,7 @@ class DriftModel(TransferModel):
         lowest_slot = float(self._orbits.axis.min(initial=1))
         lowest = 1 - _DEPTH_USED * (1 - self.floor) + dip / self.floor + 1 - lowest_slot
         keep_out = self.scenario.keep_out_km / self.scenario.radius_km
-        return Pricing(k, max(lowest, DEEPEST), keep_out, flat)
+        return Pricing(k, max(lowest, DEEPEST), keep_out, flat, bool(self._orbits.eccentricity.any()))
 
     @property
     def lowest_period(self) -> float:
@@ -109,17 +120,38 @@ class DriftModel(TransferModel):
     # Cost
 
     def delta_v(self, legs: Legs) -> Floats:
+        if self.depends_on_vehicle and (legs.vehicle == ANY_VEHICLE).all():
+            return self.least_delta_v(legs.origin, legs.target, legs.time)
+
+        def exact(some: Legs) -> Floats:
+            return self._priced(some, self._accelerations.on(some)).delta_v
+
+        return self._in_blocks(legs, exact)
+
+    def tables(self, *grids: Legs) -> list[Floats]:
+        """A table of bounds is quick to make whole."""
+        return [
+            self.delta_v(grid)
+            if self.depends_on_vehicle and (grid.vehicle == ANY_VEHICLE).all()
+            else super(DriftModel, self).tables(grid)[0]
+            for grid in grids
+        ]
+
+    def _in_blocks(self, legs: Legs, cost: Callable[[Legs], Floats]) -> Floats:
+        """`cost` is given rows of the legs that move."""
         fields = np.broadcast_arrays(*legs)
         row = Legs._make(each.ravel() for each in fields)
         delta_v = np.zeros(len(row.origin))
         moving = np.flatnonzero(row.origin != row.target)
         for start in range(0, len(moving), _BLOCK):
             block = moving[start : start + _BLOCK]
-            delta_v[block] = self._priced(row.take(block)).delta_v
+            delta_v[block] = cost(row.take(block))
         return delta_v.reshape(fields[0].shape)
 
     def estimated_delta_v(self, legs: Legs) -> Floats:
         """To first order and smooth in time, with the usual wait for a line of nodes."""
+        if self.depends_on_vehicle or self._pricing.eccentric:
+            return self._in_blocks(legs, self._rough)
         count = len(self.slots_deg)
         if count > _MOST_TABULATED:
             terms = self._rough_terms(*np.broadcast_arrays(legs.origin, legs.target))
@@ -129,6 +161,11 @@ class DriftModel(TransferModel):
         wait = 0.0 if self._pricing.flat else _USUAL_WAIT
         time = np.minimum(legs.time - wait, longest)
         return rough_delta_v(lead, turn_squared, time, soonest).min(axis=0)
+
+    def _rough(self, legs: Legs) -> Floats:
+        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        passes = self._passes(legs.origin, legs.target)
+        return self._pricing.rough(pairs, legs, passes, self._accelerations.on(legs))
 
     @cached_property
     def _rough_table(self) -> Floats:
@@ -141,13 +178,14 @@ class DriftModel(TransferModel):
         """[term, forward or backward, ...]: what an estimate needs, as the slots lie in mid-mission."""
         pairs = SlotPairs.of(self._orbits, origin, target)
         directions = self._pricing.directions(pairs, np.array(self.scenario.duration_periods / 2))
-        soonest = np.where(origin == target, -np.inf, self._pricing.soonest(directions.lead))
+        soonest = np.where(origin == target, -np.inf, self._pricing.soonest(pairs, directions.lead))
         longest = self._pricing.longest(pairs, directions, self._passes(origin, target))
         return np.array([directions.lead, directions.turn_squared, soonest, longest])
 
-    def _priced(self, legs: Legs, backward: Flags | None = None) -> PricedLegs:
+    def _priced(self, legs: Legs, acceleration: Floats | None, backward: Flags | None = None) -> PricedLegs:
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
-        return self._pricing.priced(pairs, legs, self._passes(legs.origin, legs.target), backward)
+        limited = acceleration if self.depends_on_vehicle else None
+        return self._pricing.priced(pairs, legs, self._passes(legs.origin, legs.target), limited, backward)
 
     def _passes(self, origin: Ints, target: Ints) -> Flags | None:
         """[forward or backward, ...]: whether a satellite starts in between. None without a keep-out."""
@@ -166,13 +204,26 @@ class DriftModel(TransferModel):
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
         return self._bound(origin, target).tangent(time)
 
-    def least_delta_v(self, origin: Ints, target: Ints, time: Floats) -> Floats:
-        if not self._pricing.flat:
-            return self._bound(origin, target).at(time)
-        # On the equator a price depends only on the window's length, and falls with it either way round.
+    def least_delta_v(
+        self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
+    ) -> Floats:
+        acceleration = self._accelerations.first[vehicle] if self.depends_on_vehicle else None
+        if self._waits:
+            return self._bound(origin, target).at(time, acceleration)
+        with_impulses = self._least_if_flat(origin, target, time)
+        if acceleration is None:
+            return with_impulses
+        return np.maximum(with_impulses, self._bound(origin, target).at(time, acceleration))
+
+    def _least_if_flat(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+        """Between circles on the equator, the price of impulses depends only on the window's length, and falls
+        with it either way round. Limited thrust only shortens the window."""
         legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
-        forward = self._priced(legs, backward=np.array(False)).delta_v
-        backward = self._priced(legs, backward=np.array(True)).delta_v
+        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        # A keep-out hurries a leg less if its thrust is limited.
+        passes = None if self.depends_on_vehicle else self._passes(legs.origin, legs.target)
+        forward = self._pricing.priced(pairs, legs, passes, backward=np.array(False)).delta_v
+        backward = self._pricing.priced(pairs, legs, passes, backward=np.array(True)).delta_v
         return np.where(origin == target, 0, _SHARE_OF_FLAT_PRICE * np.minimum(forward, backward))
 
     def _bound(self, origin: Ints, target: Ints) -> DriftBound:
@@ -182,29 +233,28 @@ class DriftModel(TransferModel):
     # Flying
 
     def flights(self, legs: Legs) -> Floats:
-        priced = self._priced(legs)
-        backward = (priced.lead < 0).astype(float)
-        return np.column_stack(_Flights(priced.delta_v, backward, legs.opens, legs.closes))
+        acceleration = self._accelerations.on(legs)
+        return _flights_of(legs, acceleration, self._priced(legs, acceleration))
 
     def variants(self, leg: Legs, flight: Floats) -> Floats:
         """Quicker, and so farther from the ring; earlier or later; or the other way round."""
         legs, backward = self._narrower_windows(leg)
-        priced = self._priced(legs, backward)
-        marks = np.column_stack([backward, priced.turning.leaves, priced.turning.arrives])
+        acceleration = np.full(len(backward), _Flights(*flight).acceleration)
+        priced = self._priced(legs, acceleration, backward)
+        marks = np.column_stack([backward, *priced.anchors])
         _, first_of_each = np.unique(marks.round(_TIME_DECIMALS), axis=0, return_index=True)
         distinct = np.sort(first_of_each)
 
         delta_v = priced.delta_v[distinct]
         usable = distinct[(delta_v >= _Flights(*flight).delta_v) & (delta_v < np.inf)]
-        others = np.column_stack(_Flights(priced.delta_v, backward.astype(float), legs.opens, legs.closes))
-        flights = np.vstack([flight, others[usable]])
+        flights = np.vstack([flight, _flights_of(legs, acceleration, priced)[usable]])
         cheapest_first = np.argsort(_Flights(*flights.T).delta_v, kind="stable")
         return flights[cheapest_first[:_MOST_VARIANTS]]
 
     def _narrower_windows(self, leg: Legs) -> tuple[Legs, Flags]:
         """Copies of one leg on a grid of directions, times and shifts, and whether each goes backward."""
-        turning = self._priced(leg).turning
-        own_time = min(float(leg.time[0]), float(turning.arrives[0] - turning.leaves[0]) + _LINE_WAIT)
+        leaves, arrives = self._priced(leg, self._accelerations.on(leg)).anchors[:, 0]
+        own_time = min(float(leg.time[0]), float(arrives - leaves) + _LINE_WAIT)
         shorter = np.geomspace(_NEXT_SHARE * own_time, min(_SHORT_TIME, own_time / 2), _SHORTER_TIMES)
         times = np.append(own_time * _NEAR_SHARES, shorter)
         backward, time, shift = (each.ravel() for each in np.meshgrid([False, True], times, _SHIFTS))
@@ -221,25 +271,44 @@ class DriftModel(TransferModel):
         given = _Flights(*flights.T)
         legs = legs._replace(opens=given.opens, closes=given.closes)
         backward = given.backward > 0
-        keys = list(zip(*(each.tolist() for each in (*legs, backward)), strict=True))
+        keys = list(zip(*(each.tolist() for each in (*legs, backward, given.acceleration)), strict=True))
         new = np.array([number for number, key in enumerate(keys) if key not in self._aimed], np.intp)
-        if len(new):
-            aimed_now = self._aim(legs.take(new), backward[new])
-            for number, delta_v, burns in zip(new, aimed_now.delta_v.tolist(), aimed_now.burns, strict=True):
+        for batch in _batches(given.revolutions[new], given.acceleration[new]):
+            some = new[batch]
+            aimed_now = self._aim(legs.take(some), backward[some], given.acceleration[some])
+            for number, delta_v, burns in zip(some, aimed_now.delta_v.tolist(), aimed_now.burns, strict=True):
                 self._aimed[keys[number]] = delta_v, burns
         found = [self._aimed[key] for key in keys]
         return Flown(np.array([delta_v for delta_v, _ in found]), [burns for _, burns in found])
 
-    def _aim(self, legs: Legs, backward: Flags) -> Flown:
+    def _aim(self, legs: Legs, backward: Flags, acceleration: Floats) -> Flown:
         """A leg whose burns could not be trimmed to its price costs what they take."""
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
-        priced = self._priced(legs, backward)
-        burns = aimed(self._earth, pairs, priced, legs.opens, legs.closes)
+        priced = self._priced(legs, acceleration, backward)
+        window = Window(legs.opens, legs.closes, acceleration)
+        burns = aimed(self._earth, pairs, priced, window, self._pricing.perigee_rate(pairs))
         delta_v = np.where(is_priced(burns.delta_v, priced.delta_v), priced.delta_v, burns.delta_v)
 
-        time_s = burns.time * self.scenario.period_s
-        radial = np.zeros(time_s.shape)
+        period_s, speed_m_s = self.scenario.period_s, self.scenario.speed_m_s
         # Adding 0.0 turns −0.0 into 0.0, which is how it should be printed.
-        speeds_m_s = np.array([radial, burns.along, burns.cross]) * self.scenario.speed_m_s + 0.0
-        rows = np.array([time_s, *speeds_m_s]).T.tolist()  # [leg, burn, field]
-        return Flown(delta_v, [tuple(Burn(*fields) for fields in leg) for leg in rows])
+        speeds_m_s = np.array([burns.radial, burns.along, burns.cross]) * speed_m_s + 0.0
+        table = np.array([burns.start * period_s, *speeds_m_s, burns.duration * period_s])
+        flown = []
+        for (first, last), (made, _) in zip(table.transpose(3, 2, 1, 0), burns.made.T, strict=True):
+            rows = np.vstack([first[made], last[made][::-1]])  # [burn, field], in the order of time
+            flown.append(tuple(Burn(*fields) for fields in rows.tolist()))
+        return Flown(delta_v, flown)
+
+
+def _flights_of(legs: Legs, acceleration: Floats, priced: PricedLegs) -> Floats:
+    backward = (priced.lead < 0).astype(float)
+    fields = _Flights(priced.delta_v, backward, legs.opens, legs.closes, acceleration, priced.revolutions)
+    return np.column_stack(fields)
+
+
+def _batches(revolutions: Floats, acceleration: Floats) -> Iterator[Ints]:
+    """Legs to aim together. All are padded to the longest, so they should have about as many burns."""
+    size_class = np.where(np.isinf(acceleration), -1, np.ceil(np.log2(revolutions)))
+    for each in np.unique(size_class):
+        alike = np.flatnonzero(size_class == each)
+        yield from np.array_split(alike, np.ceil(revolutions[alike].sum() / _AIMED_REVOLUTIONS))

@@ -1,4 +1,4 @@
-"""Where a drift leg turns its plane: a combined plane change, split between its two Hohmann transfers.
+"""Where a drift leg turns its plane: a combined plane change, split between its two transfers.
 
 A burn turns the plane about the line to the Earth's centre, so a transfer can make a given turn only if it
 waits for that turn's *line of nodes*, up to half a period. Two transfers on different lines can make any turn
@@ -9,8 +9,12 @@ between them with no wait, but pay for the angle between the lines. So there are
     last    the last transfer does
     skewed  each turns about the line that it is on anyway, and the two turns partly cancel
 
-The cheapest is taken. To first order, a leg that gains θ turns in t periods, waits w periods in all, and
-turns by c₁ and c₂ radians needs a ΔV, in ring speeds, of
+A leg that changes its eccentricity has a fifth, since that is best done on the *line of apsides*:
+
+    splayed each waits for a line between that and the line of nodes, one on either side
+
+`choosing.py` takes the cheapest. To first order, a leg that gains θ turns in t periods, waits w periods in all,
+and turns by c₁ and c₂ radians needs a ΔV, in ring speeds, of
 
     √(D² + c₁²) + √(D² + c₂²),   D = ⅓·|θ| ÷ (t − w − ½ + θ/3)
 
@@ -22,11 +26,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.drift.geometry import TAU, length, sin_cos, wrapped
+from cep2p.physics.drift.geometry import TAU, Complexes, length, sin_cos, unit, wrapped
+from cep2p.physics.drift.shaping import NeededShape, apse_share
 
 # Periods left free at a window's end, for the aiming to move a burn in. It is an odd number, so that no round
 # phase sits on its edge.
 AIMING_MARGIN = 0.0107
+LONGEST_WAIT = 0.5 + AIMING_MARGIN  # a line is crossed twice a revolution
 _LONG_LEVERAGE = 0.25  # beyond this a leg lasts so long that waiting costs it under 3%, and both wait
 _NEGLIGIBLE = 1e-4  # a turn of this share of D is not made
 _MOST_SKEWED = 0.12  # radians of turn on two lines, beyond which they no longer add as vectors
@@ -48,83 +54,117 @@ class NeededTurn(NamedTuple):
     start_angle: Floats  # of the first slot from the x axis, when the window opens
     end_angle: Floats  # of the second, when it closes
 
-
-class Turning(NamedTuple):
-    """When a leg burns, and how it turns. A turn is positive if the transfer's first burn is toward the
-    orbit's normal."""
-
-    leaves: Floats  # the time of the first burn
-    arrives: Floats  # the time of the last
-    first: Floats  # c₁
-    last: Floats  # c₂
-    first_waits: Floats  # 1 if the first transfer waits, and otherwise 0
-    last_waits: Floats
+    @property
+    def y_if_last(self) -> Floats:
+        """`y` for a drift in the first slot's plane, which is an offset of −x/2."""
+        return self.y + self.leverage * (self.inclination_offset + self.x / 2)
 
 
-class _Option(NamedTuple):
-    """One way to make the turn. Each transfer's turn is as seen at the slot that it leaves or reaches."""
+class Option(NamedTuple):
+    """[first or last transfer, ...]: one way to make the turn.
 
-    wait_before: Floats
-    wait_after: Floats
-    first: Floats
-    last: Floats
+    A turn is positive if the transfer's burn next to its slot is toward the orbit's normal. It is inf where
+    the option cannot be used.
+    """
 
-
-def cheapest_turning(
-    needed: NeededTurn, lead: Floats, opens: Floats, time: Floats, soonest: Floats
-) -> Turning:
-    """For legs that have `time` and need at least `soonest`. The first turn is inf where no option fits."""
-    third = np.abs(lead) / 3
-    gaining_time = time - 0.5 + lead / 3
-    options = _options(needed, third / gaining_time, gaining_time)  # [option, ...]
-
-    waits = options.wait_before + options.wait_after
-    along = third / np.maximum(gaining_time - waits, _LEAST_DIVISOR)  # D
-    costs = length(along, options.first) + length(along, options.last)
-    costs = np.where(waits <= time - soonest, costs, np.inf)
-    costs[1:] += np.where(needed.leverage < _LONG_LEVERAGE, 0, np.inf)  # every option but `both`
-    cheapest = costs.argmin(axis=0)[None]
-    wait_before, wait_after, first, last, cost = (
-        np.take_along_axis(each, cheapest, axis=0)[0] for each in (*options, costs)
-    )
-
-    first = np.where(cost < np.inf, first, np.inf)
-    last = -last  # the last transfer's first burn is half a revolution before the slot
-    is_made = length(needed.x, needed.y) > _NEGLIGIBLE * third / gaining_time
-    wait_before, wait_after, first, last = (
-        np.where(is_made, each, 0) for each in (wait_before, wait_after, first, last)
-    )
-    leaves = opens + wait_before
-    arrives = opens + time - wait_after
-    return Turning(leaves, arrives, first, last, np.sign(wait_before), np.sign(wait_after))
+    wait: Floats  # after the window opens for the first, and before it closes for the last
+    turn: Floats
 
 
-def _options(needed: NeededTurn, along: Floats, gaining_time: Floats) -> _Option:
-    """[option, ...]: both, first, last and skewed. `along` is D with no wait."""
+def best_offset(half_x: Floats, y: Floats, leverage: Floats, along: Floats, time: Floats) -> Floats:
+    """How far above the slots' mean inclination to drift, so that J2 makes part of the turn (x, y).
+
+    A drift that is δ above it moves the node by k·2π·t·sin i·δ more, and so takes L·δ off y. The sum of the
+    squares of the transfers' turns, 2δ² + (y − L·δ)²/2 and a constant, is least at δ = L·y ÷ (4 + L²). A
+    long leg drifts there even outside the slots' inclinations, if that pays for a period more of waiting.
+    """
+    free = leverage * y / (4 + leverage * leverage)
+    between = np.clip(free, -np.abs(half_x), np.abs(half_x))
+    is_long = leverage >= _LONG_LEVERAGE
+    if not is_long.any():
+        return between
+
+    def cost(offset: Floats, along: Floats) -> Floats:
+        rest = along * along + (y - leverage * offset) ** 2 / 4
+        return np.sqrt(rest + (half_x + offset) ** 2) + np.sqrt(rest + (half_x - offset) ** 2)
+
+    pays = cost(free, along * (1 + 2 * LONGEST_WAIT / time)) < cost(between, along)
+    return np.where(is_long & pays, free, between)
+
+
+def options(
+    needed: NeededTurn | None, shape: NeededShape | None, along: Floats, gaining_time: Floats
+) -> list[Option]:
+    """`needed` is None on the equator, and `shape` if all slots are circles. `along` is D with no wait."""
+    if needed is None:
+        none = np.zeros((2, *along.shape))
+        found = [Option(none, none)]
+    else:
+        found = _for_the_turn(needed, along, gaining_time)
+    return found if shape is None else [*found, _splayed(needed, shape, along)]
+
+
+def _for_the_turn(needed: NeededTurn, along: Floats, gaining_time: Floats) -> list[Option]:
+    """Both, first, last and skewed."""
     x, y, offset = needed.x, needed.y, needed.inclination_offset
     # If one transfer makes the whole turn, the drift is at a slot's inclination: an offset of ±x/2.
     y_if_first = y + needed.leverage * (offset - x / 2)
-    y_if_last = y + needed.leverage * (offset + x / 2)
 
     # [its part of the turn or the whole turn, ...]
     before, first = _wait_for_line(
         np.stack([x / 2 + offset, x]), np.stack([y / 2, y_if_first]), needed.start_angle, onward=1
     )
     after, last = _wait_for_line(
-        np.stack([x / 2 - offset, x]), np.stack([y / 2, y_if_last]), needed.end_angle, onward=-1
+        np.stack([x / 2 - offset, x]), np.stack([y / 2, needed.y_if_last]), needed.end_angle, onward=-1
     )
     part, whole = 0, 1
     none = np.zeros(along.shape)
-    options = (
-        _Option(before[part], after[part], first[part], last[part]),
-        _Option(before[whole], none, first[whole], none),
-        _Option(none, after[whole], none, last[whole]),
-        _skewed(needed, y_if_last, along, gaining_time),
-    )
-    return _Option._make(np.stack(field) for field in zip(*options, strict=True))
+    barred = np.where(needed.leverage < _LONG_LEVERAGE, 0, np.inf)
+    skewed = _skewed(needed, along, gaining_time)
+    is_made = length(x, y) + np.abs(offset) > _NEGLIGIBLE * along
+    return [
+        Option(np.stack([before[part], after[part]]), np.stack([first[part], last[part]])),
+        Option(np.stack([before[whole], none]), np.stack([first[whole], barred])),
+        Option(np.stack([none, after[whole]]), np.stack([barred, last[whole]])),
+        Option(np.where(is_made, skewed.wait, 0), np.where(is_made, skewed.turn + barred, 0)),
+    ]
 
 
-def _wait_for_line(x: Floats, y: Floats, angle: Floats, onward: int) -> tuple[Floats, Floats]:
+def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Option:
+    """With no turn to make, both transfers wait for the line of apsides.
+
+    Each line is found as a direction from where its transfer would burn with no wait.
+    """
+    apsides = shape.change * unit(-shape.angle)  # [transfer, ...]
+    if needed is None:
+        return Option(_waits_for(apsides), np.zeros(apsides.shape))
+
+    x, y, offset = needed.x, needed.y, needed.inclination_offset
+    first, last = x / 2 + offset + 0.5j * y, x / 2 - offset + 0.5j * y
+    last = np.where((first * last.conj()).real < 0, -last, last)  # the same line, on the side of the first
+    nodes = np.stack([first * unit(-needed.start_angle), last * unit(-needed.end_angle)])
+
+    change, turn = np.abs(shape.change), np.abs(first) + np.abs(last)
+    share = apse_share(change, turn, along)
+    swing = np.sqrt(share) * _direction(apsides)
+    swing[1] *= -1
+    wait = _waits_for(np.sqrt(1 - share) * _direction(nodes) + swing)
+    turns = _turns_about(needed, needed.start_angle + TAU * wait[0], needed.end_angle - TAU * wait[1])
+    return Option(wait, np.where(turn > _NEGLIGIBLE * np.maximum(along, change), turns, 0))
+
+
+def _direction(vector: Complexes) -> Complexes:
+    return vector / np.maximum(np.abs(vector), _LEAST_SQUARED_DELTA_V)
+
+
+def _waits_for(line: Complexes) -> Floats:
+    """[first or last transfer, ...]"""
+    before, _ = _wait_for_line(line[0].real, line[0].imag, 0.0, onward=1)
+    after, _ = _wait_for_line(line[1].real, line[1].imag, 0.0, onward=-1)
+    return np.stack([before, after])
+
+
+def _wait_for_line(x: Floats, y: Floats, angle: Floats | float, onward: int) -> tuple[Floats, Floats]:
     """The periods from this angle to the line of the turn (x, y), and the turn's signed size there.
 
     `onward` is 1 to look forward in time, and −1 to look back. The wait is at least `AIMING_MARGIN`. The line
@@ -136,32 +176,36 @@ def _wait_for_line(x: Floats, y: Floats, angle: Floats, onward: int) -> tuple[Fl
     return AIMING_MARGIN + (half_revolutions - crossings) / 2, length(x, y) * sign
 
 
-def _skewed(needed: NeededTurn, y: Floats, along: Floats, gaining_time: Floats) -> _Option:
-    """Turns about the lines on which the leg starts and ends. `y` is for a drift in the first slot's plane.
-
-    With those lines at the angles α and β, and L for the leverage, the turns solve
-
-        c₁·(cos α, sin α + L·cos α) + c₂·(cos β, sin β) = (x, y)
+def _skewed(needed: NeededTurn, along: Floats, gaining_time: Floats) -> Option:
+    """Turns about the lines on which the leg starts and ends.
 
     Lines that are nearly alike would need large turns, so the leg may wait a little to part them.
     """
-    x = needed.x
     # Lines p periods apart need turns of about B ÷ 2πp, which add a share of about (B ÷ 2πpD)² to the ΔV.
     # A wait of p adds a share p/t. The two balance at p³ = t·(B/D)² ÷ (2π)².
-    ratio_squared = (x**2 + y**2) / np.maximum(along * along, _LEAST_SQUARED_DELTA_V)
+    ratio_squared = (needed.x**2 + needed.y_if_last**2) / np.maximum(along * along, _LEAST_SQUARED_DELTA_V)
     parting = np.cbrt(ratio_squared * gaining_time) / TAU ** (2 / 3)
     parting = np.clip(parting, _LEAST_PARTING, _MOST_PARTING)
     apart = wrapped((needed.end_angle - needed.start_angle) / TAU, 0.5)  # in periods
     # A wait takes the first line past the second if that is ahead, so then it must be nearer to be worth it.
     are_too_alike = (apart > -parting) & (apart < parting / 2)
     wait = np.where(are_too_alike, apart + parting, 0)
+    turns = _turns_about(needed, needed.start_angle + TAU * wait, needed.end_angle)
+    return Option(np.stack([wait, np.zeros(wait.shape)]), turns)
 
-    first_y, first_x = sin_cos(needed.start_angle + TAU * wait)
+
+def _turns_about(needed: NeededTurn, first_angle: Floats, last_angle: Floats) -> Floats:
+    """[first or last transfer, ...]: the turns about the lines at these angles α and β. They solve
+
+        c₁·(cos α, sin α + L·cos α) + c₂·(cos β, sin β) = (x, y)
+
+    where L is the leverage, and y is for a drift in the first slot's plane.
+    """
+    x, y = needed.x, needed.y_if_last
+    first_y, first_x = sin_cos(first_angle)
     first_y += needed.leverage * first_x
-    last_y, last_x = sin_cos(needed.end_angle)
+    last_y, last_x = sin_cos(last_angle)
     determinant = first_x * last_y - first_y * last_x  # Cramer's rule
     determinant = np.where(np.abs(determinant) < _LEAST_DIVISOR, _LEAST_DIVISOR, determinant)
-    first = (x * last_y - y * last_x) / determinant
-    last = (y * first_x - x * first_y) / determinant
-    first = np.where(np.abs(first) + np.abs(last) < _MOST_SKEWED, first, np.inf)
-    return _Option(wait, np.zeros(wait.shape), first, last)
+    turns = np.stack([x * last_y - y * last_x, y * first_x - x * first_y]) / determinant
+    return np.where(np.abs(turns).sum(axis=0) < _MOST_SKEWED, turns, np.inf)

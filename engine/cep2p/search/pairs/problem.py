@@ -168,10 +168,10 @@ class PairProblem(Problem):
     ) -> PairColumns:
         """These maneuvers with their true fuel at these splits, which is inf where one cannot be flown."""
         partners = np.array([donor, receiver])
-        if self.listed and not self.transfers.depends_on_vehicle:
-            forward_kg, return_delta_v = self._trips_from_tables(partners, slot, ends, split)
+        if self.listed:
+            forward_kg, return_delta_v = self._trips_at_listed_splits(partners, slot, ends, split)
         else:
-            forward_kg, return_delta_v = self._trips_from_model(partners, slot, ends, split)
+            forward_kg, return_delta_v = self._trips_at_any_splits(partners, slot, ends, split)
 
         giver = self.docked(donor, forward_kg[0], return_delta_v[0])
         taker = self.docked(receiver, forward_kg[1], return_delta_v[1])
@@ -218,34 +218,46 @@ class PairProblem(Problem):
         share = burned_share(return_delta_v, self.bodies.exhaust[satellite])
         return Docked(self.bodies.start_kg[satellite] - forward_kg, self.bodies.least_kg[satellite], share)
 
-    def _trips_from_tables(
+    def _trips_at_listed_splits(
         self, partners: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
     ) -> tuple[Floats, Floats]:
-        """[partner, maneuver]: the forward trips' fuel and the return trips' ΔV, at listed splits."""
+        """[partner, maneuver]: the forward trips' fuel and the return trips' ΔV, from the tables if those are exact."""
         row = slot
         if not self.equal_split:
             row = np.searchsorted(self.opens, split) * self.slots + slot
-        return self.forward_fuel[row, partners], self.return_delta_v[row, np.array(ends)]
+        if self.transfers.depends_on_vehicle:
+            returning = self._own_return_delta_v(row, np.array(ends), partners)
+        else:
+            returning = self.return_delta_v[row, np.array(ends)]
+        return self.forward_fuel[row, partners], returning
 
-    def _trips_from_model(
+    def _own_return_delta_v(self, row: Ints, end: Ints, vehicle: Ints) -> Floats:
+        """For the rows of `return_delta_v`. Many maneuvers share a trip, so each trip is priced once."""
+        shape = len(self.return_delta_v), self.size, self.size
+        keys = np.ravel_multi_index(np.broadcast_arrays(row, end, vehicle), shape)
+        distinct, where = np.unique(keys, return_inverse=True)
+        row, end, vehicle = np.unravel_index(distinct, shape)
+        window, slot = np.divmod(row, self.slots)
+        delta_v = self.transfers.delta_v(self.homeward(slot, end, self.opens[window], vehicle))
+        return delta_v[where].reshape(keys.shape)
+
+    def _trips_at_any_splits(
         self, partners: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
     ) -> tuple[Floats, Floats]:
-        """The same at any splits, from the transfer model and for the vehicles that fly the trips."""
-        if self.listed:
-            forward = self.transfers.delta_v(self.outward(partners, slot, split))
-            returning = self.transfers.delta_v(self.homeward(slot, np.array(ends), split, partners))
-        else:
-            # With whole revolutions a leg's cost depends on its duration and not on its start. So all four
-            # trips can start at 0 and share one call, whose overhead is most of the time for a small batch.
-            donor, receiver = partners
-            return_time = self.travel_time - split
-            legs = Legs.of(
-                vehicle=np.array([donor, receiver, donor, receiver]),
-                origin=np.array([donor, receiver, slot, slot]),
-                target=np.array([slot, slot, *ends]),
-                opens=0.0,
-                closes=np.array([split, split, return_time, return_time]),
-            )
-            forward, returning = self.transfers.delta_v(legs).reshape(2, *partners.shape)
+        """The same from a transfer model with whole revolutions.
+
+        A leg's cost then depends on its duration and not on its start. So all four trips can start at 0 and
+        share one call, whose overhead is most of the time for a small batch.
+        """
+        donor, receiver = partners
+        return_time = self.travel_time - split
+        legs = Legs.of(
+            vehicle=np.array([donor, receiver, donor, receiver]),
+            origin=np.array([donor, receiver, slot, slot]),
+            target=np.array([slot, slot, *ends]),
+            opens=0.0,
+            closes=np.array([split, split, return_time, return_time]),
+        )
+        forward, returning = self.transfers.delta_v(legs).reshape(2, *partners.shape)
         forward = self.unless_fixed(partners, slot, forward)
         return forward_fuel(self.bodies.take(partners), forward), returning

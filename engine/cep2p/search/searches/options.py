@@ -142,7 +142,7 @@ class OptionsMaker:
         ring, bodies, host = self._ring, self._ring.bodies, np.array(hosts, np.intp)
         who = np.arange(0 if self.most_served else len(ring.donors), ring.size)[:, None]
         delta_v = ring.transfers.least_delta_v(
-            who, ring.problem.home[host], np.array(ring.duration - ring.docked)
+            who, ring.problem.home[host], np.array(ring.duration - ring.docked), who
         )
         can_reach = bodies.start_kg[who] * np.exp(-delta_v / bodies.exhaust[who]) >= bodies.dry_kg[who]
         row, column = np.nonzero(can_reach & ring.rules.alone[host, who] & ~ring.rules.fixed[who])
