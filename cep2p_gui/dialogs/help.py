@@ -33,7 +33,7 @@ def _symbols() -> dict[str, str]:
         f'<font color="{theme.tanker}">■ ⌂</font> Tanker, depot': "Serve any number. A depot never moves.",
         "★ Active": "Moves in this plan. Arrows have their traveller's colour.",
         "╱ Tilt": "A slot's own plane. The steeper, the farther from the ring's.",
-        "☼ Thrusting": "In a burn that takes time. Paler between one burn and the next.",
+        "☼ Thrusting": "In a burn that takes time; paler between burns",
         "☐ Rules": "Corners: keeps its slot. Square: stays put. Padlock: keeps its fuel.",
         "── Forward": "The trip to the rendezvous",
         "╌╌ Return": "The trip from it, to the satellite's final slot",

@@ -72,12 +72,13 @@ FIELDS = {
     "eccentricity": ("Eccentricity", ""),
     "perigee_deg": ("Perigee", "°"),
 }
-SHAPE_FIELDS = ("eccentricity", "perigee_deg")
+_SHAPE_FIELDS = ("eccentricity", "perigee_deg")
+FURTHER_FIELDS = (*_SHAPE_FIELDS, "thrust_n")  # out of sight until they are used
 _PLACE_FIELDS = ("phase_deg", "perigee_deg")  # these are shown as longitudes, where there are any
 # The fields that may be left empty, and what each then is.
 _WHEN_EMPTY = {
     **dict.fromkeys((*PLANE_FIELDS, "thrust_n"), None),
-    **dict.fromkeys((*SHAPE_FIELDS, "usage_kg_per_year"), 0.0),
+    **dict.fromkeys((*_SHAPE_FIELDS, "usage_kg_per_year"), 0.0),
 }
 COLUMN_TITLES = {
     "min_fuel_kg": "Min",
@@ -94,15 +95,15 @@ _KEY = re.compile(
 
 
 def table_fields(scenario: Scenario) -> tuple[str, ...]:
-    """With thrusts, usages, planes, shapes and rules once there are any."""
+    """With usages, planes, shapes, thrusts and rules once there are any."""
     fields = TABLE_FIELDS
-    if scenario.has_thrusts:
-        fields += ("thrust_n",)
     if scenario.has_usages:
         fields += ("usage_kg_per_year",)
     fields += PLANE_FIELDS * bool(scenario.is_oblate or scenario.own_planes)
     if scenario.has_eccentricities:
-        fields += SHAPE_FIELDS
+        fields += _SHAPE_FIELDS
+    if scenario.has_thrusts:
+        fields += ("thrust_n",)
     return fields + RULE_FLAGS * any(map(rule_flags, scenario.satellites))
 
 

@@ -26,8 +26,7 @@ _HINTS = {
     "stays_put": "Never moves",
     "keeps_fuel": "Gives nothing",
 }
-_FURTHER_FIELDS = (*entry.SHAPE_FIELDS, "thrust_n")
-_FIELDS = (*entry.TABLE_FIELDS, "usage_kg_per_year", *PLANE_FIELDS, *_FURTHER_FIELDS)
+_FIELDS = (*entry.TABLE_FIELDS, "usage_kg_per_year", *PLANE_FIELDS, *entry.FURTHER_FIELDS)
 _ONLY_DRIFT = "Only Drift plans for thrust and flies eccentricity."
 
 
@@ -84,7 +83,7 @@ class Inspector(Form):
             changed = edits.moved(scenario, {self._selection.phases_deg[0]: value})
         else:
             changed = edits.with_field(scenario, self._selection.satellites, field, value)
-        if field in _FURTHER_FIELDS:
+        if field in entry.FURTHER_FIELDS:
             self._more_asked = True  # or clearing the last of them would hide the field that has the focus
         self._document.edit(f"set {entry.named(scenario, field)[0].lower()}", changed)
 
@@ -101,7 +100,7 @@ class Inspector(Form):
         scenario = self._document.scenario
         hidden = [each for each in PLANE_FIELDS if each not in entry.table_fields(scenario)]
         if not (self._more_asked or scenario.has_thrusts or scenario.has_eccentricities):
-            hidden += _FURTHER_FIELDS
+            hidden += entry.FURTHER_FIELDS
         return hidden
 
     def _set_kind(self, kind: str) -> None:

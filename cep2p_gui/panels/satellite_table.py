@@ -14,8 +14,9 @@ from cep2p_gui.models.selection import Selection
 from cep2p_gui.panels.satellite_model import SatelliteModel
 
 _PAGES = {
-    "Tanks": (*BODY_RANGES, "thrust_n", "usage_kg_per_year"),
-    "Orbits": ("phase_deg", *PLANE_FIELDS, *entry.SHAPE_FIELDS),
+    "Tanks": (*BODY_RANGES, "usage_kg_per_year"),
+    "Orbits": ("phase_deg", *PLANE_FIELDS),
+    "More": entry.FURTHER_FIELDS,
     "Rules": RULE_FLAGS,
 }
 _WIDEST_NAME, _NARROWEST_NAME = 220, 64

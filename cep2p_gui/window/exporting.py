@@ -60,7 +60,7 @@ class Exporting(QObject):
         self._workspace, self._stack, self._actions = workspace, stack, actions
         self._plan_page, self._compare_page, self._trade_page = pages
         exports: dict[str, tuple[str, Sequence[str], Writer]] = {
-            "csv": ("plan", _CSV, lambda path: tables.export_csv(self._film().plan, path)),
+            "csv": ("plan", _CSV, self._csv),
             "report": (
                 "report",
                 ["PDF document (*.pdf)"],
@@ -129,6 +129,15 @@ class Exporting(QObject):
             raise InputError("the plan is out of date; export it when the new one has arrived")
         tables.require_found(live.film.plan)
         return live.film
+
+    def _csv(self, path: Path) -> prompts.Steps:
+        """A plan may have tens of thousands of finite burns, whose rows take seconds to make."""
+        film = self._film()
+        if film.thrusts:
+            rows = yield from in_thread(lambda _: tables.event_table(film.plan))
+        else:
+            rows = tables.event_table(film.plan)
+        write_csv(rows, path)
 
     def _fleet(self, path: Path) -> None:
         scenario = self._workspace.document.scenario

@@ -71,6 +71,7 @@ def test_cells_are_pasted_and_none_clears_a_thrust(user, answer_with):
     answer_with()
     user.open(fleet("electric"))
     table = user.page.table
+    table.turn_to("More")
     table.setCurrentIndex(table.model().index(0, table.model().fields.index("thrust_n")))
     QApplication.clipboard().setText("0.5\nnone\n20 mN\n")
     table.paste()
@@ -206,10 +207,16 @@ def test_the_mean_path_is_the_true_one_averaged_over_a_revolution():
     assert np.ptp(film.mean_paths.at(np.linspace(0, 5 * period_s, 50), 1).phase) == 0
 
 
-def test_the_report_has_a_row_for_each_train(user, answer_with, tmp_path, monkeypatch):
+def test_the_report_has_a_row_for_each_train_and_the_csv_for_each_burn(
+    user, answer_with, tmp_path, monkeypatch
+):
     monkeypatch.setattr("cep2p_gui.exports.report.compare", lambda *_, **__: {})
     answer_with(plan := thrusting_plan())
     user.open(plan.scenario)
     text = user.report_words(tmp_path / "thrust.pdf")
     assert (text.count("d1: 96 burns of 12 min over 3.2 days"), text.count("forward")) == (4, 2)
     assert "within each satellite's thrust" in text
+    user.will(table := tmp_path / "thrust.csv")
+    user.choose("export_csv")
+    user.wait(table.exists)
+    assert table.read_text("utf-8").count(",burn,") == 4 * 96
