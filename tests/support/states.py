@@ -2,7 +2,7 @@
 
 import io
 import zipfile
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 
 import numpy as np
 import pytest
@@ -116,3 +116,16 @@ def ods_row(*cells, repeated=1):
         for each in cells
     )
     return f'<table:table-row table:number-rows-repeated="{repeated}">{written}</table:table-row>'
+
+
+def segments_of(path, epoch=datetime(2000, 1, 1, 12, tzinfo=UTC)):
+    """Each segment's rows of seconds from the epoch, position and velocity."""
+    return [
+        np.array(
+            [
+                [(datetime.fromisoformat(moment + "Z") - epoch).total_seconds(), *map(float, state)]
+                for moment, *state in map(str.split, block.split("META_STOP")[1].strip().splitlines())
+            ]
+        )
+        for block in path.read_text("ascii").split("META_START")[1:]
+    ]

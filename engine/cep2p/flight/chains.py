@@ -32,6 +32,7 @@ class Chains(NamedTuple):
     arcs: Arcs
     path: Ints  # [arc]
     starts_s: Floats  # [arc]
+    accelerations_m_s2: Floats  # [arc]: the size of what its thrust gives
     departures: Ints  # [leg]: the arc that its first burn ends
     arrivals: Ints  # [leg]: the arc that its last burn begins
     arrived: Floats  # [field, leg]: the orbit that its burns leave, before any docking
@@ -117,6 +118,9 @@ class _Flight:
         self._piece = np.full(len(self._path), COASTING)
         self._piece[thrusting] = np.arange(len(thrusting))
         self._series = np.empty((thrust.TERMS, _ELEMENTS, len(thrusting)))
+        self._accelerations_m_s2 = np.zeros(len(self._path))
+        delta_v_m_s = np.linalg.norm(pushes.change_m_s[:, self._is_finite], axis=0)
+        self._accelerations_m_s2[thrusting] = delta_v_m_s / pushes.span_s[self._is_finite]
 
     def park(self, homes_deg: Sequence[float], docks_deg: Sequence[float]) -> None:
         """Fill in each path's first arc and, if `docks_deg` has the slot of each leg, the arc after it."""
@@ -148,6 +152,7 @@ class _Flight:
             arcs=Arcs(self._start, self._orbits, self._piece, self._span[self._is_finite], self._series),
             path=self._path,
             starts_s=self._starts_s,
+            accelerations_m_s2=self._accelerations_m_s2,
             departures=self._before[_is_first(self._leg)],
             arrivals=self._after[self._ends_leg],
             arrived=self._arrived,

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cep2p.flight.chains import Hop, chained
-from cep2p.flight.motion.base import Bounds, Floats, Ints, Miss, Motion, Place
+from cep2p.flight.motion.base import COASTING, Bounds, Complexes, Floats, Ints, Miss, Motion, Place
 from cep2p.flight.motion.oblate import Oblate
 from cep2p.flight.motion.two_body import TwoBody
 from cep2p.flight.timeline import Timeline, timelines
@@ -15,6 +15,10 @@ from cep2p.model.plan import Plan
 from cep2p.model.scenario import Scenario
 
 __all__ = ["Floats", "Hop", "Ints", "Paths", "Place", "distance"]
+
+# The phase's rate differs from its mean by about as much as the phase itself strays. So however burns move
+# the perigee, the phase parts from its mean by at most 2π strays in a period. Half as much again is a margin.
+_STRAYS_A_PERIOD = 3 * np.pi
 
 
 class Paths:
@@ -81,7 +85,7 @@ class Paths:
     @cached_property
     def top_speeds(self) -> Floats:
         """[path]: an upper bound on the speed in the turning frame, in ring radii per second."""
-        return self._bounds.speed * self.rate
+        return self._most_of_each_path(self._bounds.speed) * self.rate
 
     @cached_property
     def innermost(self) -> float:
@@ -90,24 +94,33 @@ class Paths:
 
     def phase_reach(self, span_s: float) -> Floats:
         """[path]: an upper bound on how far its phase moves in this time, of up to about a period."""
+        mean_rate = self._most_of_each_path(self._bounds.phase_rate) * self.rate
+        stray = self._most_of_each_path(self._bounds.stray)
         at_top_speed = self.top_speeds * span_s / self.innermost
-        at_mean_rate = self._bounds.phase_rate * self.rate * span_s + self._bounds.swing
-        return np.minimum(at_top_speed, at_mean_rate)
+        return np.minimum(at_top_speed, mean_rate * span_s + _STRAYS_A_PERIOD * stray)
+
+    def phase_reach_from(self, times_s: Floats, span_s: float) -> Floats:
+        """[time, path]: as `phase_reach`, for the span before each time and the span after it.
+
+        It is less for a path that coasts on one arc throughout. Its phase then moves at that arc's mean rate,
+        and at worst goes from straying one way to straying the other.
+        """
+        paths = np.arange(self.count)
+        arc = self._arc_at(times_s[:, None] - span_s, paths)
+        is_one_arc = arc == self._arc_at(times_s[:, None] + span_s, paths)
+        only_coasts = is_one_arc & (self.chains.arcs.piece[arc] == COASTING)
+        coasting = self._bounds.phase_rate[arc] * self.rate * span_s + 2 * self._bounds.stray[arc]
+        return np.minimum(self.phase_reach(span_s), np.where(only_coasts, coasting, np.inf))
 
     @cached_property
     def _bounds(self) -> Bounds:
-        """[path]: the worst of its arcs' bounds."""
-        of_arcs = self.motion.bounds(self.chains.arcs)
-        firsts = self._first_arcs[:-1]
-        return Bounds(
-            speed=np.maximum.reduceat(of_arcs.speed, firsts),
-            innermost=np.minimum.reduceat(of_arcs.innermost, firsts),
-            phase_rate=np.maximum.reduceat(of_arcs.phase_rate, firsts),
-            swing=np.maximum.reduceat(of_arcs.swing, firsts),
-        )
+        return self.motion.bounds(self.chains.arcs)
+
+    def _most_of_each_path(self, of_arcs: Floats) -> Floats:
+        return np.maximum.reduceat(of_arcs, self._first_arcs[:-1])
 
     @cached_property
-    def _arc_keys(self) -> np.ndarray:
+    def _arc_keys(self) -> Complexes:
         """[arc]: path + j·start. NumPy orders complex numbers by the real part and then by the imaginary, so
         these are sorted. A path's first arc reaches back to before time 0."""
         keys = self.chains.path + 1j * self.chains.starts_s

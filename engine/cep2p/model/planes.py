@@ -67,15 +67,3 @@ def from_own_node(ring: Plane, plane: Plane, phase_deg: float) -> float:
         sine * math.cos(nodes) - cosine * math.sin(nodes) * math.cos(base),
         cosine * onward + sine * math.sin(nodes) * math.cos(own),
     )
-
-
-def least_chord(ring: Plane, first: tuple[Plane, float], second: tuple[Plane, float]) -> float:
-    """The nearest that two slots, each a plane and a phase, come in one revolution. In ring radii."""
-    (one, _), (other, _) = first, second
-    ahead = (from_own_node(ring, *second) - from_own_node(ring, *first)) / 2
-    nodes = math.radians(other.raan_deg - one.raan_deg) / 2
-    less, more = (math.radians(other.inclination_deg + sign * one.inclination_deg) / 2 for sign in (-1, 1))
-    return 2 * abs(
-        math.cos(nodes) * math.cos(less) * math.sin(ahead)
-        + math.sin(nodes) * math.cos(more) * math.cos(ahead)
-    )

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cached_property, partial
+from itertools import chain
 from typing import Literal, get_args
 
 from cep2p.model import checks
@@ -18,10 +19,11 @@ from cep2p.model.planes import (
     Plane,
     angle_deg,
     check_plane,
+    from_own_node,
     is_too_tilted,
-    least_chord,
 )
 from cep2p.model.satellite import Satellite
+from cep2p.model.separation import Ellipse, least_distances
 
 TransferModel = Literal["phasing", "lambert", "drift"]
 TimeSplit = Literal["equal", "best"]
@@ -298,17 +300,19 @@ class Scenario:
         """Those that start inside the keep-out distance, in their order here, with their distance."""
         if not self.keep_out_km:
             return {}
-        # Only those this near in phase can be. An arc is under twice its chord, and a tilt of τ radians moves
-        # a satellite along the ring by under τ².
+        # Only those this near in phase can be. An arc is under twice its chord. Along the ring, a tilt of τ
+        # radians moves two satellites by under τ², and an eccentricity moves each by under 2e·(1 + e).
         tilt = math.radians(max(self.tilts_deg, default=0))
-        reach_deg = math.degrees(2 * self.keep_out_km / self.radius_km + tilt**2)
-        found = {}
-        for one, other in pairs_within([each.phase_deg for each in self.satellites], reach_deg):
-            names = self.satellites[one].name, self.satellites[other].name
-            distance_km = self.starting_distance_km(*names)
-            if distance_km < self.keep_out_km:
-                found[names] = distance_km
-        return found
+        most = max((each.eccentricity for each in self.satellites), default=0)
+        reach_deg = math.degrees(2 * self.keep_out_km / self.radius_km + tilt**2 + 4 * most * (1 + most))
+        phases_deg = [each.phase_deg for each in self.satellites]
+        near = list(pairs_within(phases_deg, reach_deg))
+        distances_km = self._slot_distances_km([(phases_deg[one], phases_deg[other]) for one, other in near])
+        return {
+            (self.satellites[one].name, self.satellites[other].name): distance_km
+            for (one, other), distance_km in zip(near, distances_km, strict=True)
+            if distance_km < self.keep_out_km
+        }
 
     def least_distance_km(self, pair: tuple[str, str]) -> float:
         """That two strangers are held to: the keep-out or, if they start inside it, half of their own."""
@@ -318,8 +322,24 @@ class Scenario:
         return self.slot_distance_km(self.satellite(first).phase_deg, self.satellite(second).phase_deg)
 
     def slot_distance_km(self, first_deg: float, second_deg: float) -> float:
-        """For slots in different planes, the least in a revolution."""
-        if self.is_oblate and self.own_planes:
-            slots = ((self.plane_at(each), each + self.phase_zero_deg) for each in (first_deg, second_deg))
-            return self.radius_km * least_chord(self.ring_plane, *slots)
-        return self.radius_km * chord(first_deg, second_deg)
+        """For slots of different planes or shapes, the least in a revolution."""
+        return self._slot_distances_km([(first_deg, second_deg)])[0]
+
+    def _slot_distances_km(self, pairs_deg: list[tuple[float, float]]) -> list[float]:
+        if not (self.is_oblate and (self.own_planes or self.has_eccentricities)):
+            return [self.radius_km * chord(*pair) for pair in pairs_deg]
+        ellipses = {slot: self._ellipse_at(slot) for slot in set(chain.from_iterable(pairs_deg))}
+        distances = least_distances([(ellipses[one], ellipses[other]) for one, other in pairs_deg])
+        return [self.radius_km * each for each in distances]
+
+    def _ellipse_at(self, slot_deg: float) -> Ellipse:
+        plane = self.plane_at(slot_deg)
+        owner = self.owners.get(slot_deg)
+        perigee_deg = owner.perigee_deg if owner else 0.0
+        return Ellipse(
+            inclination=math.radians(plane.inclination_deg),
+            node=math.radians(plane.raan_deg),
+            latitude=from_own_node(self.ring_plane, plane, slot_deg + self.phase_zero_deg),
+            eccentricity=owner.eccentricity if owner else 0.0,
+            perigee=from_own_node(self.ring_plane, plane, perigee_deg + self.phase_zero_deg),
+        )

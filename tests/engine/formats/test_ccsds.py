@@ -2,7 +2,6 @@ import errno
 import os
 import shutil
 from dataclasses import replace
-from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 from threading import Event
@@ -16,7 +15,7 @@ import cep2p
 from cep2p.cli.main import main
 from support import oracle
 from support.fleets import FIXTURES, fleet, with_satellite
-from support.states import read_ndm
+from support.states import read_ndm, segments_of
 
 # The readers' time library warns about its tables of leap seconds and polar motion.
 pytestmark = pytest.mark.filterwarnings("ignore")
@@ -44,19 +43,6 @@ def in_space(scenario, planar):
     )
     place = coordinates.TEME(coordinates.CartesianRepresentation(teme.T * units.km), obstime=moment)
     return place.transform_to(coordinates.PrecessedGeocentric(obstime=moment)).cartesian.xyz.value.T
-
-
-def segments_of(path, epoch=datetime(2000, 1, 1, 12, tzinfo=UTC)):
-    """Each segment's rows of seconds from the epoch, position and velocity."""
-    return [
-        np.array(
-            [
-                [(datetime.fromisoformat(moment + "Z") - epoch).total_seconds(), *map(float, state)]
-                for moment, *state in map(str.split, block.split("META_STOP")[1].strip().splitlines())
-            ]
-        )
-        for block in path.read_text("ascii").split("META_START")[1:]
-    ]
 
 
 @pytest.mark.parametrize("version", ["1.0", "2.0", "3.0"])

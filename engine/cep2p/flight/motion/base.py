@@ -44,7 +44,7 @@ class Bounds(NamedTuple):
     speed: Floats  # the most
     innermost: Floats  # the least distance from the ring's axis
     phase_rate: Floats  # the size of the phase's mean rate, at most
-    swing: Floats  # the most that the phase moves in one period, beyond what that rate gives
+    stray: Floats  # the most that the phase is ahead of its mean, or behind it
 
 
 class Miss(NamedTuple):
@@ -104,13 +104,9 @@ def top_speed(axis: Floats, eccentricity: Floats) -> Floats:
         return np.hypot(along, eccentricity / momentum)
 
 
-def phase_swing(eccentricity: Floats) -> Floats:
-    """`Bounds.swing` of an ellipse in the ring's plane.
-
-    The true anomaly's rate is within about 2e of the mean one. So however burns move the perigee, the two
-    part by about 4πe at most in a period. Half as much again allows for the higher powers of e.
-    """
-    return 6 * np.pi * np.minimum(eccentricity, 1)
+def most_centre(eccentricity: Floats) -> Floats:
+    """A bound on the equation of the centre, which is the true anomaly less the mean one."""
+    return np.minimum(2 * eccentricity * (1 + eccentricity), np.pi)
 
 
 class Polar(NamedTuple):

@@ -1,7 +1,7 @@
 """Mean orbits that precess under J2. A burn is applied to the true state, not to the mean one.
 
-Places are those of the mean orbits. Neighbours share the short-period terms, so their distance is the
-true one to about a part in a thousand.
+Places are those of the mean orbits. Neighbours share nearly all of the short-period terms, so their distance
+is the true one to within a few times J2 of the most that they part in a revolution.
 
 Equinoctial elements fail at an inclination of 180°. So a retrograde ring is flown *overturned*, in a frame
 that is turned half round about the X axis. There it is prograde, and J2 is the same.
@@ -22,7 +22,7 @@ from cep2p.flight.motion.base import (
     Miss,
     Motion,
     Place,
-    phase_swing,
+    most_centre,
     top_speed,
     wrapped,
 )
@@ -185,8 +185,7 @@ class Oblate(Motion):
             speed=(in_plane + across).max(axis=0),
             innermost=perigee * np.sqrt(1 - np.minimum(tilt, _STEEPEST) ** 2),
             phase_rate=np.abs(axes**-1.5 - 1 + from_j2).max(axis=0),
-            # A tilt τ moves the phase by τ²/4 each way. As for e, half as much again is a margin.
-            swing=phase_swing(eccentricity) + 0.75 * tilt**2,
+            stray=most_centre(eccentricity) + _most_reduction(tilt),
         )
 
     def _most_tilt(self, own: _Orbits) -> Floats:
@@ -224,6 +223,15 @@ class Oblate(Motion):
         cosine = np.cos(self._inclination)
         latitude = np.arctan2(from_node.imag * cosine + z * sine, from_node.real)
         return wrapped(latitude - self._zero - self._rate * time), z * cosine - from_node.imag * sine
+
+
+def _most_reduction(chord: Floats) -> Floats:
+    """The most that an angle in one plane differs from its shadow on another, for normals this chord apart.
+
+    Its sine is tan²(τ/2), where τ is the angle between the planes.
+    """
+    tangent_squared = chord**2 / np.maximum(4 - chord**2, 2)
+    return np.arcsin(np.minimum(tangent_squared, 1))
 
 
 def _elements(arcs: Arcs, arc: Ints, elapsed: Floats) -> Elements:

@@ -34,7 +34,7 @@ TERMS = 8
 LONGEST_RUN = 64
 
 # G is a difference quotient for an impulse of this size. Its error is about as large, and rounding adds less.
-_PROBE = 1e-6
+_PROBE = 1e-7
 # When no element moves by more than this, G is right to about this share of itself.
 _SETTLED = 1e-5
 _MOST_ITERATIONS = 50  # a run that has not settled by then gives NaN, which no check passes

@@ -16,7 +16,7 @@ from cep2p.flight.motion.base import (
     Polar,
     axes_of,
     kepler,
-    phase_swing,
+    most_centre,
     shape_of,
     state_of,
     top_speed,
@@ -75,7 +75,7 @@ class TwoBody(Motion):
             speed=top_speed(axis, eccentricity),
             innermost=axis * (1 - eccentricity),
             phase_rate=np.abs(axis**-1.5 - 1),
-            swing=phase_swing(eccentricity),
+            stray=most_centre(eccentricity),
         )
 
 

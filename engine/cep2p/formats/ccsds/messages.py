@@ -18,7 +18,7 @@ _OUR_HEADER = re.compile(
     r"ORIGINATOR = CEP2P\n(?:\nMETA_START\n)?OBJECT_NAME = (?P<name>.*)\n"
 )
 RING = "Ring "
-_OBLATE = f"Osculating states under J2 = {J2}, about the pole of the epoch, with impulsive burns."
+_OBLATE = f"Osculating states under J2 = {J2}, about the pole of the epoch"
 _LONGEST_STEM = 60
 
 
@@ -30,7 +30,7 @@ def plan_mark(plan: Plan) -> str:
 def header(plan: Plan, kind: str, version: str) -> list[str]:
     """The ring is named so that importing the ephemerides gives the same phases and epoch."""
     comments = [
-        _OBLATE if plan.scenario.is_oblate else "Two-body motion with impulsive burns.",
+        _dynamics(plan),
         *frame_text(plan.scenario),
         *[RING + ring_text(plan.scenario)] * (kind == "OEM"),
         f"Plan {plan_mark(plan)}",
@@ -41,6 +41,14 @@ def header(plan: Plan, kind: str, version: str) -> list[str]:
         f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}",
         "ORIGINATOR = CEP2P",
     ]
+
+
+def _dynamics(plan: Plan) -> str:
+    if not plan.scenario.is_oblate:
+        return "Two-body motion with impulsive burns."
+    if any(burn.duration_s for each in plan.maneuvers for leg in each.legs for burn in leg.burns):
+        return f"{_OBLATE}. Each burn has a constant acceleration in the RTN frame."
+    return f"{_OBLATE}, with impulsive burns."
 
 
 def metadata(scenario: Scenario, number: int) -> list[str]:

@@ -1,12 +1,13 @@
-"""Orbit ephemeris messages: one for each satellite, with a segment between each two burns."""
+"""Orbit ephemeris messages: one for each satellite, with a segment for each coast and each burn."""
 
 from collections.abc import Iterator
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from threading import Event
 
 import numpy as np
 
+from cep2p.flight.paths import Floats, Ints
 from cep2p.formats.ccsds.folder import fill
 from cep2p.formats.ccsds.frames import Flight, utc
 from cep2p.formats.ccsds.messages import file_stem, header, metadata
@@ -32,13 +33,17 @@ def export_oem(
     """
     require_found(plan)
     top = header(plan, "OEM", checks.choice("version", version, OEM_VERSIONS))
-    scenario, flight, files, states = plan.scenario, Flight(plan), {}, 0
+    scenario = plan.scenario
     _check_size(len(scenario.satellites) * scenario.duration_periods * FEWEST_STEPS_A_PERIOD)
+    flight = Flight(plan)
+    files = {}
+    states = 0
     for number in range(len(scenario.satellites)):
         if cancel is not None and cancel.is_set():
             return []
         parts = segments(flight, number)
-        _check_size(states := states + sum(len(each.times_s()) for each in parts))
+        states += sum(len(each.times_s()) for each in parts)
+        _check_size(states)
         files[f"{file_stem(scenario, number)}.oem"] = chain(top, _lines(flight, number, parts))
     return fill(folder, plan, ".oem", files, cancel)
 
@@ -52,21 +57,21 @@ def _check_size(states: float) -> None:
 
 def _lines(flight: Flight, number: int, parts: list[Segment]) -> Iterator[str]:
     scenario = flight.scenario
-    for segment in parts:
-        times = segment.times_s()
-        first, last = utc(scenario, times[[0, -1]])
-        yield from (
-            "",
-            "META_START",
-            *metadata(scenario, number),
-            f"START_TIME = {first}",
-            f"STOP_TIME = {last}",
-        )
+    times_s = [each.times_s() for each in parts]
+    counts = [len(each) for each in times_s]
+    states = _state_lines(flight, np.repeat([each.arc for each in parts], counts), np.concatenate(times_s))
+    starts = utc(scenario, [each[0] for each in times_s])
+    stops = utc(scenario, [each[-1] for each in times_s])
+    description = metadata(scenario, number)
+    for start, stop, count in zip(starts, stops, counts, strict=True):
+        yield from ("", "META_START", *description, f"START_TIME = {start}", f"STOP_TIME = {stop}")
         yield from ("INTERPOLATION = LAGRANGE", f"INTERPOLATION_DEGREE = {DEGREE}", "META_STOP", "")
-        for some in np.split(times, range(_STATES_AT_ONCE, len(times), _STATES_AT_ONCE)):
-            for moment, state in zip(
-                utc(scenario, some),
-                flight.states(np.full(len(some), segment.arc), some).tolist(),
-                strict=True,
-            ):
-                yield "{} {:.7f} {:.7f} {:.7f} {:.10f} {:.10f} {:.10f}".format(moment, *state)
+        yield from islice(states, count)
+
+
+def _state_lines(flight: Flight, arcs: Ints, times_s: Floats) -> Iterator[str]:
+    for first in range(0, len(times_s), _STATES_AT_ONCE):
+        some = slice(first, first + _STATES_AT_ONCE)
+        states = flight.states(arcs[some], times_s[some]).tolist()
+        for moment, state in zip(utc(flight.scenario, times_s[some]), states, strict=True):
+            yield "{} {:.7f} {:.7f} {:.7f} {:.10f} {:.10f} {:.10f}".format(moment, *state)

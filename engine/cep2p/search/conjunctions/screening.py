@@ -56,16 +56,19 @@ class LegScreen:
         from_deg, to_deg = route_deg
         paths = Paths(self._scenario, [from_deg] * len(variants), [[(to_deg, burns)] for burns in variants])
         blocks = Blocks.over(*window_s, paths, traffic)
-
-        # [variant, stranger]: ρᵥ + ρⱼ + α
-        reach = paths.phase_reach(blocks.half_s)[:, None] + traffic.phase_reach(blocks.half_s)[strangers]
-        reach += angle_of(limits.max(initial=0), paths, traffic)
+        widest = angle_of(limits.max(initial=0), paths, traffic)  # α
 
         clear = np.ones(len(variants), bool)
-        for batch in arrays.blocks(len(blocks.times), max(1, reach.size), AVOIDANCE.cells):
+        pairs = max(1, len(variants) * len(strangers))
+        for batch in arrays.blocks(len(blocks.times), pairs, AVOIDANCE.cells):
             # Filter 1, on arrays of [block, variant, stranger].
-            middles = blocks.middles[batch, None]
-            apart = paths.at(middles).phase[:, :, None] - traffic.at(middles, strangers).phase[:, None]
+            middles = blocks.middles[batch]
+            own_reach = paths.phase_reach_from(middles, blocks.half_s)
+            their_reach = traffic.phase_reach_from(middles, blocks.half_s)[:, strangers]
+            reach = (own_reach + widest)[:, :, None] + their_reach[:, None]
+            own_phase = paths.at(middles[:, None]).phase
+            their_phase = traffic.at(middles[:, None], strangers).phase
+            apart = own_phase[:, :, None] - their_phase[:, None]
             block, variant, near = np.nonzero((np.abs(wrapped(apart)) <= reach) & clear[:, None])
 
             # Filter 2. From here on, the arrays have an entry for each sampled minimum.
