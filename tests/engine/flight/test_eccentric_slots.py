@@ -71,12 +71,12 @@ def test_starting_distances_and_approaches_are_those_of_numerical_integration():
             bystander("e", 50, 0.005, 10),
             bystander("f", 51.14, 0.005, 190),
         ],
-        keep_out_km=20,
+        keep_out_km=16,
     )
     least = least_km(plan)
     for pair, km in least.items():
         assert plan.scenario.starting_distance_km(*pair) == pytest.approx(km, rel=1e-4, abs=0.1)
-    expected = {pair: km for pair, km in least.items() if km < 20}
+    expected = {pair: km for pair, km in least.items() if km < 16}
     assert ("e", "f") in expected
     assert 3 <= len(expected) < 7
     assert plan.scenario.crowded_pairs == pytest.approx(expected, abs=0.1)
