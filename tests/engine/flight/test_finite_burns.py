@@ -125,6 +125,13 @@ def test_the_replay_catches_a_burn_of_the_wrong_duration(trip, number, periods, 
     assert message in "\n".join(faults(spoilt))
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("duration_s", [0, 600])
+def test_a_burn_that_escapes_is_a_fault_and_no_more(duration_s):
+    spoilt = with_burn(geostationary_visit(), 0, 1, along_track_m_s=5000, duration_s=duration_s)
+    assert "d is not parked at 10°" in faults(spoilt)[-1]
+
+
 def test_thrust_is_checked_at_the_mean_mass_of_each_burn():
     first = geostationary_visit().maneuvers[0].legs[0].burns[0]
     after_kg = 1000 * np.exp(-first.delta_v_m_s / (9.80665 * 3000))

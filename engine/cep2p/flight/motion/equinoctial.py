@@ -42,7 +42,7 @@ class Elements(NamedTuple):
         e_sin = momentum * polar.radial
         with np.errstate(invalid="ignore"):
             roundness = np.sqrt(1 - e_cos**2 - e_sin**2)
-        tilt = (1j * normal[0] - normal[1]) / (1 + normal[2])
+            tilt = (1j * normal[0] - normal[1]) / (1 + normal[2])
         heading = up[0] + 1j * (up[1] + tilt * up[2])  # exp(j·L), for the true longitude L
         longitude = np.angle(heading) - equation_of_centre(e_cos, e_sin, roundness)
         return cls((momentum / roundness) ** 2, (e_cos - 1j * e_sin) * heading, tilt, longitude)
