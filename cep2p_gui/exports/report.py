@@ -1,6 +1,6 @@
 """The PDF report: the ring, the comparison, the burns and the assumptions."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QBuffer
@@ -8,9 +8,10 @@ from PySide6.QtGui import QPageSize, QPainter
 from PySide6.QtWidgets import QApplication
 
 from cep2p.facade.files import write_atomically
+from cep2p.facade.flight import has_finite_burns
 from cep2p.facade.model import RULE_FLAGS, Burn, Plan, Scenario, has_longitudes, rules_of, strategies_for
 from cep2p.facade.solving import compare
-from cep2p.facade.text import amount, comparison_headings, comparison_row, words
+from cep2p.facade.text import amount, comparison_headings, comparison_row, thrust_lines, words
 from cep2p_gui.charts.bars import StrategyBars
 from cep2p_gui.charts.life import lives
 from cep2p_gui.dialogs.prompts import Steps
@@ -18,7 +19,7 @@ from cep2p_gui.exports.background import in_thread
 from cep2p_gui.exports.paper import Pages
 from cep2p_gui.exports.pictures import pdf_writer
 from cep2p_gui.models.edits import kind_of
-from cep2p_gui.models.entry import cell, heading, table_fields
+from cep2p_gui.models.entry import FURTHER_FIELDS, cell, heading, table_fields
 from cep2p_gui.models.film import Film, Moment
 from cep2p_gui.ring.figure import Figure
 from cep2p_gui.ring.scene import Scene, notice_for
@@ -81,10 +82,10 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
         rows = ([plan.fleet[number].name, amount(before), amount(after)] for number, before, after in years)
         yield from pages.table([("Satellite", "Before", "After"), *rows])
     if film.thrusts:
-        pages.heading("Thrust")
-        pages.text("Each leg thrusts, coasts and thrusts again. The plan's CSV lists every burn.")
-        yield from pages.table(list(_thrust_rows(film)), 0.42)
-    pages.heading("Burns and exchanges")
+        pages.heading("Legs of finite burns")
+        pages.text("The plan's CSV lists every burn.", colour=LIGHT.muted)
+        yield from _thrusting_legs(pages, film)
+    pages.heading("Impulses and exchanges" if film.thrusts else "Burns and exchanges")
     yield from pages.table(list(_burn_rows(film)))
     pages.heading("Close approaches")
     if plan.close_approaches is None:
@@ -97,12 +98,10 @@ def _contents(pages: Pages, film: Film, plans: list[Plan], title: str) -> Iterat
     for line in _assumptions(plan):
         pages.text(line)
     fields = [each for each in table_fields(scenario) if each not in RULE_FLAGS]
-    headings = [heading(scenario, field, short=True) for field in fields]
-    fleet = (
-        [cell(scenario, each, field, 6) + "*" * (field in each.assumed) for field in fields]
-        for each in scenario.satellites
-    )
-    yield from pages.table([headings, *fleet])
+    yield from pages.table(_fleet_rows(scenario, [each for each in fields if each not in FURTHER_FIELDS]))
+    if further := [each for each in fields if each in FURTHER_FIELDS]:  # the page is too narrow for them all
+        pages.take(14, keep=40)
+        yield from pages.table(_fleet_rows(scenario, ["name", *further]))
 
 
 def _maneuvers(pages: Pages, film: Film) -> Iterator[None]:
@@ -121,20 +120,25 @@ def _maneuvers(pages: Pages, film: Film) -> Iterator[None]:
     yield from pages.table([headings, *rows], 0.55)
 
 
-def _thrust_rows(film: Film) -> Iterator[list[str]]:
-    """The headings first, and then a row for each train of finite burns."""
-    yield ["Satellite and burns", "Maneuver", "Event", "Time (s)", "ΔV (m/s)", "Before (kg)", "After (kg)"]
-    for stage in film.stages:
-        first = stage.first
-        if stage.train and first.leg:
-            numbers = (stage.train.delta_v_m_s, first.before_kg, stage.last.after_kg)
-            yield [
-                f"{first.satellite}: {stage.train.text}",
-                str(first.maneuver + 1),
-                first.leg.trip,
-                amount(first.start_s, 1),
-                *(amount(each, 3) for each in numbers),
-            ]
+def _thrusting_legs(pages: Pages, film: Film) -> Iterator[None]:
+    period_s = film.scenario.period_s
+    for trip in (each for each in film.trips if has_finite_burns(each.leg)):
+        leg = trip.leg
+        lines = "\n".join(f"        {each}" for each in thrust_lines(leg, period_s))
+        pages.text(
+            f"{trip.maneuver + 1}. {leg.satellite}, {leg.trip}, from {amount(leg.burns[0].time_s, 1)} s, "
+            f"burning {amount(leg.fuel_kg, 3)} kg:\n{lines}"
+        )
+        yield None
+
+
+def _fleet_rows(scenario: Scenario, fields: Sequence[str]) -> list[list[str]]:
+    headings = [heading(scenario, field, short=True) for field in fields]
+    fleet = (
+        [cell(scenario, each, field, 6) + "*" * (field in each.assumed) for field in fields]
+        for each in scenario.satellites
+    )
+    return [headings, *fleet]
 
 
 def _burn_rows(film: Film) -> Iterator[list[str]]:

@@ -199,7 +199,7 @@ def _add_leg(
     assert leg is not None
     route = " → ".join(_slot(film, each) for each in (leg.from_deg, leg.to_deg))
     item = _item(film, f"{named(leg.satellite)}: {route}", first.start_s, leg.delta_v_m_s, leg.fuel_kg)
-    split = QTreeWidgetItem([words.split_text(leg)])
+    split = QTreeWidgetItem([words.split_text(leg, "\n")])
     split.setFont(0, scaled(parent.treeWidget().font(), 0.9))
     split.setToolTip(0, tooltip(f"{split.text(0)}\nThe same burns do both, for less than the sum"))
     parent.addChildren([item, split])

@@ -130,13 +130,16 @@ class Exporting(QObject):
         tables.require_found(live.film.plan)
         return live.film
 
-    def _csv(self, path: Path) -> prompts.Steps:
-        """A plan may have tens of thousands of finite burns, whose rows take seconds to make."""
+    def _csv(self, path: Path) -> prompts.Steps | None:
         film = self._film()
         if film.thrusts:
-            rows = yield from in_thread(lambda _: tables.event_table(film.plan))
-        else:
-            rows = tables.event_table(film.plan)
+            return self._long_csv(film, path)
+        tables.export_csv(film.plan, path)
+        return None
+
+    def _long_csv(self, film: Film, path: Path) -> prompts.Steps:
+        """A plan may have tens of thousands of finite burns, whose rows take seconds to make."""
+        rows = yield from in_thread(lambda _: tables.event_table(film.plan))
         write_csv(rows, path)
 
     def _fleet(self, path: Path) -> None:

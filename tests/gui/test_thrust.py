@@ -207,16 +207,46 @@ def test_the_mean_path_is_the_true_one_averaged_over_a_revolution():
     assert np.ptp(film.mean_paths.at(np.linspace(0, 5 * period_s, 50), 1).phase) == 0
 
 
-def test_the_report_has_a_row_for_each_train_and_the_csv_for_each_burn(
+def test_the_report_has_a_line_for_each_train_and_the_csv_a_row_for_each_burn(
     user, answer_with, tmp_path, monkeypatch
 ):
     monkeypatch.setattr("cep2p_gui.exports.report.compare", lambda *_, **__: {})
     answer_with(plan := thrusting_plan())
     user.open(plan.scenario)
     text = user.report_words(tmp_path / "thrust.pdf")
-    assert (text.count("d1: 96 burns of 12 min over 3.2 days"), text.count("forward")) == (4, 2)
+    assert (text.count("thrust 96 burns of 12 min over 3.2 days"), text.count("forward")) == (4, 1)
     assert "within each satellite's thrust" in text
     user.will(table := tmp_path / "thrust.csv")
     user.choose("export_csv")
     user.wait(table.exists)
     assert table.read_text("utf-8").count(",burn,") == 4 * 96
+
+
+def test_a_study_of_thrust_is_logarithmic_and_a_click_gives_it_to_every_satellite(user):
+    user.open(thrusting_plan(periods=100).scenario)
+    trade, study = user.window.trade_page, user.workspace.study
+    trade.count.setValue(3)
+    user.choose("trade")
+    user.settle()
+    trade.parameter.setFocus()
+    QTest.keyClick(trade.parameter, Qt.Key.Key_End)
+    assert (trade.first.text(), trade.last.text()) == ("0.01", "0.16")
+    user.click(trade.run)
+    user.settle()
+    points = [each for each in study.points if each.plan.strategy == "ce"]
+    assert [each.value for each in points] == [0.01, 0.04, 0.16]
+    left, middle, right = (trade.chart.position_of(each) for each in points)
+    assert middle.x() == pytest.approx((left.x() + right.x()) / 2, abs=1)
+    user.click(trade.chart.viewport(), right.toPoint())
+    assert [each.thrust_n for each in user.scenario.satellites] == [0.16, 0.16]
+
+
+def test_a_remedy_of_more_thrust_is_applied_and_undone(user, answer_with):
+    weak = thrusting_plan().scenario
+    remedy = cep2p.Remedy("Give d1 0.5 N of thrust", with_satellite(weak, 0, thrust_n=0.5), "ce", 0.1)
+    answer_with(cep2p.Plan(weak, "ce", "exact", "infeasible", reason="Too weak.", remedies=(remedy,)))
+    user.open(weak)
+    user.click(user.page.summary.remedies.buttons[0])
+    assert user.scenario.satellite("d1").thrust_n == 0.5
+    user.choose("undo")
+    assert user.scenario == weak

@@ -9,7 +9,7 @@ from cep2p.formats import words
 from cep2p.formats.notation import Notation
 from cep2p.formats.remedies import remedy_line
 from cep2p.formats.tables import baseline_for, figures
-from cep2p.formats.trains import has_finite_burns, trains
+from cep2p.formats.trains import has_finite_burns, thrust_lines
 from cep2p.formats.words import amount
 from cep2p.model.plan import Leg, Maneuver, Plan
 from cep2p.model.scenario import Scenario
@@ -162,13 +162,5 @@ def _leg_text(scenario: Scenario, leg: Leg) -> str:
     )
     details = [words.split_text(leg)] if scenario.is_oblate else []
     if has_finite_burns(leg):
-        details += _thrust_lines(leg, period)
+        details += thrust_lines(leg, period)
     return "\n".join([heading, *(f"{'':12}{each}" for each in details)])
-
-
-def _thrust_lines(leg: Leg, period_s: float) -> list[str]:
-    both = trains(leg, period_s)
-    lines = [f"thrust {each.text}, {amount(each.delta_v_m_s)} m/s" for each in both]
-    if len(both) == 2:
-        lines.insert(1, f"coast  {words.burn_time(both[1].start_s - both[0].end_s)}")
-    return lines

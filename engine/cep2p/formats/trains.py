@@ -10,7 +10,7 @@ from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from cep2p.flight.ledger import Entry
-from cep2p.formats.words import burn_time, counted, duration
+from cep2p.formats.words import amount, burn_time, counted, duration
 from cep2p.model.plan import Burn, Leg
 
 _BURNS_A_REVOLUTION = 2
@@ -71,6 +71,15 @@ def trains(leg: Leg, period_s: float) -> list[Train]:
     if second == len(leg.burns):
         return [Train(leg.burns)]
     return [Train(leg.burns[:second]), Train(leg.burns[second:])]
+
+
+def thrust_lines(leg: Leg, period_s: float) -> list[str]:
+    """A leg of finite burns in words: a line for each train, and one for the coast between them."""
+    both = trains(leg, period_s)
+    lines = [f"thrust {each.text}, {amount(each.delta_v_m_s)} m/s" for each in both]
+    if len(both) == 2:
+        lines.insert(1, f"coast  {burn_time(both[1].start_s - both[0].end_s)}")
+    return lines
 
 
 def stages(entries: Sequence[Entry], period_s: float) -> Iterator[Stage]:

@@ -172,13 +172,13 @@ def long_burns_text(plan: Plan) -> str | None:
     )
 
 
-def split_text(leg: Leg) -> str:
+def split_text(leg: Leg, before_radial: str = " ") -> str:
     """The parts are made in the same burns, so they add as the sides of a right triangle do."""
     along = sum(abs(each.along_track_m_s) for each in leg.burns)
     across = sum(abs(each.cross_track_m_s) for each in leg.burns)
     radial = round(sum(abs(each.radial_m_s) for each in leg.burns), 2)
     text = f"{amount(along)} m/s along the ring, {amount(across)} m/s turning the plane"
-    return f"{text}, {amount(radial)} m/s radial" if radial else text
+    return f"{text},{before_radial}{amount(radial)} m/s radial" if radial else text
 
 
 def life_text(plan: Plan) -> str | None:

@@ -151,3 +151,21 @@ def test_another_epoch_keeps_a_geostationary_satellites_anomaly():
     later = at_epoch(ring, "2027-08-01T03:00:00Z").satellites[0]
     assert not math.isclose(later.phase_deg, ring.satellites[0].phase_deg)
     assert (later.perigee_deg - later.phase_deg) % 360 == pytest.approx(40)
+
+
+def test_the_electric_example_is_proven_and_each_leg_is_two_trains_within_its_thrust():
+    plan = cep2p.solve(fleet("electric"))
+    assert (plan.status, len(plan.maneuvers)) == ("optimal", 5)
+    for leg in (leg for each in plan.maneuvers for leg in each.legs):
+        body = plan.scenario.satellite(leg.satellite)
+        away, back = (
+            sum(burn.along_track_m_s for burn in each.burns) for each in trains(leg, plan.scenario.period_s)
+        )
+        assert away == pytest.approx(-back, rel=0.2)
+        assert all(body.dry_mass_kg * x.delta_v_m_s <= body.thrust_n * x.duration_s for x in leg.burns)
+
+
+def test_a_sweep_of_thrust_goes_from_no_plan_to_ever_cheaper_ones():
+    none, weak, strong = cep2p.sweep(fleet("electric"), "thrust_n", [1e-4, 0.02, 2], ["p2p"], workers=1)
+    assert none.plan.status == "infeasible"
+    assert weak.plan.fuel_used_kg > strong.plan.fuel_used_kg
