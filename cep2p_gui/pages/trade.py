@@ -116,9 +116,8 @@ class TradePage(QWidget):
         try:
             if not strategies:
                 raise InputError("tick at least one strategy")
-            values = spaced_values(
-                parameter, entry.typed(self.first.text()), entry.typed(self.last.text()), self.count.value()
-            )
+            first, last = (entry.typed(each.text(), parameter) for each in (self.first, self.last))
+            values = spaced_values(parameter, first, last, self.count.value())
             self._study.run(self._workspace.document.scenario, parameter, values, strategies)
         except InputError as error:
             say(self.complaint, entry.in_plain_words(error))

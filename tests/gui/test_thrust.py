@@ -231,6 +231,7 @@ def test_a_study_of_thrust_is_logarithmic_and_a_click_gives_it_to_every_satellit
     trade.parameter.setFocus()
     QTest.keyClick(trade.parameter, Qt.Key.Key_End)
     assert (trade.first.text(), trade.last.text()) == ("0.01", "0.16")
+    user.type(trade.first, "10 mN", enter=False)
     user.click(trade.run)
     user.settle()
     points = [each for each in study.points if each.plan.strategy == "ce"]
