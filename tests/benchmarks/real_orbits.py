@@ -1,6 +1,7 @@
 """Plans for each ring of real catalogues, flown under J2 from the catalogues' own SGP4 states.
 
 The catalogues are not part of the project. Set ELEMENTS to a folder of TLE files, or of OMMs as JSON or CSV.
+THRUST_N gives the satellites another thrust than 1 N.
 """
 
 import os
@@ -30,7 +31,7 @@ class Flight(NamedTuple):
     arrivals: list
 
 
-def flight(path, plane, way):
+def planned_and_flown(path, plane, way):
     """One partner stays put, so that every leg ends beside a real satellite, or on its orbit."""
     for periods in PERIODS:
         plan = cep2p.solve(WAYS[way](path, plane, periods), "e")
@@ -43,15 +44,28 @@ def ring_rows(paths, flights):
     """Each ring's flights are added to `flights` as its row is made."""
     for path in paths:
         for plane in range(1, len(read_source(path).rings) + 1):
-            own = [flight(path, plane, way) for way in WAYS]
-            flights += own
-            arrivals = own[1].arrivals
-            delta_v = [each.delta_v_m_s for each in arrivals]
-            cells = [own[0].ring, f"{len(arrivals)}", f"{min(delta_v):,.1f} to {max(delta_v):,.1f}"]
-            for each in own:
-                worst = max(each.arrivals, key=share_of_limit)
-                cells.append(f"{worst.left_m_s:.2f} ({share_of_limit(worst):.0%})")
-            yield *cells, f"{own[-1].plan.scenario.duration_periods:g}"
+            circles, impulses, thrust = (planned_and_flown(path, plane, way) for way in WAYS)
+            flights += [circles, impulses, thrust]
+            yield (
+                impulses.ring,
+                f"{len(impulses.arrivals)}",
+                worst_left(circles),
+                delta_v_range(impulses),
+                worst_left(impulses),
+                f"{thrust.plan.scenario.duration_periods:g}",
+                delta_v_range(thrust),
+                worst_left(thrust),
+            )
+
+
+def delta_v_range(flight):
+    delta_v = [each.delta_v_m_s for each in flight.arrivals]
+    return f"{min(delta_v):,.1f} to {max(delta_v):,.1f}"
+
+
+def worst_left(flight):
+    worst = max(flight.arrivals, key=share_of_limit)
+    return f"{worst.left_m_s:.2f} ({share_of_limit(worst):.0%})"
 
 
 def part_rows(flights):
@@ -80,8 +94,8 @@ def main():
     files = Path(os.environ["ELEMENTS"]).iterdir()
     paths = sorted(each for each in files if each.suffix in (".tle", ".json", ".csv"))
     flights, parts = [], ["Plane", "Size", "Shape", "Phase"]
-    ways = [each.capitalize() for each in WAYS]
-    table(["Ring", "Legs", "ΔV (m/s)", *ways, "Periods with thrust"], ring_rows(paths, flights))
+    headings = ["Ring", "Legs", "Circles: left", "Impulses: ΔV", "Left", "Thrust: periods", "ΔV", "Left"]
+    table(headings, ring_rows(paths, flights))
     table(["Planned with", "Legs", "Over the limit", *parts], part_rows(flights))
     table(["Ring", "With", "Satellites", "Radii apart (km)", "ΔV", "Left", *parts], miss_rows(flights))
 
