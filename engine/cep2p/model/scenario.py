@@ -271,7 +271,7 @@ class Scenario:
         return tuple(each for each in self.satellites if not each.tanker)
 
     def heaviest_kg(self, satellite: Satellite) -> float:
-        """The most that it can weigh after an exchange. Only a tanker gives to a donor, and none to a tanker."""
+        """The most that it can weigh. Only a tanker gives to a donor, and no one gives to a tanker."""
         takes_fuel = not satellite.is_donor or (self.tankers and not satellite.tanker)
         fuel_kg = min(satellite.capacity_kg, self._all_fuel_kg) if takes_fuel else satellite.fuel_kg
         return satellite.dry_mass_kg + fuel_kg

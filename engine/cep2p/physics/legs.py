@@ -144,18 +144,20 @@ class TransferModel(ABC):
 
     def tables(self, *grids: Legs) -> list[Floats]:
         """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest."""
-        tables = [np.empty(np.broadcast(*each).shape) for each in grids]
-        for table, grid in zip(tables, grids, strict=True):
-            fields = np.broadcast_arrays(*grid)
-            for row in range(len(table)):  # one at a time, to spare memory
-                table[row] = self.delta_v(Legs._make(each[row] for each in fields))
-        return tables
+        return [self._table(each) for each in grids]
+
+    def _table(self, grid: Legs) -> Floats:
+        fields = np.broadcast_arrays(*grid)
+        table = np.empty(fields[0].shape)
+        for row in range(len(table)):  # one at a time, to spare memory
+            table[row] = self.delta_v(Legs._make(each[row] for each in fields))
+        return table
 
     # Lower bounds, which hold wherever in the mission the window lies
 
     @abstractmethod
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
-        """A bound that holds for every vehicle and a window of any length, and is tightest for about this one."""
+        """A bound for every vehicle and for a window of any length. It is tightest for about this one."""
 
     @abstractmethod
     def least_delta_v(

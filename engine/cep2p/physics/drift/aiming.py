@@ -83,6 +83,7 @@ class Burns(NamedTuple):
     along: Floats
     cross: Floats
     duration: Floats
+    speed: Floats  # of the satellite along its track, halfway through the burn
     made: Flags
 
     @property
@@ -99,14 +100,14 @@ def aimed(
 ) -> Burns:
     """The burns that bring each leg to its slot within its window, for its price.
 
-    `perigee_rate` is that of `Pricing`. The legs must all have impulses, or all have arcs.
+    `perigee_rate` is that of `DriftRing`. The legs must all have impulses, or all have arcs.
     """
     layout = _Layout(earth, pairs, priced, perigee_rate)
-    aim = _corrected(layout, priced, window)
+    aim = _corrected(layout, priced)
     burns = layout.burns(aim)
     # The first turn moves the node too, by the leverage of `NeededTurn`, so on a long leg it is trimmed less.
     leverage = 1.5 * earth.j * TAU * (aim.anchor[1] - aim.anchor[0]) * pairs.sin_mean**2
-    return _within_thrust(_trimmed(burns, priced.delta_v, leverage), window)
+    return _within_thrust(_trimmed(burns, priced.delta_v, leverage, layout.has_arcs), window)
 
 
 def is_priced(delta_v: Floats, price: Floats) -> Flags:
@@ -147,20 +148,16 @@ class _Layout:
         return impulses, Flight(self._earth, self._slots, TAU * aim.anchor, _ONWARD, impulses)
 
     def burns(self, aim: _Aim) -> Burns:
+        """Even with no width, these are burns in the frame that turns with the plane."""
         impulses, flight = self.flown(_Aim._make(each[None] for each in aim))
-        radial, along, cross = impulses.radial[:, 0], flight.true_along(), impulses.cross[:, 0]
-        if not self.has_arcs:
-            # An arc's frame turns with the plane, but an impulse is given in the frame before it. So it is
-            # v₂·cos(turn) − v₁ along the track, which is written so as not to subtract nearly equal numbers.
-            turn, after = cross / flight.speeds, flight.speeds + along / 2
-            along, cross = along - 2 * after * np.sin(turn / 2) ** 2, after * np.sin(turn)
         duration = self._width[:, 0] * flight.time_per_radian / TAU
         start = flight.middles / TAU - duration / 2
         made = np.broadcast_to(self._share[:, 0] > 0, start.shape)
-        return Burns._make(each[:, 0] for each in (start, radial, along, cross, duration, made))
+        fields = start, impulses.radial[:, 0], flight.true_along(), impulses.cross[:, 0], duration
+        return Burns._make(each[:, 0] for each in (*fields, flight.speeds, made))
 
 
-def _corrected(layout: _Layout, priced: PricedLegs, window: Window) -> _Aim:
+def _corrected(layout: _Layout, priced: PricedLegs) -> _Aim:
     """Newton's method on the miss."""
     transfers, price = priced.transfers, priced.delta_v
     speeds = Hohmann.to(priced.radius)
@@ -245,7 +242,7 @@ def _least_change(slopes: Floats, miss: Floats) -> Floats:
     return change[..., 0].T.reshape(slopes.shape[1:])
 
 
-def _trimmed(burns: Burns, price: Floats, leverage: Floats) -> Burns:
+def _trimmed(burns: Burns, price: Floats, leverage: Floats, has_arcs: bool) -> Burns:
     """Newton's method on one number for each leg: the share by which its burns are scaled.
 
     A miss in the orbit's size grows into one in phase. So what the first transfer does along the track is
@@ -257,11 +254,12 @@ def _trimmed(burns: Burns, price: Floats, leverage: Floats) -> Burns:
     onward = np.stack([0 * ones, along_share**4])
 
     def burns_with(trim: Floats) -> Burns:
-        return burns._replace(
+        scaled = burns._replace(
             radial=burns.radial * (1 + trim * sideways),
             along=burns.along * (1 + trim * onward),
             cross=burns.cross * (1 + trim * sideways),
         )
+        return scaled if has_arcs else _as_impulses(scaled)
 
     changed = np.hypot(burns.radial, burns.cross) + onward * np.abs(burns.along)  # by a trim of 1
     most_trim = _MOST_TRIMMED * price / np.maximum(changed.sum(axis=(0, 1)), _LEAST_RISE)
@@ -274,6 +272,15 @@ def _trimmed(burns: Burns, price: Floats, leverage: Floats) -> Burns:
             break
         trim = next_trim
     return burns_with(trim)
+
+
+def _as_impulses(burns: Burns) -> Burns:
+    """An impulse is given in the frame before it. If it turns the plane by c, and takes the speed from v₁ to
+    v₂, it is v₂·sin c across the track and v₂·cos c − v₁ along it."""
+    turn = burns.cross / burns.speed
+    after = burns.speed + burns.along / 2
+    along = burns.along - 2 * after * np.sin(turn / 2) ** 2  # which subtracts no nearly equal numbers
+    return burns._replace(along=along, cross=after * np.sin(turn))
 
 
 def _within_thrust(burns: Burns, window: Window) -> Burns:

@@ -4,9 +4,6 @@ An option of `turning.py` fixes each transfer's line and its turn c. `shaping.py
 its radial part r, and `thrusting.py` the width and the efficiency η of its arcs. The transfer costs about
 
     √(max(|D|, |s|/η)² + (c/η)² + (r/η)²)
-
-A stretch moves part of a transfer's push along the track by half a period, which changes the phase by ¾·s
-turns. So for a lead θ, the drift itself must gain θ + ¾·(s₁ − s₂).
 """
 
 from typing import NamedTuple
@@ -14,9 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.drift import shaping
 from cep2p.physics.drift.geometry import length
-from cep2p.physics.drift.shaping import NeededShape, burn_sizes, imbalance, reshaping
-from cep2p.physics.drift.thrusting import WIDEST, Trains
+from cep2p.physics.drift.shaping import NeededShape
+from cep2p.physics.drift.thrusting import Trains
 from cep2p.physics.drift.turning import Option
 
 _LEAST_TIME = 1e-9  # keeps quotients finite where an option is hopeless
@@ -34,13 +32,6 @@ class Transfers(NamedTuple):
     radial: Floats
     imbalance: Floats  # m of `shaping.imbalance`
     width: Floats  # of its arcs; 0 for impulses
-
-    def drift_lead(self, lead: Floats) -> Floats:
-        return _drift_lead(lead, self.stretch)
-
-
-def _drift_lead(lead: Floats, stretch: Floats) -> Floats:
-    return lead + 0.75 * (stretch[0] - stretch[1])
 
 
 def cheapest(
@@ -62,34 +53,31 @@ def cheapest(
 
     stretch = radial = share = width = np.zeros(turn.shape)
     if shape is not None:
-        stretch, radial, _ = reshaping(shape, wait, along)
-        drift_lead = _drift_lead(lead, stretch)
+        stretch, radial = shaping.stretch_and_radial(shape, wait, along)
+        drift_lead = shaping.drift_lead(lead, stretch)
         along = np.abs(drift_lead) / (3 * time)
         # A long train keeps its burns alike, because the bigger of the two sets the width of both.
         evened = 0.0 if trains is None else np.where(trains.revolutions > 1, length(turn, radial), 0)
-        share = imbalance(np.stack([-along, along]) * np.sign(drift_lead), stretch, evened)
+        share = shaping.imbalance(np.stack([-along, along]) * np.sign(drift_lead), stretch, evened)
     if trains is not None:
         width = trains.width(along, np.abs(stretch), (1 + np.abs(share)) * length(turn, radial))
-        efficiency = trains.efficiency(np.minimum(width, WIDEST))
+        efficiency = trains.efficiency(width)
         turn = np.where(width <= trains.widest, turn / efficiency, np.inf)
         stretch, radial = stretch / efficiency, radial / efficiency
 
     if shape is None:
-        costs = length(along, turn)
+        costs = length(along, turn).sum(axis=0)
     else:
-        outer, inner = burn_sizes(along, np.abs(stretch), length(turn, radial), np.abs(share))
-        costs = outer + inner
-    costs = costs.sum(axis=0)
-    costs = np.where((waits <= spare_time) & (costs < np.inf), costs, np.inf)
-
-    best = costs.argmin(axis=0)[None]
-    fits = np.take_along_axis(costs, best, axis=0)[0] < np.inf
+        costs = shaping.cost(along, np.abs(stretch), length(turn, radial), np.abs(share))
+    costs = np.where((waits <= spare_time) & (costs < np.inf), costs, np.inf)  # which turns NaN to inf too
+    best = costs.argmin(axis=0)[None, None]
 
     def chosen(field: Floats) -> Floats:
-        return np.take_along_axis(field, best[None], axis=1)[:, 0]
+        return np.take_along_axis(field, best, axis=1)[:, 0]
 
-    none = np.zeros((2, *fits.shape))
-    shaped = (none, none, none) if shape is None else map(chosen, (stretch, radial, share))
-    return Transfers(
-        chosen(wait), np.where(fits, chosen(turn), np.inf), *shaped, none if trains is None else chosen(width)
-    )
+    fits = chosen(costs[None]) < np.inf
+    none = np.zeros(turn[:, 0].shape)
+    found = Transfers(chosen(wait), np.where(fits, chosen(turn), np.inf), none, none, none, none)
+    if shape is not None:
+        found = found._replace(stretch=chosen(stretch), radial=chosen(radial), imbalance=chosen(share))
+    return found if trains is None else found._replace(width=chosen(width))

@@ -38,7 +38,7 @@ def sin_cos(angle: Floats) -> tuple[Floats, Floats]:
 def unit(angle: Floats) -> Complexes:
     """exp(𝐢·angle). Its angle is in single precision, but its length is 1 in double."""
     sine, cosine = sin_cos(angle)
-    return (cosine + 1j * sine) * (1.5 - (cosine * cosine + sine * sine) / 2)
+    return np.asarray((cosine + 1j * sine) / length(cosine, sine), complex)
 
 
 def length(x: Floats, y: Floats) -> Floats:

@@ -103,6 +103,16 @@ class _Shapes(NamedTuple):
     share: Floats  # of its burn's ΔV
 
 
+class _Planes(NamedTuple):
+    """The attitudes leave out the motion since the anchor, so that they change only at impulses. The other
+    fields are that motion."""
+
+    attitude: Attitude  # [orbit, ...]
+    elapsed: Floats  # [impulse, ...]: the time
+    latitude: Floats  # [impulse, ...]
+    node: Floats  # by the last impulse
+
+
 class Flight:
     """Transfers that have been flown. Arrays are [impulse or orbit, ...], where orbit 0 is the slot's."""
 
@@ -114,7 +124,7 @@ class Flight:
         self._earth, self._onward, self._impulses = earth, onward, impulses
         self._sweeps = min(_MOST_SWEEPS, len(impulses.angle) * len(impulses.weight))
         self._angle = _flat(impulses.angle + np.zeros(impulses.along.shape))
-        self._back = np.exp(-1j * self._angle)
+        self._back = np.exp(-1j * self._angle)  # turns a vector into the satellite's own frame
 
         eccentricity = slots.eccentricity * np.exp(-1j * (slots.anomaly + slots.anomaly_rate * anchor))
         self._shapes = self._reshaped(np.sqrt(slots.axis * (1 - slots.eccentricity**2)), eccentricity)
@@ -128,8 +138,8 @@ class Flight:
         anomaly_steps = self._angle - before - since  # [impulse]: from the one before, or from the anchor
 
         node, latitude = slots.node + slots.node_rate * anchor, slots.latitude + slots.rate * anchor
-        self._turn(Attitude.of(slots.inclination, node, latitude), anomaly_steps)
-        self._time = anchor + self._elapsed
+        self._planes = self._turned(Attitude.of(slots.inclination, node, latitude), anomaly_steps)
+        self._time = anchor + self._planes.elapsed
 
     def _reshaped(self, momentum: Floats, eccentricity: Complexes) -> _Shapes:
         """The motion in the plane, which does not depend on how the plane turns."""
@@ -144,18 +154,16 @@ class Flight:
             share /= share.sum(axis=1, keepdims=True)
             gain = radius * _flat(share * impulses.along) * self._onward  # of h
             rise = _flat(share * impulses.radial) * self._onward  # of ṙ
-            change = gain * (2 * before + gain) / radius + 1j * (
-                local.imag * gain / before - (before + gain) * rise
-            )
+            cosine_gain = gain * (2 * before + gain) / radius  # of e·cos f = h²/r − 1
+            sine_gain = (before + gain) * rise - local.imag * gain / before  # of e·sin f = h·ṙ
             momenta[1:] = momentum + gain.cumsum(axis=0)
-            vectors[1:] = eccentricity + (change / self._back).cumsum(axis=0)
+            vectors[1:] = eccentricity + ((cosine_gain - 1j * sine_gain) / self._back).cumsum(axis=0)
         return _Shapes(momenta, vectors, radius, _flat(share))
 
-    def _turn(self, start: Attitude, anomaly_steps: Floats) -> None:
-        """The plane and the times. The attitudes are kept without the motion since the anchor, so that they
-        change only at impulses. A turn by c about the radius takes (α, β) to
+    def _turned(self, start: Attitude, anomaly_steps: Floats) -> _Planes:
+        """The planes and the times. A turn by c about the radius takes (α, β) to
 
-            (α·cos(c/2) − β·sin(c/2), β·cos(c/2) + α·sin(c/2))
+        (α·cos(c/2) − β·sin(c/2), β·cos(c/2) + α·sin(c/2))
         """
         momentum, _, radius, share = self._shapes
         speed = (momentum[:-1] + momentum[1:]) / (2 * radius)
@@ -164,31 +172,29 @@ class Flight:
 
         alpha, beta = (each + np.zeros(momentum.shape) for each in start)
         for _ in range(self._sweeps if half_turn.any() else 1):
-            rates = self._earth.rates(
-                self._axis[:-1], self._roundness[:-1], Attitude(alpha, beta).cosine[:-1]
-            )
+            cosine = Attitude(alpha, beta).cosine
+            rates = self._earth.rates(self._axis[:-1], self._roundness[:-1], cosine[:-1])
             steps = anomaly_steps / rates.anomaly
-            self._latitude = self._angle + (rates.perigee * steps).cumsum(axis=0)
-            self._phasor = np.exp(1j * self._latitude)
-            alpha_change = -versine * alpha[:-1] - sine * beta[:-1] / self._phasor
-            beta_change = -versine * beta[:-1] + sine * alpha[:-1] * self._phasor
+            latitude = self._angle + (rates.perigee * steps).cumsum(axis=0)
+            phasor = np.exp(1j * latitude)
+            alpha_change = -versine * alpha[:-1] - sine * beta[:-1] / phasor
+            beta_change = -versine * beta[:-1] + sine * alpha[:-1] * phasor
             alpha[1:] = start.alpha + alpha_change.cumsum(axis=0)
             beta[1:] = start.beta + beta_change.cumsum(axis=0)
-        self._attitudes = Attitude(alpha, beta)
-        self._elapsed = steps.cumsum(axis=0)
-        self._node = (rates.node * steps).sum(axis=0)
+        return _Planes(
+            Attitude(alpha, beta), steps.cumsum(axis=0), latitude, (rates.node * steps).sum(axis=0)
+        )
 
     def drift_orbit(self, time: Floats) -> MeanOrbit:
         """Where the transfer's last orbit is at this time."""
-        attitude = Attitude(self._attitudes.alpha[-1], self._attitudes.beta[-1])
+        attitude = Attitude._make(each[-1] for each in self._planes.attitude)
         rates = self._earth.rates(self._axis[-1], self._roundness[-1], attitude.cosine)
         coast = time - self._time[-1]
         anomaly = rates.anomaly * coast - self._centre[-1]  # since the last impulse's true place
-        attitude = attitude.moved(
-            self._node + rates.node * coast, self._latitude[-1] + anomaly + rates.perigee * coast
-        )
+        node = self._planes.node + rates.node * coast
+        latitude = self._planes.latitude[-1] + anomaly + rates.perigee * coast
         eccentricity = self._shapes.eccentricity[-1] * self._back[-1] * np.exp(-1j * anomaly)
-        up, on, normal = attitude.axes
+        up, on, normal = attitude.moved(node, latitude).axes
         return MeanOrbit(self._axis[-1], normal, eccentricity.real * up + eccentricity.imag * on, up, on)
 
     @property
@@ -209,7 +215,7 @@ class Flight:
         return self._sum(share * (momentum[:-1] + momentum[1:]) / (2 * radius))
 
     def true_along(self) -> Floats:
-        """[burn, ...]: the ΔV along the track that changes the true orbit's energy as the mean orbit's changes.
+        """[burn, ...]: the ΔV along the track that gives the true orbit the mean orbit's new energy.
 
         The mean energy has a term in j, which depends on the inclination too. And J2 adds to the true speeds
 
@@ -217,19 +223,18 @@ class Flight:
             along the radius  −j·½·sin²i·sin 2u ÷ r^2.5
         """
         impulses, radius, share = self._impulses, self._shapes.radius, self._shapes.share
-        alpha, beta = self._attitudes
-        cosine = self._attitudes.cosine
+        alpha, beta = self._planes.attitude
+        cosine = self._planes.attitude.cosine
         in_j = self._earth.energy(self._axis, self._roundness, cosine) + 1 / (2 * self._axis)
         energy_gain = self._sum(np.diff(in_j, axis=0)) * self._onward
 
-        ripple = 4 * ((alpha * beta.conj())[:-1] * self._phasor) ** 2  # sin²i·exp(2𝐢u)
+        ripple = 4 * (alpha * beta.conj())[:-1] ** 2 * np.exp(2j * self._planes.latitude)  # sin²i·exp(2𝐢u)
         scale = share * self._earth.j / radius**2.5
         along_speed = self._sum(scale * (2.25 * cosine[:-1] ** 2 - 0.75 + ripple.real / 2))
         radial_speed = self._sum(scale * -ripple.imag / 2)
         along, radial = impulses.along[:, 0], impulses.radial[:, 0]
-        return along + (energy_gain - along * along_speed - radial * radial_speed) / (
-            self.speeds + along_speed
-        )
+        lacking = energy_gain - along * along_speed - radial * radial_speed
+        return along + lacking / (self.speeds + along_speed)
 
     def _sum(self, values: Floats) -> Floats:
         """[burn, ...] from [impulse, ...]"""

@@ -27,48 +27,53 @@ import numpy as np
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
-from cep2p.physics.drift.geometry import length
-from cep2p.physics.legs import Legs
+from cep2p.physics.drift.course import SPARE_TIME, Course, DriftRing
+from cep2p.physics.drift.geometry import SlotPairs, length
+from cep2p.physics.drift.shaping import needed_shape, swing_time
+from cep2p.physics.drift.turning import LONGEST_WAIT
+from cep2p.physics.legs import Flags, Legs
 
 WIDEST = 0.49  # at 0.5 the arcs would touch, and the aiming could not lengthen one
-MOST_REVOLUTIONS = 1000  # of one transfer, so that a leg has at most 4,000 burns
+_ROOM = 1.03  # times an arc's width is left free for it, for the same reason
+WIDEST_EDGE = _ROOM * WIDEST / 2
+_MOST_REVOLUTIONS = 1000  # of one transfer, so that a leg has at most 4,000 burns
 _NARROWEST = 0.05  # η is then 0.996, so narrower arcs are not worth more burns
 _TRIED = np.linspace(0, 1, 5)[:, None]  # five values of n, which are then at most 1.8 times apart
 _REVOLUTION_STEP = 0.05  # n is a multiple of this, so that no burn is absurdly short
 _NEWTON_STEPS = 4  # these find the fewest revolutions to 0.2%, unless the leg thrusts over 80% of its time
-_WIDTH_STEPS = 3  # each leaves under half of the error, and never too little width
-_WORST_EFFICIENCY = 0.63  # η at the widest is 0.649
-# The demand is raised by these factors, for what it leaves out. That is far more if there is anything to do
-# besides phasing, because the two transfers then differ.
+_WIDTH_STEPS = 3  # each takes off part of the excess, and most of it for a narrow arc
+# The demand is raised by one of these factors, for what it leaves out. That is far more if there is anything
+# to do besides phasing, because the two transfers then differ.
 _PHASING_MARGIN = 1.003
 _GENERAL_MARGIN = 1.06
-# A leg that is hurried past other satellites may always take this many times its least time, and so many
-# periods more for its waits and its whole revolutions.
-_OVER_QUICKEST = 1.25
-_WAITS = 4.0
-_LEAST = 1e-30  # keeps quotients finite
+# These keep quotients finite, and change no leg that can be flown.
+_LEAST = 1e-30
+_LEAST_GAINING_TIME = 0.3
 
 
-def efficiency(width: Floats) -> Floats:
-    """η, by a series that is right to 10⁻⁴ up to the widest arc."""
-    square = (np.pi * width) ** 2
+def efficiency(width: Floats | float) -> Floats:
+    """η, by a series that is right to 10⁻⁴. An arc that is too wide is given the η of the widest."""
+    square = (np.pi * np.minimum(width, WIDEST)) ** 2
     return 1 - square * (1 / 6 - square * (1 / 120 - square / 5040))
+
+
+_WORST_EFFICIENCY = float(efficiency(WIDEST))
 
 
 class Accelerations(NamedTuple):
     """[vehicle]: F, which is inf without a thrust. `ANY_VEHICLE` is the last, and has the greatest."""
 
-    first: Floats  # on a leg that opens with the mission, before any exchange
-    later: Floats
+    first: Floats  # on a leg whose window opens with the mission, before any exchange
+    later: Floats  # on any other, when it is as heavy as it can be
 
     @classmethod
     def of(cls, scenario: Scenario, vehicles: Sequence[Satellite]) -> "Accelerations":
-        thrust = (
-            np.array([each.thrust_n or np.inf for each in vehicles]) * scenario.period_s / scenario.speed_m_s
-        )
+        thrust_n = np.array([each.thrust_n or np.inf for each in vehicles])
+        thrust = thrust_n * scenario.period_s / scenario.speed_m_s
         first = thrust / [each.dry_mass_kg + each.fuel_kg for each in vehicles]
         later = thrust / [scenario.heaviest_kg(each) for each in vehicles]
-        return cls(*(np.append(each, each.max() if len(each) else np.inf) for each in (first, later)))
+        greatest = first.max() if len(first) else np.inf
+        return cls(np.append(first, greatest), np.append(later, greatest))
 
     @property
     def are_limited(self) -> bool:
@@ -79,15 +84,16 @@ class Accelerations(NamedTuple):
 
 
 class Demand(NamedTuple):
-    """What the busier transfer of each leg must do, to first order and before its lines are chosen."""
+    """[leg]: what its busier transfer must do, to first order and before its lines are chosen."""
 
     third: Floats  # a third of the turns to gain, so that D is this ÷ the time
     time: Floats  # in which to gain them, if there is no delay
     tilt: Floats  # this and the next are half of the x and y of the leg's `Turn`
     node: Floats
-    leverage_rate: Floats  # the leverage of `NeededTurn`, for each period of drift
-    stretch: Floats  # a quarter of the change of eccentricity, which is what each transfer pays for it
+    leverage_rate: Floats
+    stretch: Floats  # a quarter of the change of eccentricity
     most_revolutions: Floats  # that fit the window
+    acceleration: Floats  # the F that it can count on
 
     def along(self, delay: Floats | float) -> Floats:
         """D"""
@@ -97,13 +103,44 @@ class Demand(NamedTuple):
         """c, at the best inclination to drift at. To change the eccentricity as well costs at most as much
         again as the smaller of the two."""
         leverage = self.leverage_rate * (self.time - delay)
-        offset = 2 * leverage * self.node / (4 + leverage * leverage)
+        offset = 2 * leverage * self.node / (4 + leverage * leverage)  # as in `turning.py`
         turn = length(self.tilt + offset, self.node - leverage * offset / 2)
         return turn + np.minimum(turn, self.stretch)
 
     @property
-    def margin(self) -> Floats:
-        return np.where(self.tilt + self.node + self.stretch > 0, _GENERAL_MARGIN, _PHASING_MARGIN)
+    def only_phases(self) -> Flags:
+        return self.tilt + self.node + self.stretch == 0
+
+
+def demand_of(ring: DriftRing, pairs: SlotPairs, course: Course, acceleration: Floats) -> Demand:
+    """With the longest waits, and with room for the widest arcs."""
+    lead = course.lead
+    waits = 2 * LONGEST_WAIT if ring.has_lines else 0.0
+    time = course.time - waits - 2 * (WIDEST_EDGE + swing_time(ring, pairs))
+    gaining_time = np.maximum(time - 0.5 + lead / 3, _LEAST_GAINING_TIME)
+    third = np.abs(lead) / 3
+
+    tilt = node = stretch = np.zeros(len(lead))
+    if not ring.flat:
+        turn = pairs.turn(pairs.nodes_apart(course.opens + course.time / 2) - course.node_shift)
+        tilt, node = np.abs(turn.x) / 2, np.abs(turn.y) / 2
+    if ring.eccentric:
+        stretch = np.abs(needed_shape(ring, pairs, course, 0.0).change) / 2
+
+    most_revolutions = np.floor((time + lead + 1 - WIDEST - SPARE_TIME) / 2)  # see `Trains.least_turns`
+    # An arc passes more quickly by a share 2e at a perigee, and by 3D on a lower drift orbit. The delay may
+    # yet double D, but only the inner arcs are so low.
+    quickening = 2 * pairs.most_eccentricity + 5 * third / gaining_time
+    return Demand(
+        third,
+        gaining_time,
+        tilt,
+        node,
+        ring.leverage_rate(pairs),
+        stretch,
+        np.clip(most_revolutions, 1, _MOST_REVOLUTIONS),
+        acceleration / (1 + quickening),
+    )
 
 
 class Trains(NamedTuple):
@@ -111,7 +148,12 @@ class Trains(NamedTuple):
 
     acceleration: Floats  # F
     revolutions: Floats  # n
-    widest: Floats  # the leg leaves room for arcs of this width
+    widest: Floats | float = WIDEST  # the leg leaves room for arcs of this width
+
+    @property
+    def edge(self) -> Floats | float:
+        """The time left free at each end of the leg's window, for half of an arc."""
+        return _ROOM * self.widest / 2
 
     @property
     def delay(self) -> Floats:
@@ -121,7 +163,7 @@ class Trains(NamedTuple):
 
     @property
     def least_turns(self) -> Floats:
-        """The revolutions from the leg's first burn to its last, if the two trains follow each other."""
+        """The revolutions from the leg's first burn to its last, if one train follows straight on the other."""
         return 2 * np.ceil(self.revolutions) - 1 + self.widest
 
     def efficiency(self, width: Floats) -> Floats:
@@ -146,70 +188,70 @@ class Trains(NamedTuple):
         """Of both transfers, or inf if their arcs would be too wide."""
         along, across = demand.along(self.delay), demand.across(self.delay)
         width = self.width(along, demand.stretch, across)
-        share = efficiency(np.minimum(width, WIDEST))
+        share = efficiency(width)
         delta_v = 2 * length(np.maximum(along, demand.stretch / share), across / share)
         return np.where(width <= WIDEST, delta_v, np.inf)
 
 
-def trains_for(demand: Demand, acceleration: Floats, factor: float = 1.0) -> Trains:
-    """The trains that meet `factor` times each demand for about the least ΔV. The arrays are rows of legs."""
-    counted_on = acceleration / (factor * demand.margin)
-    # One revolution may have to hold the whole turn, and the whole change of eccentricity by radial burns.
-    along = demand.along(0.0) + 4 * demand.stretch
-    across = 2 * length(demand.tilt, demand.node)
-    one_arc = length(along, across) / (2 * counted_on)
-    widest = np.minimum(one_arc / efficiency(np.minimum(one_arc, WIDEST)), WIDEST)
+def least_with_thrust(
+    phasing: Floats, turn: Floats, time: Floats, acceleration: Floats
+) -> tuple[Floats, Floats]:
+    """What a leg must spend along and across the track, by first-order theory. The first is inf if it cannot.
+
+    Let it gain θ = 1.5·`phasing` turns in a time t. A transfer that spends D thrusts for at least D/F, and
+    acts halfway through that, so D·(t − D/F) ≥ θ/3. And in t + 1 revolutions, arcs that turn by B are at
+    least B ÷ 2F·(t + 1) wide.
+    """
+    time = np.maximum(time, _LEAST)
+    discriminant = 1 - 2 * phasing / (acceleration * time**2)
+    along = 2 * phasing / (time * (1 + np.sqrt(np.abs(discriminant))))  # 2D
+    most = acceleration * (time + 1)
+    across = turn / efficiency(turn / (2 * most))
+    return np.where((discriminant >= 0) & (length(along, across) <= most), along, np.inf), across
+
+
+def trains_for(demand: Demand, factor: float = 1.0) -> Trains:
+    """The trains that meet `factor` times each demand, for about the least ΔV."""
+    margin = factor * np.where(demand.only_phases, _PHASING_MARGIN, _GENERAL_MARGIN)
+    cautious = demand._replace(acceleration=demand.acceleration / margin)
+
+    # If there is one revolution, one transfer may make the whole turn, and reshape by radial burns alone.
+    most = length(demand.along(0.0) + 4 * demand.stretch, 2 * length(demand.tilt, demand.node))
+    one_arc = most / (2 * cautious.acceleration)
+    widest = np.minimum(one_arc / efficiency(one_arc), WIDEST)
 
     revolutions = np.ones(len(widest))
     wide = np.flatnonzero(widest > _NARROWEST)
     if len(wide):
-        some = Demand._make(each[wide] for each in demand)
-        revolutions[wide] = _best_revolutions(some, counted_on[wide])
-    return Trains(acceleration, revolutions, np.where(revolutions > 1, WIDEST, widest))
+        revolutions[wide] = _best_revolutions(Demand._make(each[wide] for each in cautious))
+    return Trains(demand.acceleration, revolutions, np.where(revolutions > 1, WIDEST, widest))
 
 
-def time_with_thrust(time: Floats, third: Floats, turn: Floats, acceleration: Floats) -> Floats:
-    """The time in which a leg drifts at least as far from the ring as it does with impulses in `time`.
-
-    That is longer by the delay, which is at least D/F. But it is never too short for the leg to be flown.
-    Thrusting for the whole of a time t gains ¾·F·t² turns, or turns the plane by 2/π·F·t.
-    """
-    along = third / np.maximum(time - 0.5, _LEAST)
-    quickest = length(2 * np.sqrt(third / acceleration), np.pi / 2 * turn / acceleration)
-    return np.maximum(
-        time + along / acceleration, _OVER_QUICKEST * quickest + np.minimum(quickest, 1) * _WAITS
-    )
-
-
-def _best_revolutions(demand: Demand, acceleration: Floats) -> Floats:
+def _best_revolutions(demand: Demand) -> Floats:
     """The cheapest of a few values of n, from the fewest that can do the work to the most that are useful."""
-    most = np.clip(demand.most_revolutions, 1, MOST_REVOLUTIONS)
-    fewest = np.ceil(_fewest_revolutions(demand, acceleration) / _REVOLUTION_STEP) * _REVOLUTION_STEP
-    fewest = np.clip(fewest, 1, most)
-    if not (demand.tilt + demand.node + demand.stretch).any():
+    most = demand.most_revolutions
+    fewest = np.minimum(np.ceil(_fewest_revolutions(demand) / _REVOLUTION_STEP) * _REVOLUTION_STEP, most)
+    if demand.only_phases.all():
         return fewest
-    at_narrowest = length(demand.along(0.0) + demand.stretch, demand.across(0.0)) / (
-        2 * _NARROWEST * acceleration
-    )
-    useful = np.clip(at_narrowest, fewest, most)
+    needed = length(demand.along(0.0) + demand.stretch, demand.across(0.0))
+    useful = np.clip(needed / (2 * _NARROWEST * demand.acceleration), fewest, most)
     tried = np.minimum(np.ceil(fewest * (useful / fewest) ** _TRIED), most)  # [choice, leg]
     tried[0] = fewest
-    costs = Trains(acceleration, tried, np.array(WIDEST)).rough_delta_v(demand)
-    return np.take_along_axis(tried, costs.argmin(axis=0)[None], axis=0)[0]
+    costs = Trains(demand.acceleration, tried).rough_delta_v(demand)
+    best = np.where(demand.only_phases, 0, costs.argmin(axis=0))
+    return np.take_along_axis(tried, best[None], axis=0)[0]
 
 
-def _fewest_revolutions(demand: Demand, acceleration: Floats) -> Floats:
+def _fewest_revolutions(demand: Demand) -> Floats:
     """With the widest arcs: the least n at which 2n·w·F is what is needed, by Newton's method from below."""
-    each_revolution = 2 * WIDEST * acceleration
-    share = efficiency(np.array(WIDEST))
-    most = np.clip(demand.most_revolutions, 1, MOST_REVOLUTIONS)
-    revolutions = np.ones(len(acceleration))
+    each_revolution = 2 * WIDEST * demand.acceleration
+    revolutions = np.ones(len(each_revolution))
     for _ in range(_NEWTON_STEPS):
-        delay = Trains(acceleration, revolutions, np.array(WIDEST)).delay
+        delay = Trains(demand.acceleration, revolutions).delay
         along = demand.along(delay)
-        total_along = along + demand.stretch / share
-        needed = length(total_along, demand.across(delay) / share)
-        growth = total_along * along / np.maximum(needed * (demand.time - delay), _LEAST)  # with n
+        total_along = along + demand.stretch / _WORST_EFFICIENCY
+        needed = length(total_along, demand.across(delay) / _WORST_EFFICIENCY)
+        growth = total_along * along / np.maximum(needed * (demand.time - delay), _LEAST)  # of that, with n
         step = (needed - each_revolution * revolutions) / np.maximum(each_revolution - growth, _LEAST)
-        revolutions = np.clip(revolutions + step, 1, most)
+        revolutions = np.clip(revolutions + step, 1, demand.most_revolutions)
     return revolutions

@@ -13,8 +13,8 @@ A leg that changes its eccentricity has a fifth, since that is best done on the 
 
     splayed each waits for a line between that and the line of nodes, one on either side
 
-`choosing.py` takes the cheapest. To first order, a leg that gains θ turns in t periods, waits w periods in all,
-and turns by c₁ and c₂ radians needs a ΔV, in ring speeds, of
+`choosing.py` takes the cheapest. To first order, a leg that gains θ turns in t periods, waits w periods in
+all, and turns by c₁ and c₂ radians needs a ΔV, in ring speeds, of
 
     √(D² + c₁²) + √(D² + c₂²),   D = ⅓·|θ| ÷ (t − w − ½ + θ/3)
 
@@ -26,8 +26,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.drift.geometry import TAU, Complexes, length, sin_cos, unit, wrapped
-from cep2p.physics.drift.shaping import NeededShape, apse_share
+from cep2p.physics.drift.course import MOST_TURN, Course, DriftRing
+from cep2p.physics.drift.geometry import TAU, Complexes, SlotPairs, length, sin_cos, unit, wrapped
+from cep2p.physics.drift.shaping import NeededShape
 
 # Periods left free at a window's end, for the aiming to move a burn in. It is an odd number, so that no round
 # phase sits on its edge.
@@ -41,7 +42,7 @@ _LEAST_PARTING = 0.02
 _MOST_PARTING = 0.2
 # These keep quotients finite where an option is hopeless.
 _LEAST_DIVISOR = 1e-9
-_LEAST_SQUARED_DELTA_V = 1e-30
+_LEAST_SIZE = 1e-30
 
 
 class NeededTurn(NamedTuple):
@@ -71,7 +72,32 @@ class Option(NamedTuple):
     turn: Floats
 
 
-def best_offset(half_x: Floats, y: Floats, leverage: Floats, along: Floats, time: Floats) -> Floats:
+def needed_turn(
+    ring: DriftRing, pairs: SlotPairs, course: Course, delay: Floats | float, along: Floats
+) -> NeededTurn:
+    """`delay` is that of `thrusting.py`, and is 0 for impulses. `along` is D with no wait."""
+    start, end, sin_mean = pairs.start, pairs.end, pairs.sin_mean
+    opens, time = course.opens, course.time
+    drift_time = time - delay
+    node_shift = course.node_shift * (1 + 2 / 3 * course.lead / (drift_time - 0.5))
+    nodes_left = pairs.nodes_apart(opens + time / 2) - node_shift
+    # The drift's plane is midway through a turn B. The cosine of its inclination is a share B²/8 above
+    # the slots' mean, and so is its rate of node: that adds Ω̇·2π·t·B²/8.
+    turn_squared = np.minimum(pairs.small_turn_squared(nodes_left), MOST_TURN**2)
+    nodes_left -= (start.node_rate + end.node_rate) * (TAU / 16) * drift_time * turn_squared
+    nodes_left = wrapped(nodes_left)
+
+    node_per_inclination = ring.k * TAU * drift_time * sin_mean
+    leverage = node_per_inclination * sin_mean
+    offset = _best_offset(pairs.sin_half_change, sin_mean * nodes_left, leverage, along, drift_time)
+
+    turn = pairs.turn(nodes_left - node_per_inclination * offset)
+    start_angle = start.latitude + start.rate * (TAU * opens) - turn.twist / 2
+    end_angle = end.latitude + end.rate * (TAU * (opens + time)) + turn.twist / 2
+    return NeededTurn(turn.x, turn.y, offset, leverage, start_angle, end_angle)
+
+
+def _best_offset(half_x: Floats, y: Floats, leverage: Floats, along: Floats, time: Floats) -> Floats:
     """How far above the slots' mean inclination to drift, so that J2 makes part of the turn (x, y).
 
     A drift that is δ above it moves the node by k·2π·t·sin i·δ more, and so takes L·δ off y. The sum of the
@@ -119,20 +145,22 @@ def _for_the_turn(needed: NeededTurn, along: Floats, gaining_time: Floats) -> li
     )
     part, whole = 0, 1
     none = np.zeros(along.shape)
-    barred = np.where(needed.leverage < _LONG_LEVERAGE, 0, np.inf)
+    idle = np.where(needed.leverage < _LONG_LEVERAGE, 0, np.inf)  # inf bars the option from a long leg
     skewed = _skewed(needed, along, gaining_time)
     is_made = length(x, y) + np.abs(offset) > _NEGLIGIBLE * along
     return [
         Option(np.stack([before[part], after[part]]), np.stack([first[part], last[part]])),
-        Option(np.stack([before[whole], none]), np.stack([first[whole], barred])),
-        Option(np.stack([none, after[whole]]), np.stack([barred, last[whole]])),
-        Option(np.where(is_made, skewed.wait, 0), np.where(is_made, skewed.turn + barred, 0)),
+        Option(np.stack([before[whole], none]), np.stack([first[whole], idle])),
+        Option(np.stack([none, after[whole]]), np.stack([idle, last[whole]])),
+        Option(np.where(is_made, skewed.wait, 0), np.where(is_made, skewed.turn + idle, 0)),
     ]
 
 
 def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Option:
-    """With no turn to make, both transfers wait for the line of apsides.
+    """The lines swing by ψ to either side of the line of nodes, toward the line of apsides.
 
+    Take the worst case, in which those two are square. For a turn B and the E of `shaping.py`, each transfer
+    then turns by B ÷ 2·cos ψ, and has a stretch of |E| ÷ 2·sin ψ. That is cheapest at sin²ψ = |E| ÷ (|E| + B).
     Each line is found as a direction from where its transfer would burn with no wait.
     """
     apsides = shape.change * unit(-shape.angle)  # [transfer, ...]
@@ -145,7 +173,7 @@ def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Op
     nodes = np.stack([first * unit(-needed.start_angle), last * unit(-needed.end_angle)])
 
     change, turn = np.abs(shape.change), np.abs(first) + np.abs(last)
-    share = apse_share(change, turn, along)
+    share = change / np.maximum(change + turn, _LEAST_SIZE)  # sin²ψ
     swing = np.sqrt(share) * _direction(apsides)
     swing[1] *= -1
     wait = _waits_for(np.sqrt(1 - share) * _direction(nodes) + swing)
@@ -154,7 +182,7 @@ def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Op
 
 
 def _direction(vector: Complexes) -> Complexes:
-    return vector / np.maximum(np.abs(vector), _LEAST_SQUARED_DELTA_V)
+    return vector / np.maximum(np.abs(vector), _LEAST_SIZE)
 
 
 def _waits_for(line: Complexes) -> Floats:
@@ -183,7 +211,7 @@ def _skewed(needed: NeededTurn, along: Floats, gaining_time: Floats) -> Option:
     """
     # Lines p periods apart need turns of about B ÷ 2πp, which add a share of about (B ÷ 2πpD)² to the ΔV.
     # A wait of p adds a share p/t. The two balance at p³ = t·(B/D)² ÷ (2π)².
-    ratio_squared = (needed.x**2 + needed.y_if_last**2) / np.maximum(along * along, _LEAST_SQUARED_DELTA_V)
+    ratio_squared = (needed.x**2 + needed.y_if_last**2) / np.maximum(along * along, _LEAST_SIZE)
     parting = np.cbrt(ratio_squared * gaining_time) / TAU ** (2 / 3)
     parting = np.clip(parting, _LEAST_PARTING, _MOST_PARTING)
     apart = wrapped((needed.end_angle - needed.start_angle) / TAU, 0.5)  # in periods

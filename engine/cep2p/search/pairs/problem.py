@@ -221,7 +221,7 @@ class PairProblem(Problem):
     def _trips_at_listed_splits(
         self, partners: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
     ) -> tuple[Floats, Floats]:
-        """[partner, maneuver]: the forward trips' fuel and the return trips' ΔV, from the tables if those are exact."""
+        """[partner, maneuver]: the forward trips' fuel and the return trips' ΔV."""
         row = slot
         if not self.equal_split:
             row = np.searchsorted(self.opens, split) * self.slots + slot
