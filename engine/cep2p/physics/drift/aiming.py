@@ -245,23 +245,24 @@ def _least_change(slopes: Floats, miss: Floats) -> Floats:
 def _trimmed(burns: Burns, price: Floats, leverage: Floats, has_arcs: bool) -> Burns:
     """Newton's method on one number for each leg: the share by which its burns are scaled.
 
-    A miss in the orbit's size grows into one in phase. So what the first transfer does along the track is
-    left alone, and what the last does is scaled only as far as the leg has nothing else to trim.
+    A miss in the orbit's size grows into one in phase. So what the first transfer does in its plane is left
+    alone, and what the last does along the track is scaled only as far as the leg has nothing else to trim.
     """
     ones = np.ones(len(price))
     sideways = np.stack([1 / (1 + leverage**2), ones])  # this and the next are [transfer, leg]
     along_share = np.abs(burns.along).sum(axis=(0, 1)) / burns.delta_v
-    onward = np.stack([0 * ones, along_share**4])
+    last_only = np.stack([0 * ones, ones])
+    onward = last_only * along_share**4
 
     def burns_with(trim: Floats) -> Burns:
         scaled = burns._replace(
-            radial=burns.radial * (1 + trim * sideways),
+            radial=burns.radial * (1 + trim * last_only),
             along=burns.along * (1 + trim * onward),
             cross=burns.cross * (1 + trim * sideways),
         )
         return scaled if has_arcs else _as_impulses(scaled)
 
-    changed = np.hypot(burns.radial, burns.cross) + onward * np.abs(burns.along)  # by a trim of 1
+    changed = np.hypot(last_only * burns.radial, burns.cross) + onward * np.abs(burns.along)  # by a trim of 1
     most_trim = _MOST_TRIMMED * price / np.maximum(changed.sum(axis=(0, 1)), _LEAST_RISE)
     trim = np.zeros(len(price))
     for _ in range(_MOST_STEPS):

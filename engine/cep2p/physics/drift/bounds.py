@@ -92,19 +92,22 @@ class DriftBound(NamedTuple):
 
         reshaping: Floats | float = 0.0
         if ring.eccentric:
-            lead_slack = lead_change + _MOST_PERIGEE_SHIFT * ring.k
-            reshaping = _least_reshaping(pairs, half, directions.lead[FORWARD], lead_slack)
+            parting = np.abs(pairs.end.anomaly_rate - pairs.start.anomaly_rate) * half
+            slack = parting + lead_change + _MOST_PERIGEE_SHIFT * ring.k
+            reshaping = pairs.reshaping(half, directions.lead[FORWARD], slack)
         return cls(phasing, reshaping, turn.x, turn.y, ring.leverage_rate(pairs), moves, ring, duration)
 
     def at(self, time: Floats, acceleration: Floats | None = None) -> Floats:
         """The bound for a window of this length, and for a vehicle with at most this acceleration."""
         along = self.phasing / np.maximum(time - overhead_of(self.ring), _LEAST_TIME)
-        across = self._turn(time)
+        turn = self._turn(time)
+        delta_v = length(np.maximum(along, self.reshaping), turn)
         if acceleration is not None:
             gaining_time = time + self.phasing / 2  # t + θ/3
-            thrusting, across = least_with_thrust(self.phasing, across, gaining_time, _ABLER * acceleration)
-            along = np.maximum(along, thrusting)
-        delta_v = length(np.maximum(along, self.reshaping), across)
+            limited = least_with_thrust(
+                self.phasing, self.reshaping, turn, gaining_time, _ABLER * acceleration
+            )
+            delta_v = np.maximum(delta_v, limited)
         bound = np.where(time < QUICKEST, np.inf, self._share(delta_v) * delta_v)
         return np.where(self.moves, bound, 0)
 
@@ -133,16 +136,3 @@ class DriftBound(NamedTuple):
         if not self.ring.has_lines:
             return _SHARE_IF_FLAT
         return _SHARE_IF_TILTED - _SHARE_LOST_PER_DELTA_V * np.minimum(delta_v, 1)
-
-
-def _least_reshaping(pairs: SlotPairs, half: Floats, lead: Floats, lead_slack: Floats) -> Floats:
-    """E = ½·√((e₂ − e₁)² + 4·e₁·e₂·sin²(χ/2)), for the least angle χ between the two perigees.
-
-    χ is the slots' difference in mean anomaly less the leg's `lead`, which may be off by `lead_slack` turns.
-    """
-    start, end = pairs.start, pairs.end
-    parting_rate = end.anomaly_rate - start.anomaly_rate
-    apart = wrapped(end.anomaly - start.anomaly + TAU * (parting_rate * half - lead))
-    least_apart = np.maximum(np.abs(apart) - TAU * (np.abs(parting_rate) * half + lead_slack), 0)
-    sideways = 2 * np.sqrt(start.eccentricity * end.eccentricity) * np.sin(least_apart / 2)
-    return length(end.eccentricity - start.eccentricity, sideways) / 2

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
-from cep2p.physics.drift.geometry import TAU, SlotPairs, length
+from cep2p.physics.drift.geometry import TAU, SlotPairs
 from cep2p.physics.legs import Flags, Legs
 
 FORWARD, BACKWARD = 0, 1  # the places on an axis of directions
@@ -26,6 +26,7 @@ _TRANSFERS_AND_WAIT = 1.55
 # periods more for its waits and its whole revolutions.
 _OVER_QUICKEST = 1.25
 _WAITS_WITH_THRUST = 4.0
+_RESHAPING_WEIGHT = 1.5  # the two transfers share a change of eccentricity less evenly than a turn
 # A long drift magnifies every error of inclination into one of the node. So the node's whole motion in a
 # leg, k·2π·t radians, is limited: times the turn, and times k·sin²i, which sizes a burn's unmodelled effect.
 _MOST_MOTION_TIMES_TURN = 0.1
@@ -84,9 +85,16 @@ class DriftRing:
         `acceleration` is F of `thrusting.py`, or None if all burns are impulses.
         """
         window = legs.time
-        directions = self.directions(pairs, (legs.opens + legs.closes) / 2)
+        middle = (legs.opens + legs.closes) / 2
+        directions = self.directions(pairs, middle)
         soonest = self.soonest(pairs, directions.lead)
-        longest = self.longest(pairs, directions, passes, acceleration)
+        longest = self.longest(pairs, directions, passes)
+        if acceleration is not None and passes is not None:
+            reshaping = pairs.reshaping(middle, directions.lead)
+            slower = with_limited_thrust(
+                longest, directions.lead, directions.turn_squared, reshaping, acceleration
+            )
+            longest = np.minimum(slower, self.longest(pairs, directions, None))
         if backward is None:
             rough = rough_delta_v(
                 directions.lead, directions.turn_squared, np.minimum(window, longest), soonest
@@ -120,24 +128,14 @@ class DriftRing:
         forward = np.where(period < 1, np.maximum(1 - lead, at_lowest), np.inf)
         return np.where(lead > 0, forward, 1 - lead) + SPARE_TIME
 
-    def longest(
-        self,
-        pairs: SlotPairs,
-        directions: Directions,
-        passes: Flags | None,
-        acceleration: Floats | None = None,
-    ) -> Floats:
+    def longest(self, pairs: SlotPairs, directions: Directions, passes: Flags | None) -> Floats:
         """The most time for a leg: to be aimed well, and to clear the satellites that it `passes`."""
-        turn = np.sqrt(directions.turn_squared)
-        for_turn = turn / _MOST_MOTION_TIMES_TURN
+        for_turn = np.sqrt(directions.turn_squared) / _MOST_MOTION_TIMES_TURN
         for_ripple = self.k * pairs.sin_mean**2 / _MOST_MOTION_TIMES_RIPPLE
         longest = 1 / (self.k * TAU * np.maximum(for_turn, for_ripple) + _LEAST_RATE)
         if passes is None:
             return longest
-        clearing = self.clearing_time(directions.lead)
-        if acceleration is not None:
-            clearing = with_limited_thrust(clearing, directions.lead, turn, acceleration)
-        return np.where(passes, np.minimum(clearing, longest), longest)
+        return np.where(passes, np.minimum(self.clearing_time(directions.lead), longest), longest)
 
     def clearing_time(self, lead: Floats) -> Floats:
         """The most that a leg can take with its drift orbit outside the keep-out distance.
@@ -175,14 +173,17 @@ def rough_delta_v(
     return np.where(time >= soonest, delta_v, np.inf)
 
 
-def with_limited_thrust(time: Floats, lead: Floats, turn: Floats, acceleration: Floats) -> Floats:
+def with_limited_thrust(
+    time: Floats, lead: Floats, turn_squared: Floats, reshaping: Floats, acceleration: Floats
+) -> Floats:
     """The time in which a leg drifts at least as far from the ring as it does with impulses in `time`.
 
     That is longer by D/F, for which each transfer must thrust. But it is never too short for the leg to be
-    flown. Thrusting for the whole of a time t gains ¾·F·t² turns, or turns the plane by 2/π·F·t.
+    flown. Thrusting for the whole of a time t gains ¾·F·t² turns, or turns or reshapes by 2/π·F·t.
     """
     third = np.abs(lead) / 3
     along = third / np.maximum(time - 0.5, _LEAST_TIME)
-    quickest = length(2 * np.sqrt(third / acceleration), np.pi / 2 * turn / acceleration)
+    on_arcs = np.sqrt(turn_squared) + _RESHAPING_WEIGHT * reshaping
+    quickest = 2 * np.sqrt(third / acceleration) + np.pi / 2 * on_arcs / acceleration
     always = _OVER_QUICKEST * quickest + _WAITS_WITH_THRUST * np.minimum(quickest, 1)
     return np.maximum(time + along / acceleration, always)

@@ -41,7 +41,7 @@ def unit(angle: Floats) -> Complexes:
     return np.asarray((cosine + 1j * sine) / length(cosine, sine), complex)
 
 
-def length(x: Floats, y: Floats) -> Floats:
+def length(x: Floats, y: Floats | float) -> Floats:
     return np.sqrt(x * x + y * y)
 
 
@@ -105,6 +105,18 @@ class SlotPairs(NamedTuple):
         half = np.minimum(most_nodes_apart, np.pi) / 2
         slopes = np.array([c, c / (np.cos(half) ** 2 + (c * np.sin(half)) ** 2)])
         return np.abs(end.rate - start.rate + slopes * self.parting_rate).max(axis=0)
+
+    def reshaping(self, time: Floats, lead: Floats, slack: Floats | float = 0.0) -> Floats:
+        """Half of the change of eccentricity: ½·√((e₂ − e₁)² + 4·e₁·e₂·sin²(χ/2)).
+
+        The angle χ between the two perigees is the difference in mean anomaly, less the turns that a leg
+        gains. With a `slack`, χ is taken to be up to so many turns smaller.
+        """
+        start, end = self.start, self.end
+        anomalies_apart = end.anomaly - start.anomaly + (end.anomaly_rate - start.anomaly_rate) * (TAU * time)
+        apart = np.maximum(np.abs(wrapped(anomalies_apart - TAU * lead)) - TAU * slack, 0)
+        sideways = 2 * np.sqrt(start.eccentricity * end.eccentricity) * np.sin(apart / 2)
+        return length(end.eccentricity - start.eccentricity, sideways) / 2
 
     def small_turn_squared(self, nodes_apart: Floats) -> Floats:
         """B² for a small ΔΩ: about Δi² + (ΔΩ·sin i)²."""

@@ -23,7 +23,7 @@ from cep2p.physics.drift import price
 from cep2p.physics.drift.aiming import Window, aimed, is_priced
 from cep2p.physics.drift.bounds import DriftBound, overhead_of
 from cep2p.physics.drift.course import DEEPEST, QUICKEST, DriftRing, rough_delta_v, with_limited_thrust
-from cep2p.physics.drift.geometry import SlotPairs, length
+from cep2p.physics.drift.geometry import SlotPairs
 from cep2p.physics.drift.price import PricedLegs
 from cep2p.physics.drift.thrusting import WIDEST_EDGE, Accelerations, least_with_thrust
 from cep2p.physics.drift.turning import AIMING_MARGIN
@@ -153,10 +153,11 @@ class DriftModel(TransferModel):
             return rough_delta_v(lead, turn_squared, time, soonest, reshaping).min(axis=0)
 
         acceleration = _USUAL_THRUST_SHARE * self._accelerations.on(legs)
-        turn = np.sqrt(turn_squared)
-        time = np.minimum(legs.time - wait, with_limited_thrust(longest, lead, turn, acceleration))
-        along, across = least_with_thrust(2 / 3 * np.abs(lead), turn, time - 0.5 + lead / 3, acceleration)
-        delta_v = length(np.maximum(along, reshaping), across)
+        longest = with_limited_thrust(longest, lead, turn_squared, reshaping, acceleration)
+        time = np.minimum(legs.time - wait, longest)
+        gaining_time = time - 0.5 + lead / 3
+        phasing = 2 / 3 * np.abs(lead)
+        delta_v = least_with_thrust(phasing, reshaping, np.sqrt(turn_squared), gaining_time, acceleration)
         return np.where(time >= soonest, delta_v, np.inf).min(axis=0)
 
     @cached_property
@@ -169,12 +170,11 @@ class DriftModel(TransferModel):
     def _rough_terms(self, origin: Ints, target: Ints) -> Floats:
         """[term, forward or backward, ...]: what an estimate needs, as the slots lie in mid-mission."""
         pairs = SlotPairs.of(self._orbits, origin, target)
-        directions = self._ring.directions(pairs, np.array(self.scenario.duration_periods / 2))
+        middle = np.array(self.scenario.duration_periods / 2)
+        directions = self._ring.directions(pairs, middle)
         soonest = np.where(origin == target, -np.inf, self._ring.soonest(pairs, directions.lead))
         longest = self._ring.longest(pairs, directions, self._passes(origin, target))
-        reshaping = np.zeros(soonest.shape)
-        if self._ring.eccentric:
-            reshaping += self._bound(origin, target).reshaping
+        reshaping = pairs.reshaping(middle, directions.lead) if self._ring.eccentric else 0 * directions.lead
         return np.array([directions.lead, directions.turn_squared, soonest, longest, reshaping])
 
     def _priced(self, legs: Legs, acceleration: Floats | None, backward: Flags | None = None) -> PricedLegs:

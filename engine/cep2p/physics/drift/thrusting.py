@@ -29,7 +29,7 @@ from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.course import SPARE_TIME, Course, DriftRing
 from cep2p.physics.drift.geometry import SlotPairs, length
-from cep2p.physics.drift.shaping import needed_shape, swing_time
+from cep2p.physics.drift.shaping import swing_time
 from cep2p.physics.drift.turning import LONGEST_WAIT
 from cep2p.physics.legs import Flags, Legs
 
@@ -120,12 +120,13 @@ def demand_of(ring: DriftRing, pairs: SlotPairs, course: Course, acceleration: F
     gaining_time = np.maximum(time - 0.5 + lead / 3, _LEAST_GAINING_TIME)
     third = np.abs(lead) / 3
 
+    middle = course.opens + course.time / 2
     tilt = node = stretch = np.zeros(len(lead))
     if not ring.flat:
-        turn = pairs.turn(pairs.nodes_apart(course.opens + course.time / 2) - course.node_shift)
+        turn = pairs.turn(pairs.nodes_apart(middle) - course.node_shift)
         tilt, node = np.abs(turn.x) / 2, np.abs(turn.y) / 2
     if ring.eccentric:
-        stretch = np.abs(needed_shape(ring, pairs, course, 0.0).change) / 2
+        stretch = pairs.reshaping(middle, lead) / 2
 
     most_revolutions = np.floor((time + lead + 1 - WIDEST - SPARE_TIME) / 2)  # see `Trains.least_turns`
     # An arc passes more quickly by a share 2e at a perigee, and by 3D on a lower drift orbit. The delay may
@@ -163,7 +164,7 @@ class Trains(NamedTuple):
 
     @property
     def least_turns(self) -> Floats:
-        """The revolutions from the leg's first burn to its last, if one train follows straight on the other."""
+        """The revolutions from the leg's first burn to its last, if there is no coast between the trains."""
         return 2 * np.ceil(self.revolutions) - 1 + self.widest
 
     def efficiency(self, width: Floats) -> Floats:
@@ -194,20 +195,22 @@ class Trains(NamedTuple):
 
 
 def least_with_thrust(
-    phasing: Floats, turn: Floats, time: Floats, acceleration: Floats
-) -> tuple[Floats, Floats]:
-    """What a leg must spend along and across the track, by first-order theory. The first is inf if it cannot.
+    phasing: Floats, reshaping: Floats | float, turn: Floats, time: Floats, acceleration: Floats
+) -> Floats:
+    """The least ΔV of a leg by first-order theory, or inf if it has too little thrust.
 
     Let it gain θ = 1.5·`phasing` turns in a time t. A transfer that spends D thrusts for at least D/F, and
-    acts halfway through that, so D·(t − D/F) ≥ θ/3. And in t + 1 revolutions, arcs that turn by B are at
-    least B ÷ 2F·(t + 1) wide.
+    acts halfway through that, so D·(t − D/F) ≥ θ/3. Let it also turn by B, and reshape by the E of
+    `shaping.py`. That takes at most t + 1 revolutions, so sin(πw) ≥ π·√(B² + E²) ÷ 2F·(t + 1).
     """
     time = np.maximum(time, _LEAST)
     discriminant = 1 - 2 * phasing / (acceleration * time**2)
     along = 2 * phasing / (time * (1 + np.sqrt(np.abs(discriminant))))  # 2D
     most = acceleration * (time + 1)
-    across = turn / efficiency(turn / (2 * most))
-    return np.where((discriminant >= 0) & (length(along, across) <= most), along, np.inf), across
+    sine = np.pi / 2 * length(turn, reshaping) / most
+    share = efficiency(np.arcsin(np.minimum(sine, 1)) / np.pi)
+    delta_v = length(np.maximum(along, reshaping / share), turn / share)
+    return np.where((discriminant >= 0) & (sine <= 1) & (delta_v <= most), delta_v, np.inf)
 
 
 def trains_for(demand: Demand, factor: float = 1.0) -> Trains:

@@ -160,8 +160,8 @@ def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Op
     """The lines swing by ψ to either side of the line of nodes, toward the line of apsides.
 
     Take the worst case, in which those two are square. For a turn B and the E of `shaping.py`, each transfer
-    then turns by B ÷ 2·cos ψ, and has a stretch of |E| ÷ 2·sin ψ. That is cheapest at sin²ψ = |E| ÷ (|E| + B).
-    Each line is found as a direction from where its transfer would burn with no wait.
+    then turns by B ÷ 2·cos ψ, and has a stretch of |E| ÷ 2·sin ψ. The cheapest ψ has
+    sin²ψ = |E| ÷ (|E| + B). Each line is found as a direction from where its transfer would burn at once.
     """
     apsides = shape.change * unit(-shape.angle)  # [transfer, ...]
     if needed is None:
