@@ -284,6 +284,10 @@ class Scenario:
     def allows_groups(self) -> bool:
         return self.receivers_per_donor > 1 or self.donors_per_receiver > 1
 
+    def with_impulses(self) -> "Scenario":
+        """The same with no limit on anyone's thrust."""
+        return replace(self, satellites=tuple(replace(each, thrust_n=None) for each in self.satellites))
+
     def in_pairs(self) -> "Scenario":
         """The same with no groups allowed."""
         return replace(self, receivers_per_donor=1, donors_per_receiver=1) if self.allows_groups else self

@@ -42,6 +42,9 @@ def explain(plan: Plan, job: Job, life: Life, progress: Progress) -> Plan:
         return _with_rules_cost(plan, life.asked, progress)
     blamed = _blamed_rules(plan, life, progress)
     plan = _with_blame(plan, blamed, job.request)
+    if too_weak := _blamed_thrust(plan, life, progress):
+        reason = f"{too_weak.reason} {plan.reason}" if blamed else too_weak.reason
+        plan = replace(plan, reason=reason, at_fault=too_weak.at_fault)
     return _with_remedies(plan, blamed, life.asked, progress)
 
 
@@ -100,6 +103,18 @@ def _blamed_rules(plan: Plan, life: Life, progress: Progress) -> list[list[Rule]
     blamed = to_drop(request.scenario, has_plan, suspects=set(plan.at_fault))
     _log.info("Explain: %d sets of rules are to blame", len(blamed))
     return blamed
+
+
+def _blamed_thrust(plan: Plan, life: Life, progress: Progress) -> diagnosis.Diagnosis | None:
+    """If there is a plan once every burn is an impulse."""
+    request = life.fixed_request()
+    scenario = request.scenario
+    if life.too_long or not (scenario.is_oblate and scenario.has_thrusts):
+        return None
+    _begin_side_searches(plan, progress)
+    with_impulses = first_plan(replace(request, scenario=scenario.with_impulses()), progress)
+    _log.info("Explain: with impulses the status is %s", with_impulses.status)
+    return diagnosis.of_thrust(scenario, with_impulses, proven=plan.status == "infeasible")
 
 
 def _with_blame(plan: Plan, blamed: list[list[Rule]], request: Request) -> Plan:

@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cep2p.model.plan import Leg, Plan
 from cep2p.model.rules import Rule
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
@@ -26,6 +27,8 @@ from cep2p.search.pairs.duals import RowDuals
 from cep2p.search.pairs.pricing import PairPricer
 
 _MOST_LISTED = 5  # a longer list of names ends with a count
+# Limited thrust at most doubles a leg's ΔV, so a leg whose impulses would take over half of its time fails.
+_TOO_MUCH_THRUSTING = 0.5
 
 
 class Diagnosis(NamedTuple):
@@ -33,6 +36,13 @@ class Diagnosis(NamedTuple):
 
     reason: str
     at_fault: tuple[str, ...] = ()
+
+
+class _ThrustDemand(NamedTuple):
+    share: float  # of the leg's time that its ΔV takes to deliver
+    periods: float  # that time
+    leg: Leg
+    body: Satellite
 
 
 def taking_part(scenario: Scenario, rules: Rules) -> list[Satellite]:
@@ -189,6 +199,31 @@ def of_blame(blamed: list[list[Rule]], *, proven: bool) -> Diagnosis:
     choices = ", or without ".join(map(named, blamed))
     names = (name for rules in blamed for rule in rules for name in rule.names)
     return Diagnosis(f"{lead} There is one without {choices}.", tuple(dict.fromkeys(names)))
+
+
+def of_thrust(scenario: Scenario, with_impulses: Plan, *, proven: bool) -> Diagnosis | None:
+    """There is a plan if every burn is an impulse. Its hardest legs show whose thrust is too low.
+
+    A leg's ΔV takes m·ΔV ÷ F to deliver, for the satellite's mass m and its thrust F."""
+    demands = []
+    for leg in (leg for each in with_impulses.maneuvers for leg in each.legs):
+        body = scenario.satellite(leg.satellite)
+        if body.thrust_n is not None:
+            thrusting_s = (body.dry_mass_kg + body.fuel_kg) * leg.delta_v_m_s / body.thrust_n
+            lasts_s = leg.burns[-1].end_s - leg.burns[0].time_s
+            demands.append(_ThrustDemand(thrusting_s / lasts_s, lasts_s / scenario.period_s, leg, body))
+    if not demands:
+        return None
+    demands.sort(key=lambda each: -each.share)
+    share, periods, leg, body = demands[0]
+    weak = dict.fromkeys(each.body for each in demands if each.share >= min(share, _TOO_MUCH_THRUSTING))
+    lead = "The thrust is too low for a plan" if proven else "No plan was found with so little thrust"
+    return _blame(
+        list(weak),
+        f"{lead} in {_periods(scenario)}. With impulses there is one. In its hardest leg, {body.name} needs "
+        f"{leg.delta_v_m_s:,.3g} m/s within {periods:,.3g} periods, and at {body.thrust_n:g} N would thrust "
+        f"for {share:,.0%} of that time. Allow more time, or more thrust.",
+    )
 
 
 def named(rules: Sequence[Rule]) -> str:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from cep2p.model.errors import InputError
 from cep2p.model.life import most_years
-from cep2p.model.limits import MAX_MASS_KG, MAX_PERIODS
+from cep2p.model.limits import MAX_MASS_KG, MAX_PERIODS, THRUST_RANGE_N
 from cep2p.model.plan import Remedy
 from cep2p.model.request import Request
 from cep2p.model.rules import Rule, with_rules
@@ -78,6 +78,7 @@ class _Finder:
             yield from self._more_receivers_per_donor()
             yield from self._more_donors_per_receiver()
         yield from self._more_time("Allow", self._scenario, self._strategy)
+        yield from self._more_thrust()
         if self._scenario.tankers:
             yield from self._fuller_tanker()
         yield from self._new_tanker()
@@ -148,6 +149,24 @@ class _Finder:
         if periods := _least_that_works(works, now, MAX_PERIODS, math.ceil):
             text = f"{lead} {periods:,g} periods, {periods - now:,.6g} more"
             yield Change(text, replace(scenario, duration_periods=periods), strategy)
+
+    def _more_thrust(self) -> Iterator[Change]:
+        """Every satellite that has less than some thrust is given that much."""
+        scenario = self._scenario
+        if not (scenario.is_oblate and scenario.has_thrusts):
+            return
+        if not self._works(scenario.with_impulses(), self._strategy):
+            return
+        limited = {each.name: each.thrust_n for each in scenario.satellites if each.thrust_n}
+
+        def works(thrust_n: float) -> bool:
+            return self._works(_with_least_thrust(scenario, thrust_n), self._strategy)
+
+        if thrust_n := _least_that_works(works, min(limited.values()), THRUST_RANGE_N[1], rounded_up):
+            raised = [name for name, own_n in limited.items() if own_n < thrust_n]
+            whom = raised[0] if len(raised) == 1 else f"{len(raised)} satellites"
+            text = f"Give {whom} a thrust of {thrust_n:,.10g} N"
+            yield Change(text, _with_least_thrust(scenario, thrust_n), self._strategy)
 
     def _fuller_tanker(self) -> Iterator[Change]:
         """A tanker under its own minimum is filled first, then one that can move, then the emptiest."""
@@ -229,6 +248,14 @@ def _with_more_fuel(scenario: Scenario, tanker: Satellite, more_kg: float) -> Sc
     fuller = replace(tanker, fuel_kg=fuel_kg, capacity_kg=max(tanker.capacity_kg, fuel_kg))
     satellites = tuple(fuller if each is tanker else each for each in scenario.satellites)
     return replace(scenario, satellites=satellites)
+
+
+def _with_least_thrust(scenario: Scenario, thrust_n: float) -> Scenario:
+    satellites = (
+        replace(each, thrust_n=max(each.thrust_n, thrust_n)) if each.thrust_n else each
+        for each in scenario.satellites
+    )
+    return replace(scenario, satellites=tuple(satellites))
 
 
 def _higher_limits(now: int, least: int, most: int) -> list[int]:
