@@ -190,3 +190,21 @@ def ruled(scenario, seed, count=3):
         else:
             scenario = with_satellite(scenario, draw.randrange(len(scenario.constellation)), **{key: True})
     return replace(scenario, **pairs)
+
+
+def real(scenario, seed, thrusts_n=None, most_eccentricity=0):
+    """The same fleet with a thrust from this range and an eccentricity up to so much, both at random."""
+    draw = random.Random(seed)
+
+    def made_real(satellite):
+        shape = {"eccentricity": most_eccentricity * draw.random(), "perigee_deg": draw.uniform(0, 360)}
+        return replace(satellite, thrust_n=thrusts_n and draw.uniform(*thrusts_n), **shape)
+
+    return replace(scenario, satellites=list(map(made_real, scenario.satellites)), transfer_model="drift")
+
+
+def powered_visit(altitude_km, plane, ahead_deg, periods, mass_kg, thrust_n, host=None, **changes):
+    """A `visit` by a donor of this mass and thrust."""
+    scenario = visit(altitude_km, plane, ahead_deg, periods, host, **changes)
+    body = {"dry_mass_kg": 0.9 * mass_kg, "fuel_kg": 0.1 * mass_kg, "capacity_kg": 0.1 * mass_kg}
+    return with_satellite(scenario, 0, thrust_n=thrust_n, **body)

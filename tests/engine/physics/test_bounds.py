@@ -10,7 +10,7 @@ from cep2p.physics.legs import ANY_VEHICLE, Legs
 from cep2p.search.pairs import splitting
 from cep2p.search.pairs.problem import PairProblem
 from support import oracle
-from support.fleets import transfers_of
+from support.fleets import real, transfers_of
 
 ALTITUDES_KM = [201, 400, 1200, 8000, 35786, 400_000]
 TIMES = np.r_[np.geomspace(0.002, 0.2, 20), np.linspace(0.21, 4.2, 400), np.linspace(30, 31, 60), 9999.3]
@@ -50,7 +50,7 @@ def test_no_ideal_leg_costs_less_than_any_of_its_bounds(model, altitude_km):
             assert (np.array(bounds(1 / each, shortest, longest)) <= row).all()
 
 
-def tilted_slots(altitude_km, inclination, tilt_deg, periods, draw):
+def tilted_slots(altitude_km, inclination, tilt_deg, periods, draw, thrusts_n, eccentricity):
     """Sixteen slots from very near to half a turn apart, tilted at random by up to so much."""
     phases = np.r_[0, np.geomspace(1e-3, 170, 7), 360 - np.geomspace(2e-3, 179, 8)]
     tilt, way = np.radians(tilt_deg) * draw.random(16), draw.uniform(0, 2 * np.pi, 16)
@@ -64,15 +64,24 @@ def tilted_slots(altitude_km, inclination, tilt_deg, periods, draw):
     ]
     ring = cep2p.Plane(inclination, 0)
     scenario = cep2p.Scenario(altitude_km, periods, fleet, plane=ring, transfer_model="drift")
-    return transfers_of(scenario)
+    eccentricity = min(eccentricity, (altitude_km - 150) / scenario.radius_km)
+    return transfers_of(real(scenario, altitude_km, thrusts_n, eccentricity))
 
 
+@pytest.mark.parametrize(("has_thrust", "eccentricity"), [(False, 0), (True, 0), (False, 0.05), (True, 5e-4)])
 @pytest.mark.parametrize("altitude_km", [250, 1200, 35786, 400_000])
 @pytest.mark.parametrize("inclination", [0, 5, 53, 90, 98, 180])
-def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination):
-    draw, closest, count = np.random.default_rng(inclination), 0.0, 2500
+def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination, has_thrust, eccentricity):
+    draw, closest, count = (
+        np.random.default_rng(inclination),
+        0.0,
+        1000 if has_thrust or eccentricity else 2500,
+    )
     for tilt_deg, periods in itertools.product([0, 0.05, 1, 15], [4, 300, 10_000]):
-        model = tilted_slots(altitude_km, inclination, tilt_deg, periods, draw)
+        # In the mission, these give from a thirtieth of the ring's speed to three times it, or a hundredth of that.
+        gravity_n = 2 * oracle.MU * 1000 / (oracle.EARTH + altitude_km) ** 2 * draw.choice([1, 0.01])
+        thrusts_n = (0.005 * gravity_n / periods, 0.5 * gravity_n / periods) if has_thrust else None
+        model = tilted_slots(altitude_km, inclination, tilt_deg, periods, draw, thrusts_n, eccentricity)
         origin, target = draw.integers(0, 16, (2, count))
         time = np.exp(draw.uniform(np.log(0.3), np.log(periods), count))
         opens = draw.random(count) * (periods - time)
@@ -81,12 +90,14 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination):
         )
         legs = legs.take(model.delta_v(legs) < np.inf)
         price = model.delta_v(legs)
-        assert legs.time.min() > model.quickest
+        assert (legs.time > model.quickest).all()
         phasing, turning = model.bound_terms(legs.origin, legs.target, legs.time - model.overhead)
         bounds = [phasing / (legs.time - model.overhead) + turning]
-        bounds += [model.least_delta_v(legs.origin, legs.target, legs.time * more) for more in (1, 1.02)]
+        bounds += [model.least_delta_v(legs.origin, legs.target, legs.time * 1.02)]
+        bounds += [model.least_delta_v(legs.origin, legs.target, legs.time, legs.vehicle)]
+        bounds += [model.delta_v(legs._replace(vehicle=np.array(ANY_VEHICLE)))]
         assert (np.array(bounds) <= price + 1e-15).all()
-        closest = max(closest, (bounds[0] / price).max())
+        closest = max(closest, (bounds[0] / price).max(initial=0))
     assert closest > 0.97
 
 

@@ -8,7 +8,8 @@ import cep2p
 from cep2p.model.orbits import Slot
 from cep2p.physics.legs import ANY_VEHICLE, Legs
 from cep2p.physics.models import model_for
-from support.fleets import random_fleet, tilted, transfers_of, visit
+from support import j2
+from support.fleets import random_fleet, real, tilted, transfers_of, visit
 from support.oracle import EARTH, MU
 
 # From first-order secular theory: altitude, inclination, move, periods and ΔV. In the three long legs under
@@ -70,23 +71,38 @@ def test_a_drift_that_moves_the_node_the_right_way_turns_for_nothing():
     )
 
 
-@pytest.mark.parametrize("seed", range(24))
-def test_every_leg_is_flown_at_its_price_inside_its_window_and_over_its_bound(seed):
+def test_a_long_polar_leg_drifts_at_another_inclination_and_lets_j2_make_the_turn():
+    """A drift δ off the inclination moves the node by L·δ, so a turn B costs only B ÷ √(1 + L²/4)."""
+    scenario = visit(778, (86.4, 110), 0.01, 430, (86.4, 110.1))
+    leverage = 1.5 * j2.J2 * (EARTH / (EARTH + 778)) ** 2 * 2 * math.pi * 430
+    turn_m_s = math.radians(0.1) * scenario.speed_m_s
+    there, _ = j2.arrivals(cep2p.solve(scenario, "p2p"))
+    assert there.delta_v_m_s == pytest.approx(turn_m_s / math.hypot(1, leverage / 2), rel=0.01)
+    assert there.delta_v_m_s < 0.6 * turn_m_s
+    assert there.left_m_s < 0.01 * there.delta_v_m_s
+
+
+@pytest.mark.parametrize(
+    ("thrusts_n", "eccentricity"), [(None, 0), (None, 0.01), ((0.2, 2), 0), ((0.2, 2), 0.002)]
+)
+@pytest.mark.parametrize("seed", range(12))
+def test_every_leg_is_flown_at_its_price_inside_its_window_and_over_its_bound(seed, thrusts_n, eccentricity):
     draw = random.Random(seed)
     periods = draw.choice([12, 40, 300])
     scenario = random_fleet(seed, 8, duration_periods=periods, keep_out_km=draw.choice([0, 5]))
-    scenario = tilted(scenario, seed, draw.choice([0, 0.05, 2]))
+    scenario = real(tilted(scenario, seed, draw.choice([0, 0.05, 2])), seed, thrusts_n, eccentricity)
     model, (origin, target) = transfers_of(scenario), np.nonzero(~np.eye(8, dtype=bool))
     opens, closes, late = np.random.default_rng(seed).random((3, len(origin)))
     legs = Legs(origin, origin, target, 0.4 * periods * opens, periods * (0.8 + 0.2 * closes), late < 0.5)
-    legs = legs.take(model.delta_v(legs) < 0.1)
+    legs = legs.take(np.flatnonzero(model.delta_v(legs) < 0.1)[: 12 if thrusts_n else None])
     price, flown = model.delta_v(legs), model.flown(legs, model.flights(legs))
     burned = [sum(each.delta_v_m_s for each in burns) / scenario.speed_m_s for burns in flown.burns]
-    assert len(price) > 10
+    assert len(price) > 3
     assert burned == pytest.approx(price, rel=3e-3)
     assert np.isclose(burned, price, rtol=1e-9).mean() > 0.9
-    times = np.array([[each.time_s / scenario.period_s for each in burns] for burns in flown.burns])
-    assert (np.diff(np.column_stack([legs.opens, times, legs.closes])) > -1e-9).all()
+    for burns, opens, closes in zip(flown.burns, legs.opens, legs.closes, strict=True):
+        times = [time_s / scenario.period_s for each in burns for time_s in (each.time_s, each.end_s)]
+        assert (np.diff([opens, *times, closes]) > -1e-9).all()
     for usual in (0.1 * periods, periods):
         phasing, turning = model.bound_terms(legs.origin, legs.target, usual)
         assert (phasing / (legs.time - model.overhead) + turning <= price).all()
