@@ -43,7 +43,11 @@ class Track:
             bulge = 1.5 * J2 * EARTH**2 / square
             inward, north = pull * (1 + bulge * (1 - 5 * height**2 / square)), 2 * pull * bulge * height
             gravity = [inward * own + north * up for own, up in zip((x, y, z), pole, strict=True)]
-            return [*velocity, *(gravity if thrust is None else gravity + thrust @ axes(state))]
+            if thrust is not None:
+                gravity = [
+                    sum(each) for each in zip(gravity, in_space(thrust, (x, y, z), velocity), strict=True)
+                ]
+            return [*velocity, *gravity]
 
         def fly(state, start, end, thrust=None):
             if end <= start:
@@ -58,7 +62,7 @@ class Track:
             state = fly(state, now, burn.time_s)
             change = np.array([burn.radial_m_s, burn.along_track_m_s, burn.cross_track_m_s]) / 1000
             if burn.duration_s:
-                state = fly(state, burn.time_s, burn.end_s, change / burn.duration_s)
+                state = fly(state, burn.time_s, burn.end_s, (change / burn.duration_s).tolist())
             else:
                 state[3:] += change @ axes(state)
             now = max(now, burn.end_s)
@@ -70,6 +74,17 @@ class Track:
     def positions(self, times_s):
         arc = np.searchsorted([start for start, _ in self._arcs], times_s, "right") - 1
         return np.hstack([self._arcs[each][1](times_s[arc == each])[:3] for each in np.unique(arc)]).T
+
+
+def in_space(vector, position, velocity):
+    """`vector @ axes(state)` in plain numbers, which is many times as quick."""
+    radius = math.hypot(*position)
+    up = [each / radius for each in position]
+    climb = sum(one * other for one, other in zip(up, velocity, strict=True))
+    level = [speed - climb * own for speed, own in zip(velocity, up, strict=True)]
+    on = [each / math.hypot(*level) for each in level]
+    normal = [up[i - 2] * on[i - 1] - up[i - 1] * on[i - 2] for i in range(3)]
+    return [vector[0] * up[i] + vector[1] * on[i] + vector[2] * normal[i] for i in range(3)]
 
 
 def axes(state):

@@ -142,6 +142,11 @@ class TransferModel(ABC):
         bound."""
         return self.delta_v(legs)
 
+    def time_to_allow(self, vehicle: Ints | int, origin: Ints, target: Ints) -> Floats:
+        """About the least time that each leg should be given for its burns, as a start for choosing times. By
+        default that is none, since more time for one leg or for another is then only a matter of cost."""
+        return np.zeros(np.broadcast(vehicle, origin, target).shape)
+
     def tables(self, *grids: Legs) -> list[Floats]:
         """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest."""
         return [self._table(each) for each in grids]

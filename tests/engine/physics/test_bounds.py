@@ -59,7 +59,7 @@ def tilted_slots(altitude_km, inclination, tilt_deg, periods, draw, thrusts_n, e
     y, z = y * cosine - z * sine, y * sine + z * cosine
     planes = map(cep2p.Plane, np.degrees(np.arccos(z)).tolist(), np.degrees(np.arctan2(x, -y)).tolist())
     fleet = [
-        cep2p.Satellite(f"s{phase}", phase, 1, 1, 1, 1, 300, plane=plane if tilt_deg else None)
+        cep2p.Satellite(f"s{phase}", phase, 500, 500, 1, 500, 300, plane=plane if tilt_deg else None)
         for phase, plane in zip(phases, planes, strict=True)
     ]
     ring = cep2p.Plane(inclination, 0)
@@ -78,8 +78,8 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination, has_t
         1000 if has_thrust or eccentricity else 2500,
     )
     for tilt_deg, periods in itertools.product([0, 0.05, 1, 15], [4, 300, 10_000]):
-        # In the mission, these give from a thirtieth of the ring's speed to three times it, or a hundredth of that.
-        gravity_n = 2 * oracle.MU * 1000 / (oracle.EARTH + altitude_km) ** 2 * draw.choice([1, 0.01])
+        # Over the mission, these give from 0.0003 to 3 times the ring's speed.
+        gravity_n = 1000 * oracle.MU * 1000 / (oracle.EARTH + altitude_km) ** 2 * draw.choice([1, 0.01])
         thrusts_n = (0.005 * gravity_n / periods, 0.5 * gravity_n / periods) if has_thrust else None
         model = tilted_slots(altitude_km, inclination, tilt_deg, periods, draw, thrusts_n, eccentricity)
         origin, target = draw.integers(0, 16, (2, count))

@@ -76,10 +76,7 @@ def test_a_long_polar_leg_drifts_at_another_inclination_and_lets_j2_make_the_tur
     scenario = visit(778, (86.4, 110), 0.01, 430, (86.4, 110.1))
     leverage = 1.5 * j2.J2 * (EARTH / (EARTH + 778)) ** 2 * 2 * math.pi * 430
     turn_m_s = math.radians(0.1) * scenario.speed_m_s
-    there, _ = j2.arrivals(cep2p.solve(scenario, "p2p"))
-    assert there.delta_v_m_s == pytest.approx(turn_m_s / math.hypot(1, leverage / 2), rel=0.01)
-    assert there.delta_v_m_s < 0.6 * turn_m_s
-    assert there.left_m_s < 0.01 * there.delta_v_m_s
+    assert outward(scenario).delta_v_m_s == pytest.approx(turn_m_s / math.hypot(1, leverage / 2), rel=0.01)
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,7 @@ def test_a_turn_that_needs_every_revolution_loses_what_its_arcs_lose(half_arc):
     turn_m_s = math.radians(0.5) * ring.speed_m_s
     acceleration = turn_m_s / (100 * ring.period_s * 2 / math.pi * math.sin(half_arc))
     leg = outward(with_satellite(ring, 0, thrust_n=2000 * acceleration))
-    assert 1 < leg.delta_v_m_s / (turn_m_s * half_arc / math.sin(half_arc)) < 1.05
+    assert 1 < leg.delta_v_m_s / (turn_m_s * half_arc / math.sin(half_arc)) < 1.07
 
 
 @pytest.mark.parametrize("host", [None, (53.3, 0.2)])

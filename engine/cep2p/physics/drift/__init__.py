@@ -7,6 +7,7 @@ turning.py    on which lines of the orbit its transfers could burn, and how each
 shaping.py    how they change the eccentricity
 thrusting.py  how limited thrust spreads them over arcs and revolutions
 choosing.py   the cheapest of those options
+estimates.py  a quicker, rougher ΔV
 bounds.py     lower bounds on the ΔV
 aiming.py     the burns that fly the leg
 shooting.py   where some burns lead, for the aiming

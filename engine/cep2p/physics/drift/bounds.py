@@ -28,7 +28,7 @@ import numpy as np
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.course import BACKWARD, FORWARD, QUICKEST, DriftRing
 from cep2p.physics.drift.geometry import TAU, SlotPairs, length, wrapped
-from cep2p.physics.drift.thrusting import least_with_thrust
+from cep2p.physics.drift.thrusting import efficiency
 from cep2p.physics.legs import BoundTerms, Flags
 
 # t₀, a little under the two values above.
@@ -104,7 +104,7 @@ class DriftBound(NamedTuple):
         delta_v = length(np.maximum(along, self.reshaping), turn)
         if acceleration is not None:
             gaining_time = time + self.phasing / 2  # t + θ/3
-            limited = least_with_thrust(
+            limited = _least_with_thrust(
                 self.phasing, self.reshaping, turn, gaining_time, _ABLER * acceleration
             )
             delta_v = np.maximum(delta_v, limited)
@@ -136,3 +136,22 @@ class DriftBound(NamedTuple):
         if not self.ring.has_lines:
             return _SHARE_IF_FLAT
         return _SHARE_IF_TILTED - _SHARE_LOST_PER_DELTA_V * np.minimum(delta_v, 1)
+
+
+def _least_with_thrust(
+    phasing: Floats, reshaping: Floats | float, turn: Floats, time: Floats, acceleration: Floats
+) -> Floats:
+    """The least ΔV of a leg by first-order theory, or inf if it has too little thrust.
+
+    Let it gain θ = 1.5·`phasing` turns in a time t. A transfer that spends D thrusts for at least D/F, and
+    acts halfway through that, so D·(t − D/F) ≥ θ/3. Let it also turn by B, and reshape by the E of
+    `shaping.py`. That takes at most t + 1 revolutions, so sin(πw) ≥ π·√(B² + E²) ÷ 2F·(t + 1).
+    """
+    time = np.maximum(time, _LEAST_TIME)
+    discriminant = 1 - 2 * phasing / (acceleration * time**2)
+    along = 2 * phasing / (time * (1 + np.sqrt(np.abs(discriminant))))  # 2D
+    most = acceleration * (time + 1)
+    sine = np.pi / 2 * length(turn, reshaping) / most
+    share = efficiency(np.arcsin(np.minimum(sine, 1)) / np.pi)
+    delta_v = length(np.maximum(along, reshaping / share), turn / share)
+    return np.where((discriminant >= 0) & (sine <= 1) & (delta_v <= most), delta_v, np.inf)

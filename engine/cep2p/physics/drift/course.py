@@ -43,7 +43,29 @@ class Directions(NamedTuple):
 
     lead: Floats  # θ
     node_shift: Floats  # 7/3·Ω̇·2π·θ
-    turn_squared: Floats  # the square of the turn that is then left
+    nodes_left: Floats  # ΔΩ between the slots, less that
+
+
+class Outline(NamedTuple):
+    """What a leg must do, to first order. A term is 0.0 if no leg of the ring has it."""
+
+    lead: Floats  # θ
+    tilt: Floats | float = 0.0  # this and the next are the sizes of x and y in its `Turn`
+    node: Floats | float = 0.0
+    leverage_rate: Floats | float = 0.0
+    reshaping: Floats | float = 0.0  # the size of E in `shaping.py`
+    eccentricity: Floats | float = 0.0  # the greater of its two slots'
+
+    def rough_delta_v(self, time: Floats, soonest: Floats) -> Floats:
+        """With impulses that could burn on any line, and the leverage L of `turning.py`:
+
+        √(max(⅔·θ ÷ (t − ½ + θ/3), E)² + x² + y² ÷ (1 + L²/4))
+        """
+        along = 2 / 3 * self.lead / np.maximum(time - 0.5 + self.lead / 3, _LEAST_TIME)
+        square = np.maximum(along * along, self.reshaping**2)
+        if np.ndim(self.node):
+            square += self.tilt**2 + self.node**2 / (1 + (self.leverage_rate * time / 2) ** 2)
+        return np.where(time >= soonest, np.sqrt(square), np.inf)
 
 
 class Course(NamedTuple):
@@ -90,15 +112,11 @@ class DriftRing:
         soonest = self.soonest(pairs, directions.lead)
         longest = self.longest(pairs, directions, passes)
         if acceleration is not None and passes is not None:
-            reshaping = pairs.reshaping(middle, directions.lead)
-            slower = with_limited_thrust(
-                longest, directions.lead, directions.turn_squared, reshaping, acceleration
-            )
+            outline = self.outline(pairs, middle, directions.lead, directions.node_shift)
+            slower = with_limited_thrust(longest, outline, acceleration)
             longest = np.minimum(slower, self.longest(pairs, directions, None))
         if backward is None:
-            rough = rough_delta_v(
-                directions.lead, directions.turn_squared, np.minimum(window, longest), soonest
-            )
+            rough = self._small_outline(pairs, directions).rough_delta_v(np.minimum(window, longest), soonest)
             backward = rough[BACKWARD] < rough[FORWARD]
         lead, node_shift, soonest, longest = (
             np.where(backward, each[BACKWARD], each[FORWARD])
@@ -116,7 +134,25 @@ class DriftRing:
         ahead = gap - np.floor(gap)  # ℓ
         lead = np.stack([ahead, ahead - 1]) / (1 + 7 / 3 * self.speed_up(pairs))
         node_shift = 7 / 6 * TAU * (pairs.start.node_rate + pairs.end.node_rate) * lead  # their sum is 2Ω̇
-        return Directions(lead, node_shift, pairs.small_turn_squared(nodes_apart - node_shift))
+        return Directions(lead, node_shift, nodes_apart - node_shift)
+
+    def outline(self, pairs: SlotPairs, time: Floats, lead: Floats, node_shift: Floats) -> Outline:
+        """As the slots lie at this time in the mission."""
+        outline = Outline(lead)
+        if not self.flat:
+            turn = pairs.turn(pairs.nodes_apart(time) - node_shift)
+            outline = Outline(lead, np.abs(turn.x), np.abs(turn.y), self.leverage_rate(pairs))
+        if self.eccentric:
+            reshaping = pairs.reshaping(time, lead)
+            outline = outline._replace(reshaping=reshaping, eccentricity=pairs.most_eccentricity)
+        return outline
+
+    def _small_outline(self, pairs: SlotPairs, directions: Directions) -> Outline:
+        """Enough to tell the two directions apart: for a small ΔΩ, and without what is alike in both."""
+        if self.flat:
+            return Outline(directions.lead)
+        node = pairs.sin_mean * directions.nodes_left
+        return Outline(directions.lead, node=node, leverage_rate=self.leverage_rate(pairs))
 
     def soonest(self, pairs: SlotPairs, lead: Floats) -> Floats:
         """The least time for a leg: two Hohmann transfers with no drift, or a drift at the lowest radius."""
@@ -130,7 +166,7 @@ class DriftRing:
 
     def longest(self, pairs: SlotPairs, directions: Directions, passes: Flags | None) -> Floats:
         """The most time for a leg: to be aimed well, and to clear the satellites that it `passes`."""
-        for_turn = np.sqrt(directions.turn_squared) / _MOST_MOTION_TIMES_TURN
+        for_turn = np.sqrt(pairs.small_turn_squared(directions.nodes_left)) / _MOST_MOTION_TIMES_TURN
         for_ripple = self.k * pairs.sin_mean**2 / _MOST_MOTION_TIMES_RIPPLE
         longest = 1 / (self.k * TAU * np.maximum(for_turn, for_ripple) + _LEAST_RATE)
         if passes is None:
@@ -161,29 +197,18 @@ class DriftRing:
         return np.zeros(pairs.cos_mean.shape) if self.flat else self.k / 2 * (5 * pairs.cos_mean**2 - 1)
 
 
-def rough_delta_v(
-    lead: Floats, turn_squared: Floats, time: Floats, soonest: Floats, reshaping: Floats | float = 0.0
-) -> Floats:
-    """The ΔV to first order, as if the turn B and the E of `shaping.py` could be made anywhere:
-
-    √(max(⅔·θ ÷ (t − ½ + θ/3), E)² + B²)
-    """
-    along = 2 / 3 * lead / np.maximum(time - 0.5 + lead / 3, _LEAST_TIME)
-    delta_v = np.sqrt(np.maximum(along * along, reshaping * reshaping) + turn_squared)
-    return np.where(time >= soonest, delta_v, np.inf)
-
-
-def with_limited_thrust(
-    time: Floats, lead: Floats, turn_squared: Floats, reshaping: Floats, acceleration: Floats
-) -> Floats:
+def with_limited_thrust(time: Floats, outline: Outline, acceleration: Floats) -> Floats:
     """The time in which a leg drifts at least as far from the ring as it does with impulses in `time`.
 
-    That is longer by D/F, for which each transfer must thrust. But it is never too short for the leg to be
-    flown. Thrusting for the whole of a time t gains ¾·F·t² turns, or turns or reshapes by 2/π·F·t.
+    That is longer by D/F, for which each transfer must thrust. But it is never too short to be flown.
     """
-    third = np.abs(lead) / 3
-    along = third / np.maximum(time - 0.5, _LEAST_TIME)
-    on_arcs = np.sqrt(turn_squared) + _RESHAPING_WEIGHT * reshaping
-    quickest = 2 * np.sqrt(third / acceleration) + np.pi / 2 * on_arcs / acceleration
-    always = _OVER_QUICKEST * quickest + _WAITS_WITH_THRUST * np.minimum(quickest, 1)
-    return np.maximum(time + along / acceleration, always)
+    along = np.abs(outline.lead) / 3 / np.maximum(time - 0.5, _LEAST_TIME)
+    return np.maximum(time + along / acceleration, time_with_thrust(outline, acceleration))
+
+
+def time_with_thrust(outline: Outline, acceleration: Floats) -> Floats:
+    """A time in which the acceleration F is enough. Thrusting for the whole of a time t gains ¾·F·t² turns,
+    or turns or reshapes by 2/π·F·t."""
+    on_arcs = np.hypot(outline.tilt, outline.node) + _RESHAPING_WEIGHT * outline.reshaping
+    quickest = 2 * np.sqrt(np.abs(outline.lead) / (3 * acceleration)) + np.pi / 2 * on_arcs / acceleration
+    return _OVER_QUICKEST * quickest + _WAITS_WITH_THRUST * np.minimum(quickest, 1)

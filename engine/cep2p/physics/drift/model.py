@@ -22,20 +22,18 @@ from cep2p.physics.conics import Floats
 from cep2p.physics.drift import price
 from cep2p.physics.drift.aiming import Window, aimed, is_priced
 from cep2p.physics.drift.bounds import DriftBound, overhead_of
-from cep2p.physics.drift.course import DEEPEST, QUICKEST, DriftRing, rough_delta_v, with_limited_thrust
+from cep2p.physics.drift.course import DEEPEST, QUICKEST, DriftRing
+from cep2p.physics.drift.estimates import Estimator
 from cep2p.physics.drift.geometry import SlotPairs
 from cep2p.physics.drift.price import PricedLegs
-from cep2p.physics.drift.thrusting import WIDEST_EDGE, Accelerations, least_with_thrust
+from cep2p.physics.drift.thrusting import WIDEST_EDGE, Accelerations
 from cep2p.physics.drift.turning import AIMING_MARGIN
 from cep2p.physics.drift.variants import narrower_windows
 from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flags, Flown, Ints, Legs, TransferModel
 
 _BLOCK = 8192  # legs priced at once, so that temporaries stay in cache
 _AIMED_REVOLUTIONS = 2000  # of the legs that are aimed at once, which then take about 50 MB
-_MOST_TABULATED = 400  # slots; the table for estimates has 10 numbers for each pair, so it is then 13 MB
 _LINE_WAIT = 0.5  # periods; a line of nodes is crossed twice a revolution
-_USUAL_WAIT = 0.4  # periods in all; two waits average 0.5, and some legs need only one or none
-_USUAL_THRUST_SHARE = 0.9  # of a vehicle's thrust, once the arcs have their gaps and their margins
 _DEPTH_USED = 0.98  # of the height above the perigee floor; the rest is for aiming
 _EQUATORIAL = 1e-12  # a sine of inclination under this is rounding error
 _LEAST_LEAD_SHARE = 0.9  # a tilt of 15° changes a lead by under a tenth
@@ -72,6 +70,7 @@ class DriftModel(TransferModel):
         self.depends_on_vehicle = self._accelerations.are_limited
         self.overhead = overhead_of(self._ring)
         self.longest_wait = self._longest_wait()
+        self._estimator = Estimator(self._ring, self._orbits, scenario.duration_periods, self._passes)
 
         # [slot]: how many satellites start at a lower phase, and how many at a phase that is no higher.
         homes_deg = np.sort([each.phase_deg for each in scenario.satellites])
@@ -140,42 +139,15 @@ class DriftModel(TransferModel):
         return self.depends_on_vehicle and bool(np.all(legs.vehicle == ANY_VEHICLE))
 
     def estimated_delta_v(self, legs: Legs) -> Floats:
-        """To first order and smooth in time, with the usual wait for a line."""
-        count = len(self.slots_deg)
-        if count > _MOST_TABULATED:
-            terms = self._rough_terms(*np.broadcast_arrays(legs.origin, legs.target))
-        else:
-            terms = self._rough_table.take(legs.origin * count + legs.target, axis=2)
-        lead, turn_squared, soonest, longest, reshaping = terms
-        wait = _USUAL_WAIT if self._ring.has_lines else 0.0
-        if not self.depends_on_vehicle:
-            time = np.minimum(legs.time - wait, longest)
-            return rough_delta_v(lead, turn_squared, time, soonest, reshaping).min(axis=0)
+        acceleration = self._accelerations.on(legs) if self.depends_on_vehicle else None
+        return self._estimator.delta_v(legs, acceleration)
 
-        acceleration = _USUAL_THRUST_SHARE * self._accelerations.on(legs)
-        longest = with_limited_thrust(longest, lead, turn_squared, reshaping, acceleration)
-        time = np.minimum(legs.time - wait, longest)
-        gaining_time = time - 0.5 + lead / 3
-        phasing = 2 / 3 * np.abs(lead)
-        delta_v = least_with_thrust(phasing, reshaping, np.sqrt(turn_squared), gaining_time, acceleration)
-        return np.where(time >= soonest, delta_v, np.inf).min(axis=0)
-
-    @cached_property
-    def _rough_table(self) -> Floats:
-        """[term, forward or backward, origin × slots + target]"""
-        count = len(self.slots_deg)
-        origin, target = np.divmod(np.arange(count**2), count)
-        return self._rough_terms(origin, target)
-
-    def _rough_terms(self, origin: Ints, target: Ints) -> Floats:
-        """[term, forward or backward, ...]: what an estimate needs, as the slots lie in mid-mission."""
-        pairs = SlotPairs.of(self._orbits, origin, target)
-        middle = np.array(self.scenario.duration_periods / 2)
-        directions = self._ring.directions(pairs, middle)
-        soonest = np.where(origin == target, -np.inf, self._ring.soonest(pairs, directions.lead))
-        longest = self._ring.longest(pairs, directions, self._passes(origin, target))
-        reshaping = pairs.reshaping(middle, directions.lead) if self._ring.eccentric else 0 * directions.lead
-        return np.array([directions.lead, directions.turn_squared, soonest, longest, reshaping])
+    def time_to_allow(self, vehicle: Ints | int, origin: Ints, target: Ints) -> Floats:
+        """Thrust takes time. And a leg whose change of shape outweighs its phasing gains nothing from time,
+        so it would be given too little even for its waits."""
+        if not (self.depends_on_vehicle or self._ring.eccentric):
+            return super().time_to_allow(vehicle, origin, target)
+        return self._estimator.least_time(origin, target, self._accelerations.later[vehicle])
 
     def _priced(self, legs: Legs, acceleration: Floats | None, backward: Flags | None = None) -> PricedLegs:
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)

@@ -60,7 +60,8 @@ def priced(ring: DriftRing, pairs: SlotPairs, course: Course, acceleration: Floa
     """`acceleration` is F of `thrusting.py`, for a row of legs. It is None if all burns are impulses."""
     if acceleration is None:
         return _priced(ring, pairs, course, None)
-    demand = thrusting.demand_of(ring, pairs, course, acceleration)
+    outline = ring.outline(pairs, course.opens + course.time / 2, course.lead, course.node_shift)
+    demand = thrusting.demand_of(ring, outline, course.time, acceleration)
     trains = thrusting.trains_for(demand)
     found = _priced(ring, pairs, course, trains)
 
@@ -75,7 +76,8 @@ def priced(ring: DriftRing, pairs: SlotPairs, course: Course, acceleration: Floa
 def _priced(ring: DriftRing, pairs: SlotPairs, course: Course, trains: Trains | None) -> PricedLegs:
     """With trains, a leg is priced like one with impulses, in a window that is shorter by their delay."""
     lead = course.lead
-    edge = shaping.swing_time(ring, pairs)  # the time left free at each end of the window
+    # The time left free at each end of the window.
+    edge = shaping.swing_time(pairs.most_eccentricity) if ring.eccentric else 0.0
     delay: Floats | float = 0.0
     least_time = course.soonest
     if trains is not None:

@@ -52,9 +52,9 @@ def needed_shape(ring: DriftRing, pairs: SlotPairs, course: Course, delay: Float
     return NeededShape((target - origin) / 2, origin, angle, smear)
 
 
-def swing_time(ring: DriftRing, pairs: SlotPairs) -> Floats | float:
+def swing_time(eccentricity: Floats) -> Floats:
     """The e/π periods by which a satellite on an ellipse can be early or late at a given angle."""
-    return pairs.most_eccentricity / _SWING_DIVISOR if ring.eccentric else 0.0
+    return eccentricity / _SWING_DIVISOR
 
 
 def stretch_and_radial(needed: NeededShape, wait: Floats, along: Floats) -> tuple[Floats, Floats]:

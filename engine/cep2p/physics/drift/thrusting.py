@@ -27,8 +27,8 @@ import numpy as np
 from cep2p.model.satellite import Satellite
 from cep2p.model.scenario import Scenario
 from cep2p.physics.conics import Floats
-from cep2p.physics.drift.course import SPARE_TIME, Course, DriftRing
-from cep2p.physics.drift.geometry import SlotPairs, length
+from cep2p.physics.drift.course import SPARE_TIME, DriftRing, Outline
+from cep2p.physics.drift.geometry import length
 from cep2p.physics.drift.shaping import swing_time
 from cep2p.physics.drift.turning import LONGEST_WAIT
 from cep2p.physics.legs import Flags, Legs
@@ -112,35 +112,26 @@ class Demand(NamedTuple):
         return self.tilt + self.node + self.stretch == 0
 
 
-def demand_of(ring: DriftRing, pairs: SlotPairs, course: Course, acceleration: Floats) -> Demand:
-    """With the longest waits, and with room for the widest arcs."""
-    lead = course.lead
+def demand_of(ring: DriftRing, outline: Outline, time: Floats, acceleration: Floats) -> Demand:
+    """For a row of legs that have so much time, with the longest waits and with room for the widest arcs."""
+    lead, tilt, node, leverage_rate, reshaping, eccentricity = np.broadcast_arrays(*outline)
     waits = 2 * LONGEST_WAIT if ring.has_lines else 0.0
-    time = course.time - waits - 2 * (WIDEST_EDGE + swing_time(ring, pairs))
+    time = time - waits - 2 * (WIDEST_EDGE + swing_time(eccentricity))
     gaining_time = np.maximum(time - 0.5 + lead / 3, _LEAST_GAINING_TIME)
     third = np.abs(lead) / 3
-
-    middle = course.opens + course.time / 2
-    tilt = node = stretch = np.zeros(len(lead))
-    if not ring.flat:
-        turn = pairs.turn(pairs.nodes_apart(middle) - course.node_shift)
-        tilt, node = np.abs(turn.x) / 2, np.abs(turn.y) / 2
-    if ring.eccentric:
-        stretch = pairs.reshaping(middle, lead) / 2
-
     most_revolutions = np.floor((time + lead + 1 - WIDEST - SPARE_TIME) / 2)  # see `Trains.least_turns`
     # An arc passes more quickly by a share 2e at a perigee, and by 3D on a lower drift orbit. The delay may
     # yet double D, but only the inner arcs are so low.
-    quickening = 2 * pairs.most_eccentricity + 5 * third / gaining_time
+    quickening = 2 * eccentricity + 5 * third / gaining_time
     return Demand(
-        third,
-        gaining_time,
-        tilt,
-        node,
-        ring.leverage_rate(pairs),
-        stretch,
-        np.clip(most_revolutions, 1, _MOST_REVOLUTIONS),
-        acceleration / (1 + quickening),
+        third=third,
+        time=gaining_time,
+        tilt=tilt / 2,
+        node=node / 2,
+        leverage_rate=leverage_rate,
+        stretch=reshaping / 2,
+        most_revolutions=np.clip(most_revolutions, 1, _MOST_REVOLUTIONS),
+        acceleration=acceleration / (1 + quickening),
     )
 
 
@@ -192,25 +183,6 @@ class Trains(NamedTuple):
         share = efficiency(width)
         delta_v = 2 * length(np.maximum(along, demand.stretch / share), across / share)
         return np.where(width <= WIDEST, delta_v, np.inf)
-
-
-def least_with_thrust(
-    phasing: Floats, reshaping: Floats | float, turn: Floats, time: Floats, acceleration: Floats
-) -> Floats:
-    """The least ΔV of a leg by first-order theory, or inf if it has too little thrust.
-
-    Let it gain θ = 1.5·`phasing` turns in a time t. A transfer that spends D thrusts for at least D/F, and
-    acts halfway through that, so D·(t − D/F) ≥ θ/3. Let it also turn by B, and reshape by the E of
-    `shaping.py`. That takes at most t + 1 revolutions, so sin(πw) ≥ π·√(B² + E²) ÷ 2F·(t + 1).
-    """
-    time = np.maximum(time, _LEAST)
-    discriminant = 1 - 2 * phasing / (acceleration * time**2)
-    along = 2 * phasing / (time * (1 + np.sqrt(np.abs(discriminant))))  # 2D
-    most = acceleration * (time + 1)
-    sine = np.pi / 2 * length(turn, reshaping) / most
-    share = efficiency(np.arcsin(np.minimum(sine, 1)) / np.pi)
-    delta_v = length(np.maximum(along, reshaping / share), turn / share)
-    return np.where((discriminant >= 0) & (sine <= 1) & (delta_v <= most), delta_v, np.inf)
 
 
 def trains_for(demand: Demand, factor: float = 1.0) -> Trains:

@@ -42,7 +42,7 @@ class RouteEstimator:
         self.ring, self._peers_give = ring, strategy.peers_give
         self._terms = ring.bound_terms(ring.route_leg_time)
         self._parking_terms = {each: ring.parking_terms(each) for each in ring.mobile}
-        self._shortest = _shortest_legs(ring)
+        self._shortest = {each: _shortest_legs(ring, each) for each in ring.mobile}
         self._need_kg = np.maximum(-ring.spare_kg, 0)
         self._unserved_kg = float(np.maximum(ring.spare_kg, 0).sum())  # more than any plan burns
         served = min(ring.problem.scenario.receivers_per_donor, ESTIMATES.most_partners)
@@ -78,7 +78,7 @@ class RouteEstimator:
         mass_kg = self._masses(tanker, route, sqrt_phasing, turning, travel_time)
         phasing = mass_kg * sqrt_phasing**2 / ring.bodies.exhaust[tanker]
 
-        shortest = np.concatenate([self._shortest[legs], [max(1.0, tail * travel_time)]])
+        shortest = np.append(self._shortest[tanker][legs], max(1.0, tail * travel_time))
         time = _shared_out(travel_time, np.sqrt(phasing), shortest)
         haste = time.sum() / travel_time  # over 1 if even the shortest legs do not fit
         time /= haste
@@ -172,11 +172,13 @@ class RouteEstimator:
         return offers.reshape(-1, errand_kg.shape[1])
 
 
-def _shortest_legs(ring: Ring) -> Floats:
+def _shortest_legs(ring: Ring, tanker: int) -> Floats:
     """[from, to]: about the least time that a leg needs. Forward that is as many revolutions as keep it above
-    the perigee floor, and backward it is one."""
+    the perigee floor, and backward it is one. Limited thrust needs more."""
     laps = np.ceil(ring.ahead / max(1 - ring.transfers.lowest_period, 1e-9))
     time = np.where(ring.ahead < 0.5, np.minimum(laps, ring.duration / 3), 2) - ring.ahead
+    home = ring.problem.home
+    time = np.maximum(time, ring.transfers.time_to_allow(tanker, home[:, None], home))
     return np.maximum(time, 0.5 if ring.transfers.whole_laps else 1.5)
 
 

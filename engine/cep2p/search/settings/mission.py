@@ -64,7 +64,7 @@ class Remedies:
     """The most steps that a trial spends on keeping satellites apart, which is not charged to its effort.
     A step took from 2 ms in a mission of 12 periods to 26 ms in one of 450."""
     close_enough: float = 1.2
-    """The time, thrust or fuel that a remedy asks for is within this factor of an amount that did not work."""
+    """A remedy's time, thrust or fuel is within this factor of an amount that did not work."""
     most_partners: int = 8
     """The last limit on partners that is tried, after the lowest two that could work."""
     receivers_with_more_time: int = 4

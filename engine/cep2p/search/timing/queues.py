@@ -71,7 +71,9 @@ class Guests:
         """By the square-root rule of `ring.py`, for each guest."""
         ring, groups, hub = self.ring, self.groups, self.groups.hub[:, None]
         out, back = ring.sqrt_phasing[groups.partners, hub], ring.sqrt_phasing[hub, groups.ends]
-        wanted = (self.travel_time[:, None] * out / (out + back)).reshape(-1, 1)
+        path = np.stack(np.broadcast_arrays(groups.partners, hub, groups.ends), axis=-1)
+        wanted = ring.split_times(groups.partners, path, np.dstack([out, back]), self.travel_time[:, None])
+        wanted = wanted.reshape(-1, 1)
         ahead = np.column_stack(
             [ring.ahead[groups.partners, hub].ravel(), ring.ahead[hub, groups.ends].ravel()]
         )

@@ -86,6 +86,20 @@ class Ring:
         terms = self.transfers.bound_terms(homes, self.parking(tanker), self.route_leg_time)
         return np.sqrt(terms.phasing.min(axis=1)), terms.turning.min(axis=1)
 
+    def split_times(self, vehicle: Ints, path: Ints, weight: Floats, time: Floats) -> Floats:
+        """[..., leg]: when each leg but the last ends, if those along a `path` of slots share a `time`.
+
+        Each has what the transfer model allows for its burns, and then a part of the rest by its `weight`.
+        """
+        least = self.transfers.time_to_allow(vehicle[..., None], path[..., :-1], path[..., 1:]).cumsum(
+            axis=-1
+        )
+        weight, time = weight.cumsum(axis=-1), time[..., None]
+        if not least.any():
+            return time * weight[..., :-1] / weight[..., -1:]
+        ends = least + np.maximum(time - least[..., -1:], 0) * weight / weight[..., -1:]
+        return time * ends[..., :-1] / ends[..., -1:]
+
     def exponent(self, legs: Legs) -> Floats:
         """The true one, or `UNFLYABLE` and more."""
         if self.transfers.whole_laps:  # the estimate is then exact, and quicker on legs that repeat
@@ -108,8 +122,8 @@ class Ring:
         self.budget.spend(RATES.leg * (delta_v.size + _CALL_LEGS))
         has_time = time >= np.where(legs.origin == legs.target, -1e-12, _SHORTEST_LEG)
         # The less time that an unflyable leg has, the worse it looks, which leads a descent to more.
-        wanted = 0.5 if self.transfers.whole_laps else self.duration
-        unflyable = UNFLYABLE + np.maximum(wanted - time, 0)
+        lacking = 0.5 - time if self.transfers.whole_laps else (1 - time / self.duration) ** 2
+        unflyable = UNFLYABLE + np.maximum(lacking, 0)
         return np.where(
             has_time & np.isfinite(delta_v), delta_v / self.bodies.exhaust[legs.vehicle], unflyable
         )

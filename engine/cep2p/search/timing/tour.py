@@ -75,8 +75,9 @@ class Tour:
         start_kg, handed_kg, _ = self._amounts(fuel_kg, np.zeros(self.groups.partners.shape))
         mass_kg = start_kg[:, None] - fuel_kg[:, None] * flown / flown[:, -1:]
         mass_kg[:, 1:] -= handed_kg.cumsum(axis=1)
-        share = (np.sqrt(np.maximum(mass_kg, hub.dry_kg[:, None])) * sqrt_phasing).cumsum(axis=1)
-        return self.on_whole_laps(self.soonest + self.travel_time[:, None] * share[:, :-1] / share[:, -1:])
+        weight = np.sqrt(np.maximum(mass_kg, hub.dry_kg[:, None])) * sqrt_phasing
+        travelled = self.ring.split_times(self.groups.hub, self._path, weight, self.travel_time)
+        return self.on_whole_laps(self.soonest + travelled)
 
     def on_whole_laps(self, wanted: Floats) -> Floats:
         """The nearest times at which each leg has just finished a whole number of revolutions."""
