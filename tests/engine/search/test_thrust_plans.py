@@ -10,8 +10,10 @@ import pytest
 
 import cep2p
 from cep2p.physics.legs import Legs
+from cep2p.search.searches.group_master import GroupMaster
 from support import oracle
-from support.fleets import powered_visit, random_fleet, real, tilted, transfers_of, with_satellite
+from support.fleets import powered_visit, random_fleet, real, tilted, tour_fleet, transfers_of, with_satellite
+from support.solving import solved_here
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -123,3 +125,10 @@ def test_a_leg_with_limited_thrust_is_hurried_past_a_satellite_outside_the_keep_
     assert min(each.distance_km for each in loose.close_approaches) < 3
     assert (plan.status, plan.keep_out_violations) == ("optimal", ())
     assert plan.delta_v_m_s == pytest.approx(2 * free.speed_m_s * 8 / free.radius_km, rel=0.05)
+
+
+def test_a_group_that_just_lacks_the_thrust_does_not_spoil_the_bound(monkeypatch):
+    scenario = real(tour_fleet(6, 2, 3, receivers_per_donor=3, duration_periods=40), 6, (0.02, 0.2), 0.002)
+    assert solved_here(scenario, "p2p").gap_percent < 12
+    monkeypatch.setattr(GroupMaster, "_bound_by_relaxation", lambda _: None)
+    assert solved_here(scenario, "p2p").gap_percent > 50

@@ -42,13 +42,16 @@ class GroupTable:
         untimed = groups.one_by_one()
         new = np.array([place for place, each in enumerate(untimed) if each not in self._numbers], np.intp)
         if len(new):
-            timed = optimiser.timed(self.ring, groups.take(new))
+            timed = self._first_timed(groups.take(new))
             for place, times, fuel_kg, bound_kg in zip(new, *(each.tolist() for each in timed), strict=True):
                 self._numbers[untimed[place]] = len(self._entries)
                 self._entries.append(
                     _Entry(untimed[place]._replace(times=tuple(times), fuel=fuel_kg), bound_kg)
                 )
         return np.array([self._numbers[each] for each in untimed], np.intp)
+
+    def _first_timed(self, groups: Groups) -> Timed:
+        return optimiser.timed(self.ring, groups)
 
     def polish(self, groups: Groups) -> None:
         """Time these with more care, which is worth it for the few routes that are likely to be in a plan."""
@@ -122,3 +125,19 @@ class GroupTable:
             )
         meets_at_home = [rows.first_meeting + groups.hub] if groups.form == "relays" else []
         return np.vstack([visited, groups.hub, rows.first_final + ends, *meets_at_home])
+
+
+class BoundTable(GroupTable):
+    """Each group costs its lower bound, up to `enough_kg`, whether or not it can be flown for that.
+
+    A master problem with these costs is a relaxation, so its optimum is a bound and never a plan.
+    """
+
+    def __init__(self, ring: Ring, rows: Rows, enough_kg: float) -> None:
+        super().__init__(ring, rows)
+        self._enough_kg = enough_kg
+
+    def _first_timed(self, groups: Groups) -> Timed:
+        enough_kg = np.full(groups.size, self._enough_kg)
+        found = optimiser.proven(self.ring, groups, super()._first_timed(groups), enough_kg)
+        return found._replace(fuel_kg=found.bound_kg)

@@ -10,7 +10,7 @@ from cep2p.physics.conics import Floats
 from cep2p.search.choice import Choice
 from cep2p.search.groups.final_slots import gone_home, with_best_final_slots
 from cep2p.search.groups.kind import GroupKind
-from cep2p.search.groups.table import GroupTable
+from cep2p.search.groups.table import BoundTable, GroupTable
 from cep2p.search.incumbent import Incumbent, Watch
 from cep2p.search.master.columns import Columns
 from cep2p.search.master.driver import ColumnGeneration
@@ -40,7 +40,8 @@ class Context(NamedTuple):
 
 class GroupMaster:
     """No plan that burns `ceiling_kg` or more is looked for. `on_choice` gets each better plan, and
-    `on_bound` each bound on all plans of these options. Without `on_choice` it only bounds."""
+    `on_bound` each bound on all plans of these options. Without `on_choice` it only bounds, and if it is
+    also `relaxed` its groups cost only their own lower bounds."""
 
     def __init__(
         self,
@@ -49,13 +50,18 @@ class GroupMaster:
         ceiling_kg: float,
         on_choice: Callable[[Choice], None] | None = None,
         on_bound: Callable[[float], None] = lambda _: None,
+        relaxed: bool = False,
     ) -> None:
         self._context, self._options = context, options
         self._problem, self._ring = context.problem, context.ring
         self._goes_home = STRATEGIES[context.strategy].goes_home
         self._has_pairs = STRATEGIES[context.strategy].peers_give and len(self._ring.donors) > 0
         rows = Rows.of(context.problem, options.supplies)
-        self._table = GroupTable(self._ring, rows, options.visit_kg)
+        self._table = (
+            BoundTable(self._ring, rows, ceiling_kg)
+            if relaxed
+            else GroupTable(self._ring, rows, options.visit_kg)
+        )
         self.incumbent = Incumbent[Columns](
             ceiling_kg, GROUP_SEARCH.gap, budget=self._ring.budget, on_bound=on_bound
         )
@@ -112,6 +118,22 @@ class GroupMaster:
     def solve(self) -> None:
         self.improve()
         self.generation.prove()
+        self._bound_by_relaxation()
+
+    def _bound_by_relaxation(self) -> None:
+        """A group may have a low bound and yet no times that work, as when its thrust just fails. It is then
+        never a column, so the duals take no account of it, and the bound that they give can fall far. The
+        duals of a master problem in which it is a column, at its bound, do take account of it."""
+        incumbent = self.incumbent
+        is_far = incumbent.fuel_kg > incumbent.bound_kg * (1 + GROUP_SEARCH.relaxed_from_gap)
+        has_routes = self._options.promising_routes is not None
+        if not is_far or has_routes or incumbent.settled or self._ring.budget.left <= 0:
+            return
+        relaxed = GroupMaster(
+            self._context, self._options, incumbent.fuel_kg, on_bound=incumbent.prove, relaxed=True
+        )
+        relaxed.generation.generate_heuristically()
+        relaxed.generation.prove()
 
     def improve(self) -> None:
         """Heuristic pricing, with dives on the way so that the plan improves while the user waits."""

@@ -33,6 +33,9 @@ class GroupSearch:
 
     gap: float = 9e-5
     """At which one master stops. It is just under what "optimal" allows, and over the timing's tolerance."""
+    relaxed_from_gap: float = 0.15
+    """A search that ends with a wider gap solves a relaxation too, which takes about as long again. The legs'
+    own bounds leave gaps of up to about this, which the relaxation cannot close."""
     hasty_from: int = 24
     """Satellites beyond which a first dive is made as soon as all can be served, to have something to
     show."""
