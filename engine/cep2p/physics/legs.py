@@ -31,8 +31,7 @@ Flags = NDArray[np.bool_]
 # From (inverse time, shortest time, longest time) to two lower bounds; see `TransferModel.interval_bounds`.
 IntervalBound = Callable[[float, float, float], tuple[Singles, Singles]]
 
-# Stands for all the vehicles at once: none of them flies a leg for less than this one's cost. If the model
-# `depends_on_vehicle`, that cost is only a lower bound.
+# Stands for the ablest vehicle. Its lower bounds, and its entries in `tables`, hold for every vehicle.
 ANY_VEHICLE = -1
 _FLOOR_SLACK = 1e-12  # a perigee on the floor is allowed, whichever way its last digit rounded
 
@@ -58,6 +57,12 @@ class Legs(NamedTuple):
         late: Flags | bool = False,
     ) -> "Legs":
         return cls._make(map(np.asarray, (vehicle, origin, target, opens, closes, late)))
+
+    @classmethod
+    def joined(cls, *rows: "Legs") -> "Legs":
+        """Rows of legs, end to end."""
+        fields = zip(*(np.broadcast_arrays(*each) for each in rows), strict=True)
+        return cls._make(map(np.concatenate, fields))
 
     @property
     def time(self) -> Floats:
@@ -95,8 +100,8 @@ class TransferModel(ABC):
     A model with `whole_laps` also implements the four sharper bounds at the end of this class.
     """
 
-    depends_on_vehicle = False
-    """Whether some vehicle's legs cost more than those of `ANY_VEHICLE`."""
+    tabulates_bounds = False
+    """Whether `tables` gives lower bounds in place of costs. It must if vehicles differ in their costs."""
     whole_laps = True
     """Whether a leg to a slot θ turns ahead is cheapest at the times m − θ, for whole numbers m."""
     stepwise = False
@@ -148,15 +153,16 @@ class TransferModel(ABC):
         return np.zeros(np.broadcast(vehicle, origin, target).shape)
 
     def tables(self, *grids: Legs) -> list[Floats]:
-        """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest."""
-        return [self._table(each) for each in grids]
+        """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest.
 
-    def _table(self, grid: Legs) -> Floats:
-        fields = np.broadcast_arrays(*grid)
-        table = np.empty(fields[0].shape)
-        for row in range(len(table)):  # one at a time, to spare memory
-            table[row] = self.delta_v(Legs._make(each[row] for each in fields))
-        return table
+        If the model `tabulates_bounds`, each entry is only a lower bound on that.
+        """
+        tables = [np.empty(np.broadcast(*each).shape) for each in grids]
+        for table, grid in zip(tables, grids, strict=True):
+            fields = np.broadcast_arrays(*grid)
+            for row in range(len(table)):  # one at a time, to spare memory
+                table[row] = self.delta_v(Legs._make(each[row] for each in fields))
+        return tables
 
     # Lower bounds, which hold wherever in the mission the window lies
 

@@ -95,7 +95,6 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination, has_t
         bounds = [phasing / (legs.time - model.overhead) + turning]
         bounds += [model.least_delta_v(legs.origin, legs.target, legs.time * 1.02)]
         bounds += [model.least_delta_v(legs.origin, legs.target, legs.time, legs.vehicle)]
-        bounds += [model.delta_v(legs._replace(vehicle=np.array(ANY_VEHICLE)))]
         assert (np.array(bounds) <= price + 1e-15).all()
         closest = max(closest, (bounds[0] / price).max(initial=0))
     assert closest > 0.97

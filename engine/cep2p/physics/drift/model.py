@@ -67,7 +67,10 @@ class DriftModel(TransferModel):
         self._orbits = SlotOrbits.of(scenario, slots)
         self._ring = self._new_ring()
         self._accelerations = Accelerations.of(scenario, vehicles)
-        self.depends_on_vehicle = self._accelerations.are_limited
+        self._has_thrust = self._accelerations.are_limited
+        # With thrust, each vehicle would need its own table of return trips. And with either, a price takes
+        # several times as long, so it is quicker to price only the legs that the bounds leave in question.
+        self.tabulates_bounds = self._has_thrust or self._ring.eccentric
         self.overhead = overhead_of(self._ring)
         self.longest_wait = self._longest_wait()
         self._estimator = Estimator(self._ring, self._orbits, scenario.duration_periods, self._passes)
@@ -98,7 +101,7 @@ class DriftModel(TransferModel):
         """For a line, and for the edges of a window, of which a leg may use little."""
         for_line = _LINE_WAIT + 2 * AIMING_MARGIN if self._ring.has_lines else 0.0
         for_swing = float(self._orbits.eccentricity.max(initial=0))  # over twice `swing_time`
-        return for_line + for_swing + (WIDEST_EDGE if self.depends_on_vehicle else 0.0)
+        return for_line + for_swing + (WIDEST_EDGE if self._has_thrust else 0.0)
 
     @property
     def lowest_period(self) -> float:
@@ -117,8 +120,6 @@ class DriftModel(TransferModel):
     # Cost
 
     def delta_v(self, legs: Legs) -> Floats:
-        if self._are_bounded(legs):
-            return self.least_delta_v(legs.origin, legs.target, legs.time)
         fields = np.broadcast_arrays(*legs)
         row = Legs._make(each.ravel() for each in fields)
         delta_v = np.zeros(len(row.origin))
@@ -129,29 +130,25 @@ class DriftModel(TransferModel):
             delta_v[block] = self._priced(some, self._accelerations.on(some)).delta_v
         return delta_v.reshape(fields[0].shape)
 
-    def _table(self, grid: Legs) -> Floats:
-        """Most of a bound's work is the same at every time, so a table of bounds is made in one call."""
-        return self.delta_v(grid) if self._are_bounded(grid) else super()._table(grid)
-
-    def _are_bounded(self, legs: Legs) -> bool:
-        """A price need not fall with the thrust, since the lines move with the width of the arcs. So no one
-        vehicle's price can stand for `ANY_VEHICLE`."""
-        return self.depends_on_vehicle and bool(np.all(legs.vehicle == ANY_VEHICLE))
+    def tables(self, *grids: Legs) -> list[Floats]:
+        if not self.tabulates_bounds:
+            return super().tables(*grids)
+        return [self.least_delta_v(each.origin, each.target, each.time, each.vehicle) for each in grids]
 
     def estimated_delta_v(self, legs: Legs) -> Floats:
-        acceleration = self._accelerations.on(legs) if self.depends_on_vehicle else None
+        acceleration = self._accelerations.on(legs) if self._has_thrust else None
         return self._estimator.delta_v(legs, acceleration)
 
     def time_to_allow(self, vehicle: Ints | int, origin: Ints, target: Ints) -> Floats:
         """Thrust takes time. And a leg whose change of shape outweighs its phasing gains nothing from time,
         so it would be given too little even for its waits."""
-        if not (self.depends_on_vehicle or self._ring.eccentric):
+        if not (self._has_thrust or self._ring.eccentric):
             return super().time_to_allow(vehicle, origin, target)
         return self._estimator.least_time(origin, target, self._accelerations.later[vehicle])
 
     def _priced(self, legs: Legs, acceleration: Floats | None, backward: Flags | None = None) -> PricedLegs:
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
-        limited = acceleration if self.depends_on_vehicle else None
+        limited = acceleration if self._has_thrust else None
         course = self._ring.course(pairs, legs, self._passes(legs.origin, legs.target), limited, backward)
         return price.priced(self._ring, pairs, course, limited)
 
@@ -175,7 +172,7 @@ class DriftModel(TransferModel):
     def least_delta_v(
         self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
     ) -> Floats:
-        acceleration = self._accelerations.first[vehicle] if self.depends_on_vehicle else None
+        acceleration = self._accelerations.first[vehicle] if self._has_thrust else None
         if self._ring.has_lines:
             return self._bound(origin, target).at(time, acceleration)
         with_impulses = self._least_if_flat(origin, target, time)
@@ -189,7 +186,7 @@ class DriftModel(TransferModel):
         legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
         # A keep-out hurries a leg less if its thrust is limited.
-        passes = None if self.depends_on_vehicle else self._passes(legs.origin, legs.target)
+        passes = None if self._has_thrust else self._passes(legs.origin, legs.target)
         courses = (self._ring.course(pairs, legs, passes, backward=np.array(way)) for way in (False, True))
         forward, backward = (price.priced(self._ring, pairs, each, None).delta_v for each in courses)
         return np.where(origin == target, 0, _SHARE_OF_FLAT_PRICE * np.minimum(forward, backward))

@@ -28,6 +28,15 @@ class _DeltaVTables(NamedTuple):
     returning: Floats
 
 
+class _Trips(NamedTuple):
+    """Between a rendezvous `slot` and a `home`, in either direction."""
+
+    vehicle: Ints
+    slot: Ints
+    home: Ints
+    split: Floats
+
+
 class PairProblem(Problem):
     """A problem with what pairs need: the windows of `time_splits`, and tables of the trips in each.
 
@@ -125,15 +134,15 @@ class PairProblem(Problem):
 
     @property
     def forward_delta_v(self) -> Floats:
-        """[window × slots + slot, satellite]: the forward trip, given all the time that the window allows."""
+        """[window × slots + slot, satellite]: the forward trip, given all the time that the window allows.
+
+        This table and the next hold only lower bounds if the transfer model `tabulates_bounds`.
+        """
         return self._tables.forward
 
     @property
     def return_delta_v(self) -> Floats:
-        """[window × slots + slot, end]: the return trip, given all the time that the window allows.
-
-        It is for `ANY_VEHICLE`, so it is only a lower bound if the transfer model `depends_on_vehicle`.
-        """
+        """[window × slots + slot, end]: the return trip, given all the time that the window allows."""
         return self._tables.returning
 
     @cached_property
@@ -225,21 +234,26 @@ class PairProblem(Problem):
         row = slot
         if not self.equal_split:
             row = np.searchsorted(self.opens, split) * self.slots + slot
-        if self.transfers.depends_on_vehicle:
-            returning = self._own_return_delta_v(row, np.array(ends), partners)
-        else:
-            returning = self.return_delta_v[row, np.array(ends)]
-        return self.forward_fuel[row, partners], returning
+        if not self.transfers.tabulates_bounds:
+            return self.forward_fuel[row, partners], self.return_delta_v[row, np.array(ends)]
 
-    def _own_return_delta_v(self, row: Ints, end: Ints, vehicle: Ints) -> Floats:
-        """For the rows of `return_delta_v`. Many maneuvers share a trip, so each trip is priced once."""
-        shape = len(self.return_delta_v), self.size, self.size
-        keys = np.ravel_multi_index(np.broadcast_arrays(row, end, vehicle), shape)
-        distinct, where = np.unique(keys, return_inverse=True)
-        row, end, vehicle = np.unravel_index(distinct, shape)
+        # Many maneuvers share a trip, so each trip is priced once. All go in one call, to share its overhead.
+        out, out_places = self._distinct_trips(row, partners, partners)
+        back, back_places = self._distinct_trips(row, np.array(ends), partners)
+        outward = self.outward(out.vehicle, out.slot, out.split)
+        homeward = self.homeward(back.slot, back.home, back.split, back.vehicle)
+        delta_v = self.transfers.delta_v(Legs.joined(outward, homeward))
+        forward = self.unless_fixed(partners, slot, delta_v[out_places])
+        return forward_fuel(self.bodies.take(partners), forward), delta_v[len(out.slot) + back_places]
+
+    def _distinct_trips(self, row: Ints, home: Ints, vehicle: Ints) -> tuple[_Trips, Ints]:
+        """From rows and columns of the tables: each trip once, and the place among those of each given."""
+        shape = len(self.opens) * self.slots, self.size, self.size
+        keys = np.ravel_multi_index(np.broadcast_arrays(row, home, vehicle), shape)
+        distinct, places = np.unique(keys, return_inverse=True)
+        row, home, vehicle = np.unravel_index(distinct, shape)
         window, slot = np.divmod(row, self.slots)
-        delta_v = self.transfers.delta_v(self.homeward(slot, end, self.opens[window], vehicle))
-        return delta_v[where].reshape(keys.shape)
+        return _Trips(vehicle, slot, home, self.opens[window]), places.reshape(keys.shape)
 
     def _trips_at_any_splits(
         self, partners: Ints, slot: Ints, ends: tuple[Ints, Ints], split: Floats
