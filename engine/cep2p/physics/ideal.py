@@ -116,11 +116,9 @@ class IdealModel(TransferModel):
         phasing = self._transfers.phasing_term(self.ahead(origin, target))
         return BoundTerms(phasing, turning=np.zeros(phasing.shape))
 
-    def least_delta_v(
-        self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
-    ) -> Floats:
+    def least_delta_v(self, legs: Legs) -> Floats:
         """A leg may coast, so more time never costs more, and the bound is the cost itself."""
-        cost = self.estimated_delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
+        cost = self.estimated_delta_v(Legs.of(ANY_VEHICLE, legs.origin, legs.target, 0.0, legs.time))
         if self.stepwise:
             return cost
         return np.where(cost < np.inf, np.minimum(cost * _SERIES_MARGIN, _TRUSTED_DELTA_V), np.inf)

@@ -164,17 +164,16 @@ class TransferModel(ABC):
                 table[row] = self.delta_v(Legs._make(each[row] for each in fields))
         return tables
 
-    # Lower bounds, which hold wherever in the mission the window lies
+    # Lower bounds
 
     @abstractmethod
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
-        """A bound for every vehicle and for a window of any length. It is tightest for about this one."""
+        """A bound for every vehicle and for any window. It is tightest for one of about this length."""
 
     @abstractmethod
-    def least_delta_v(
-        self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
-    ) -> Floats:
-        """No leg of this vehicle whose window is at most this long costs less."""
+    def least_delta_v(self, legs: Legs) -> Floats:
+        """A lower bound on each leg's cost, which also holds for any window that is no longer and opens no
+        earlier."""
 
     # Flying. A *flight* is one way to fly a leg: a row of numbers, of which the first is its ΔV and the rest
     # are the model's own.

@@ -43,7 +43,10 @@ def test_no_ideal_leg_costs_less_than_any_of_its_bounds(model, altitude_km):
     assert (transfers.phasing_term(ahead) * transfers.inverse_time(ahead, time) <= true).all()
     assert (transfers.bound_terms(origin, target, 5.0).phasing / time <= true).all()
     assert np.isinf(price[transfers.quickest > TIMES + 1e-9]).all()
-    assert (transfers.least_delta_v(origin, target, time) <= np.minimum.accumulate(true)).all()
+    assert (
+        transfers.least_delta_v(Legs.of(ANY_VEHICLE, origin, target, 0.0, time))
+        <= np.minimum.accumulate(true)
+    ).all()
     bounds = transfers.interval_bounds(origin, target)
     for each, row in zip(TIMES.tolist(), true * (1 + 1e-6), strict=True):
         for shortest, longest in ((each, each), (0.6 * each, 1.3 * each)):
@@ -93,8 +96,8 @@ def test_no_drift_leg_costs_less_than_its_bounds(altitude_km, inclination, has_t
         assert (legs.time > model.quickest).all()
         phasing, turning = model.bound_terms(legs.origin, legs.target, legs.time - model.overhead)
         bounds = [phasing / (legs.time - model.overhead) + turning]
-        bounds += [model.least_delta_v(legs.origin, legs.target, legs.time * 1.02)]
-        bounds += [model.least_delta_v(legs.origin, legs.target, legs.time, legs.vehicle)]
+        bounds += [model.least_delta_v(Legs.of(ANY_VEHICLE, legs.origin, legs.target, 0.0, legs.time * 1.02))]
+        bounds += [model.least_delta_v(legs)]
         assert (np.array(bounds) <= price + 1e-15).all()
         closest = max(closest, (bounds[0] / price).max(initial=0))
     assert closest > 0.97

@@ -10,7 +10,13 @@ import pytest
 
 import cep2p
 from cep2p.physics.legs import Legs
+from cep2p.search.pairs import enumeration
+from cep2p.search.pairs.columns import PairColumns
+from cep2p.search.pairs.duals import RowDuals
+from cep2p.search.pairs.pricing import PairPricer
+from cep2p.search.pairs.problem import PairProblem
 from cep2p.search.searches.group_master import GroupMaster
+from cep2p.search.settings.pairs import EXACT_PRICING
 from support import oracle
 from support.fleets import powered_visit, random_fleet, real, tilted, tour_fleet, transfers_of, with_satellite
 from support.solving import solved_here
@@ -44,6 +50,28 @@ def test_pairs_equal_brute_force_over_each_vehicles_own_legs(seed, monkeypatch):
         expected = oracle.least_fuel(scenario, strategy)
         assert plan.status == ("optimal" if expected < math.inf else "infeasible")
         assert (plan.fuel_used_kg or math.inf) == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("strategy", ["e", "ce"])
+@pytest.mark.parametrize("seed", range(3))
+def test_sharpening_loses_no_maneuver_under_the_limit(seed, strategy, monkeypatch):
+    scenario = random_fleet(seed, 6, altitude_km=20200, duration_periods=30, time_split="best")
+    problem = PairProblem(real(tilted(scenario, seed, 0.1), seed, (0.004, 0.05), 0.002))
+    pricer = PairPricer(problem, strategy, lambda: None)
+    duals = RowDuals.zero(problem)._replace(satellite=np.full(6, 2.0))
+
+    def listed(formed_before_sharpening):
+        settings = replace(EXACT_PRICING, formed_before_sharpening=formed_before_sharpening)
+        monkeypatch.setattr(enumeration, "EXACT_PRICING", settings)
+        every = enumeration.Enumeration(pricer.estimator, duals.adjusted, 0.0, lambda: None)
+        found = problem.in_window(PairColumns.join(list(every)))
+        found = found.take(duals.reduced(found) < 0)
+        return set(zip(found.key.tolist(), found.split.tolist(), strict=True)), every.formed
+
+    (plain, formed), (sharp, fewer_formed) = listed(math.inf), listed(0)
+    assert len(plain) > 20
+    assert sharp == plain
+    assert fewer_formed < 0.9 * formed
 
 
 def test_the_heavier_partner_travels_if_the_lighter_has_too_little_thrust():

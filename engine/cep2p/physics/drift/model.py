@@ -127,17 +127,23 @@ class DriftModel(TransferModel):
         for start in range(0, len(moving), _BLOCK):
             block = moving[start : start + _BLOCK]
             some = row.take(block)
-            delta_v[block] = self._priced(some, self._accelerations.on(some)).delta_v
+            delta_v[block] = self._priced(some, self._acceleration_on(some)).delta_v
         return delta_v.reshape(fields[0].shape)
 
     def tables(self, *grids: Legs) -> list[Floats]:
-        if not self.tabulates_bounds:
-            return super().tables(*grids)
-        return [self.least_delta_v(each.origin, each.target, each.time, each.vehicle) for each in grids]
+        return list(map(self._table_of_bounds, grids)) if self.tabulates_bounds else super().tables(*grids)
+
+    def _table_of_bounds(self, grid: Legs) -> Floats:
+        bound = self._bound(grid.origin, grid.target)  # which is the same at every time
+        table = np.empty(np.broadcast(*grid).shape)
+        opens, closes = np.broadcast_arrays(grid.opens, grid.closes)
+        for row in range(len(table)):  # one at a time, to spare memory
+            legs = grid._replace(opens=opens[row], closes=closes[row])
+            table[row] = bound.at(legs.time, self._acceleration_on(legs))
+        return table
 
     def estimated_delta_v(self, legs: Legs) -> Floats:
-        acceleration = self._accelerations.on(legs) if self._has_thrust else None
-        return self._estimator.delta_v(legs, acceleration)
+        return self._estimator.delta_v(legs, self._acceleration_on(legs))
 
     def time_to_allow(self, vehicle: Ints | int, origin: Ints, target: Ints) -> Floats:
         """Thrust takes time. And a leg whose change of shape outweighs its phasing gains nothing from time,
@@ -145,6 +151,9 @@ class DriftModel(TransferModel):
         if not (self._has_thrust or self._ring.eccentric):
             return super().time_to_allow(vehicle, origin, target)
         return self._estimator.least_time(origin, target, self._accelerations.later[vehicle])
+
+    def _acceleration_on(self, legs: Legs) -> Floats | None:
+        return self._accelerations.on(legs) if self._has_thrust else None
 
     def _priced(self, legs: Legs, acceleration: Floats | None, backward: Flags | None = None) -> PricedLegs:
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
@@ -169,27 +178,27 @@ class DriftModel(TransferModel):
     def bound_terms(self, origin: Ints, target: Ints, time: float) -> BoundTerms:
         return self._bound(origin, target).tangent(time)
 
-    def least_delta_v(
-        self, origin: Ints, target: Ints, time: Floats, vehicle: Ints | int = ANY_VEHICLE
-    ) -> Floats:
-        acceleration = self._accelerations.first[vehicle] if self._has_thrust else None
+    def least_delta_v(self, legs: Legs) -> Floats:
         if self._ring.has_lines:
-            return self._bound(origin, target).at(time, acceleration)
-        with_impulses = self._least_if_flat(origin, target, time)
-        if acceleration is None:
+            return self._bound(legs.origin, legs.target).at(legs.time, self._acceleration_on(legs))
+        with_impulses = self._least_if_flat(legs)
+        if not self._has_thrust:
             return with_impulses
-        return np.maximum(with_impulses, self._bound(origin, target).at(time, acceleration))
+        bound = self._bound(legs.origin, legs.target)
+        return np.maximum(with_impulses, bound.at(legs.time, self._acceleration_on(legs)))
 
-    def _least_if_flat(self, origin: Ints, target: Ints, time: Floats) -> Floats:
+    def _least_if_flat(self, legs: Legs) -> Floats:
         """Between circles on the equator, the price of impulses depends only on the window's length, and
         falls with it either way round. Limited thrust only shortens the window."""
-        legs = Legs._make(np.broadcast_arrays(*Legs.of(ANY_VEHICLE, origin, target, 0.0, time)))
+        legs = Legs._make(
+            np.broadcast_arrays(*Legs.of(ANY_VEHICLE, legs.origin, legs.target, 0.0, legs.time))
+        )
         pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
         # A keep-out hurries a leg less if its thrust is limited.
         passes = None if self._has_thrust else self._passes(legs.origin, legs.target)
         courses = (self._ring.course(pairs, legs, passes, backward=np.array(way)) for way in (False, True))
         forward, backward = (price.priced(self._ring, pairs, each, None).delta_v for each in courses)
-        return np.where(origin == target, 0, _SHARE_OF_FLAT_PRICE * np.minimum(forward, backward))
+        return np.where(legs.origin == legs.target, 0, _SHARE_OF_FLAT_PRICE * np.minimum(forward, backward))
 
     def _bound(self, origin: Ints, target: Ints) -> DriftBound:
         pairs = SlotPairs.of(self._orbits, *np.broadcast_arrays(origin, target))

@@ -72,8 +72,7 @@ class Accelerations(NamedTuple):
         thrust = thrust_n * scenario.period_s / scenario.speed_m_s
         first = thrust / [each.dry_mass_kg + each.fuel_kg for each in vehicles]
         later = thrust / [scenario.heaviest_kg(each) for each in vehicles]
-        greatest = first.max() if len(first) else np.inf
-        return cls(np.append(first, greatest), np.append(later, greatest))
+        return cls._make(np.append(each, max(each, default=np.inf)) for each in (first, later))
 
     @property
     def are_limited(self) -> bool:

@@ -10,7 +10,8 @@ The enumeration visits every point, and at p the maneuver passes each of its tes
 1. A satellite is kept if its bound with the best partner, inequality (4) of `partners`, is under λ. That
    bound is at most the sum above.
 2. A path is kept if its value plus the best partner's is under λ. That is any_end′, or other_end′ if the path
-   takes the preferred end, and is at most the value of the true partner's path.
+   takes the preferred end, and is at most the value of the true partner's path. If the tables hold only
+   bounds, and these let many pairs through, `sharpening` repeats the test with the path's own trips.
 3. `joining` forms every pair of kept paths whose values sum to less than λ.
 4. A pair is dropped only if its ends are equal, the rules forbid it, or the bound on its fuel is more than
    the partners can spare.
@@ -32,6 +33,7 @@ from cep2p.search.pairs.estimates import Estimates, Estimator
 from cep2p.search.pairs.joining import Paths, joined
 from cep2p.search.pairs.partners import PartnerBounds, Partners
 from cep2p.search.pairs.problem import PairProblem
+from cep2p.search.pairs.sharpening import sharpened
 from cep2p.search.settings.pairs import BATCHES, EXACT_PRICING
 
 _HIGHEST_LIMIT = NEVER / 100  # so that no limit lets through a trip that cannot be flown
@@ -45,8 +47,8 @@ class Enumeration:
     then at least once its fuel is a lower bound. Where the splits are listed it comes with each split at
     which it is under `below`, and its fuel is always a lower bound for that split.
 
-    `below` is λ, and may be lowered between batches. `formed` counts the pairs of paths joined so far.
-    `pulse` is called often.
+    `below` is λ, and may be lowered between batches. `formed` counts the pairs of paths joined so far,
+    and `sharpened` the paths that were given their own values. `pulse` is called often.
     """
 
     def __init__(
@@ -54,6 +56,7 @@ class Enumeration:
     ) -> None:
         self.below = below
         self.formed = 0
+        self.sharpened = 0
         self._estimator = estimator
         self._problem = estimator.problem
         self._duals = adjusted
@@ -132,7 +135,16 @@ class Enumeration:
 
         entry, end = np.divmod(np.flatnonzero(kept), self._problem.size)
         value = homeward[entry, end] + outward[entry]
-        return Paths(point[entry], satellite[entry], end, end == preferred[entry], value)
+        paths = Paths(point[entry], satellite[entry], end, end == preferred[entry], value)
+        if (
+            not self._problem.transfers.tabulates_bounds
+            or self.formed < EXACT_PRICING.formed_before_sharpening
+        ):
+            return paths
+        self.sharpened += paths.size
+        where = row[entry], paths.satellite
+        partner = np.where(paths.takes_preferred, partners.other_end[where], partners.any_end[where])
+        return sharpened(estimator, paths, self._limit() - partner)
 
     def _maneuvers(self, paths: Paths, donor_path: Ints, receiver_path: Ints) -> PairColumns:
         """The pairs of paths that pass test 4."""

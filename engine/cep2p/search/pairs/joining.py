@@ -45,6 +45,9 @@ class Paths(NamedTuple):
     def size(self) -> int:
         return len(self.value)
 
+    def take(self, index: Flags) -> "Paths":
+        return Paths._make(each[index] for each in self)
+
 
 def joined(
     paths: Paths, donors: int, limit: Callable[[], float], *, one_stays: bool

@@ -110,7 +110,9 @@ class PairKind:
                 found, enumeration.below = self._best(found, duals, enumeration.below, most)
         found, reach_kg = self._best(found, duals, enumeration.below, most)
 
-        priced_rate = RATES.looked_up if problem.listed else RATES.priced
+        is_looked_up = problem.listed and not problem.transfers.tabulates_bounds
+        priced_rate = RATES.looked_up if is_looked_up else RATES.priced
+        priced += enumeration.sharpened
         self._budget.spend(
             RATES.estimate * estimator.forward.size + RATES.formed * enumeration.formed + priced_rate * priced
         )

@@ -234,17 +234,22 @@ class PairProblem(Problem):
         row = slot
         if not self.equal_split:
             row = np.searchsorted(self.opens, split) * self.slots + slot
-        if not self.transfers.tabulates_bounds:
-            return self.forward_fuel[row, partners], self.return_delta_v[row, np.array(ends)]
+        if self.transfers.tabulates_bounds:
+            return self.own_trips(row, partners, np.array(ends))
+        return self.forward_fuel[row, partners], self.return_delta_v[row, np.array(ends)]
 
-        # Many maneuvers share a trip, so each trip is priced once. All go in one call, to share its overhead.
-        out, out_places = self._distinct_trips(row, partners, partners)
-        back, back_places = self._distinct_trips(row, np.array(ends), partners)
+    def own_trips(self, row: Ints, satellite: Ints, end: Ints) -> tuple[Floats, Floats]:
+        """The forward fuel and the return ΔV of satellites that meet at these rows of the tables, as priced.
+
+        Many share a trip, so each trip is priced once. All go in one call, to share its overhead.
+        """
+        out, out_places = self._distinct_trips(row, satellite, satellite)
+        back, back_places = self._distinct_trips(row, end, satellite)
         outward = self.outward(out.vehicle, out.slot, out.split)
         homeward = self.homeward(back.slot, back.home, back.split, back.vehicle)
         delta_v = self.transfers.delta_v(Legs.joined(outward, homeward))
-        forward = self.unless_fixed(partners, slot, delta_v[out_places])
-        return forward_fuel(self.bodies.take(partners), forward), delta_v[len(out.slot) + back_places]
+        forward = self.unless_fixed(satellite, row % self.slots, delta_v[out_places])
+        return forward_fuel(self.bodies.take(satellite), forward), delta_v[len(out.slot) + back_places]
 
     def _distinct_trips(self, row: Ints, home: Ints, vehicle: Ints) -> tuple[_Trips, Ints]:
         """From rows and columns of the tables: each trip once, and the place among those of each given."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from cep2p.model.strategies import Rules
 from cep2p.physics.conics import Floats
-from cep2p.physics.legs import Ints
+from cep2p.physics.legs import Ints, Legs
 from cep2p.search.groups.labelling import Pattern
 from cep2p.search.master.columns import NO_TANKER
 from cep2p.search.master.rows import Supply
@@ -141,9 +141,8 @@ class OptionsMaker:
         relay."""
         ring, bodies, host = self._ring, self._ring.bodies, np.array(hosts, np.intp)
         who = np.arange(0 if self.most_served else len(ring.donors), ring.size)[:, None]
-        delta_v = ring.transfers.least_delta_v(
-            who, ring.problem.home[host], np.array(ring.duration - ring.docked), who
-        )
+        to_host = Legs.of(who, who, ring.problem.home[host], 0.0, ring.duration - ring.docked)
+        delta_v = ring.transfers.least_delta_v(to_host)
         can_reach = bodies.start_kg[who] * np.exp(-delta_v / bodies.exhaust[who]) >= bodies.dry_kg[who]
         row, column = np.nonzero(can_reach & ring.rules.alone[host, who] & ~ring.rules.fixed[who])
         return who[row, 0], host[column]

@@ -50,6 +50,9 @@ class EstimateSettings:
 class ExactPricing:
     """See `search/pairs/enumeration.py` and `search/pairs/splitting.py`."""
 
+    formed_before_sharpening: int = 100_000
+    """Maneuvers that an enumeration forms before it prices paths ahead of joining them. Most form fewer in
+    all, and would only be slowed by it."""
     few_partners: float = 0.5
     """A satellite that may pair with at most this share of the other role is restricted. Without that,
     fleets of 48 with ten rules form 60 times as many maneuvers."""

@@ -18,9 +18,9 @@ class Rates:
     formed: float = 1.5e-7
     """For each maneuver that exact pricing forms from two estimates."""
     priced: float = 1.5e-6
-    """For each of those whose true fuel it goes on to compute."""
+    """For each of those whose true fuel it goes on to compute, and each path that it sharpens."""
     looked_up: float = 3.75e-7
-    """The same where the splits are listed, so that its trips are read from tables."""
+    """The same where its trips are read from tables."""
     pool: float = 4e-8
     """For each column in the pool, whenever the pool is looked through."""
     pair: float = 3e-11

@@ -112,7 +112,9 @@ class Ring:
     def least_exponent(self, legs: Legs) -> Floats:
         """No leg in this window, or in any shorter one, has a lower exponent. It is inf if none fits."""
         time = legs.time
-        delta_v = self.transfers.least_delta_v(legs.origin, legs.target, np.maximum(time, 1e-9), legs.vehicle)
+        delta_v = self.transfers.least_delta_v(
+            legs._replace(closes=np.maximum(legs.closes, legs.opens + 1e-9))
+        )
         self.budget.spend(RATES.leg * (delta_v.size + _CALL_LEGS))
         return np.where(time < -1e-12, np.inf, delta_v / self.bodies.exhaust[legs.vehicle])
 
