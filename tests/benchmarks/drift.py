@@ -3,12 +3,14 @@
 import statistics
 import time
 from dataclasses import replace
+from itertools import product
 
 from tables import table
+from tracing import peak_megabytes
 
 import cep2p
 from support import j2
-from support.fleets import drained, fleet, tanker_ring, tilted, tour_case, visit
+from support.fleets import drained, fleet, powered_visit, real, tanker_ring, tilted, tour_case, visit
 
 FLIGHTS = {
     "550 km, 53°, +30° in 30": (550, (53, 40), 30, 30),
@@ -26,6 +28,16 @@ FLIGHTS = {
     "35,786 km, 2° to 3°, +18° in 6": (35786, (2, 70), 18, 6, (3, 70)),
     "35,786 km, 0°, −100° in 20, tilted 15°": (35786, (0, 0), -100, 20, (15, 10)),
 }
+# The arguments of `powered_visit`, and the ΔV by first-order theory with no drift at another inclination.
+POWERED = {
+    "35,786 km, 0°, +30° in 30": ((35786, None, 30, 30, 2000, 0.2), 5.76),
+    "The same": ((35786, None, 30, 30, 2000, 0.012), 7.51),
+    "35,786 km, 0° to 1°, +18° in 60": ((35786, None, 18, 60, 2300, 0.25, (1, 0)), 53.9),
+    "550 km, 53°, +30° in 200": ((550, (53, 40), 30, 200, 150, 0.04), 6.5),
+    "778 km, 86.4°, +32.7° in 30": ((778, (86.4, 110), 32.7, 30, 860, 1), 16.2),
+}
+# A range of thrust in newtons, and the greatest eccentricity.
+ENGINES = {"chemical": ((10, 22), 4e-4), "Hall": ((0.08, 0.3), 4e-4), "weak": ((0.01, 0.03), 4e-4)}
 TILTS = {"one plane": 0, "tilted": 0.05}
 
 
@@ -34,6 +46,15 @@ def flown():
         out, back = j2.arrivals(cep2p.solve(visit(*case), "p2p"))
         figures = f"{out.delta_v_m_s:,.2f}", f"{out.left_m_s:.3f}", f"{out.miss_km:.2f}"
         yield name, *figures, f"{back.left_m_s:.3f}", f"{back.miss_km:.2f}"
+
+
+def powered():
+    for name, (case, theory_m_s) in POWERED.items():
+        plan = cep2p.solve(powered_visit(*case), "p2p")
+        out, back = j2.arrivals(plan)
+        burns = len(plan.maneuvers[0].legs[0].burns)
+        figures = f"{theory_m_s:g}", f"{out.delta_v_m_s:.2f}", f"{out.left_m_s:.3f}", f"{back.left_m_s:.3f}"
+        yield name, f"{case[4]:,}", f"{case[5]:g}", f"{burns}", *figures
 
 
 def seconds(scenario, strategy=None):
@@ -71,6 +92,22 @@ def against_phasing():
         yield name, f"{peer_s:.2f}", *(f"{seconds(each, strategy)[0] / peer_s:.1f}" for each in others)
 
 
+def real_belts():
+    for name, most_deg in product(("belt64-0", "belt64-2", "belt64-4"), TILTS.values()):
+        plain = drifting(fleet(name), most_deg)
+        peer_s, _ = seconds(plain)
+        ratios = []
+        for thrusts_n, eccentricity in ENGINES.values():
+            own_s, plan = seconds(real(plain, 0, thrusts_n, eccentricity))
+            ratios.append(f"{own_s / peer_s:.1f}" + ("" if plan.status == "optimal" else ", not proven"))
+        yield (
+            f"`{name}`, {'tilted' if most_deg else 'one plane'}",
+            f"{peer_s:.2f}",
+            *ratios,
+            f"{peak_megabytes():.0f}",
+        )
+
+
 def kept_apart():
     scenario = fleet("o3b-like", duration_periods=450, transfer_model="drift")
     peer_s, _ = seconds(scenario)
@@ -86,5 +123,11 @@ def kept_apart():
 
 if __name__ == "__main__":
     table(["Move", "ΔV (m/s)", "Left (m/s)", "Miss (km)", "Back: left (m/s)", "Back: miss (km)"], flown())
+    heads = ["Theory (m/s)", "ΔV (m/s)", "Left (m/s)", "Back: left (m/s)"]
+    table(["Move", "Mass (kg)", "Thrust (N)", "Burns", *heads], powered())
+    table(
+        ["Fleet", "Neither (s)", "Chemical ÷ that", "Hall ÷ that", "Weak ÷ that", "Most so far (MB)"],
+        real_belts(),
+    )
     table(["Fleet", "`phasing` (s)", "One plane ÷ that", "Tilted ÷ that"], against_phasing())
     table(["Keep-out (km)", "Fuel (kg)", "Approaches left", "Time ÷ none"], kept_apart())

@@ -121,9 +121,6 @@ class SlotOrbits(NamedTuple):
             anomaly_rate=rates.anomaly[:-1],
         )
 
-    def take(self, index: NDArray[np.intp]) -> "SlotOrbits":
-        return SlotOrbits._make(each[index] for each in self)
-
 
 def _holding_phase(earth: Oblateness, roundness: Floats, cosine: Floats) -> tuple[Floats, Rates]:
     """The axes and the rates of orbits that keep up with the last of them, which is the ring.

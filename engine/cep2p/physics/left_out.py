@@ -26,7 +26,7 @@ def left_out_m_s(plan: Plan) -> float | None:
         return 0.0
     ends = [Slot.at(phase_deg, scenario) for leg in legs for phase_deg in (leg.from_deg, leg.to_deg)]
     origin = np.arange(0, len(ends), 2)
-    pairs = SlotPairs.of(SlotOrbits.of(scenario, ends), origin, origin + 1)
+    pairs = SlotPairs.of(np.array(SlotOrbits.of(scenario, ends)), origin, origin + 1)
 
     leaves = np.array([leg.burns[0].time_s for leg in legs]) / scenario.period_s
     arrives = np.array([leg.burns[-1].time_s for leg in legs]) / scenario.period_s

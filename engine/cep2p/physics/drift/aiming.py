@@ -249,9 +249,9 @@ def _trimmed(burns: Burns, price: Floats, leverage: Floats, has_arcs: bool) -> B
     alone, and what the last does along the track is scaled only as far as the leg has nothing else to trim.
     """
     ones = np.ones(len(price))
-    sideways = np.stack([1 / (1 + leverage**2), ones])  # this and the next are [transfer, leg]
+    sideways = np.array([1 / (1 + leverage**2), ones])  # this and the next are [transfer, leg]
     along_share = np.abs(burns.along).sum(axis=(0, 1)) / burns.delta_v
-    last_only = np.stack([0 * ones, ones])
+    last_only = np.array([0 * ones, ones])
     onward = last_only * along_share**4
 
     def burns_with(trim: Floats) -> Burns:

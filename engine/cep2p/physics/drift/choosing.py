@@ -46,7 +46,11 @@ def cheapest(
 
     `shape` is None if all the slots are circles, and `trains` if all the burns are impulses.
     """
-    wait, turn = (np.stack(field, axis=1) for field in zip(*options, strict=True))  # [transfer, option, ...]
+    if len(options) == 1 and trains is None:  # impulses between circles on the equator have no choice
+        none = options[0].wait
+        return Transfers(none, np.where(spare_time >= 0, none, np.inf), none, none, none, none)
+
+    wait, turn = np.moveaxis(np.array(options), 0, 2)  # [transfer, option, ...]
     waits = wait.sum(axis=0)
     time = np.maximum(gaining_time - waits, _LEAST_TIME)
     along = np.abs(lead) / (3 * time)  # |D|
@@ -58,7 +62,7 @@ def cheapest(
         along = np.abs(drift_lead) / (3 * time)
         # A long train keeps its burns alike, because the bigger of the two sets the width of both.
         evened = 0.0 if trains is None else np.where(trains.revolutions > 1, length(turn, radial), 0)
-        share = shaping.imbalance(np.stack([-along, along]) * np.sign(drift_lead), stretch, evened)
+        share = shaping.imbalance(np.array([-along, along]) * np.sign(drift_lead), stretch, evened)
     if trains is not None:
         width = trains.width(along, np.abs(stretch), (1 + np.abs(share)) * length(turn, radial))
         efficiency = trains.efficiency(width)
@@ -70,12 +74,12 @@ def cheapest(
     else:
         costs = shaping.cost(along, np.abs(stretch), length(turn, radial), np.abs(share))
     costs = np.where((waits <= spare_time) & (costs < np.inf), costs, np.inf)  # which turns NaN to inf too
-    best = costs.argmin(axis=0)[None, None]
+    best = costs.argmin(axis=0), *np.indices(lead.shape, sparse=True)
 
     def chosen(field: Floats) -> Floats:
-        return np.take_along_axis(field, best, axis=1)[:, 0]
+        return field[:, *best]
 
-    fits = chosen(costs[None]) < np.inf
+    fits = costs[best] < np.inf
     none = np.zeros(turn[:, 0].shape)
     found = Transfers(chosen(wait), np.where(fits, chosen(turn), np.inf), none, none, none, none)
     if shape is not None:

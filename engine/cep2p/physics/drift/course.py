@@ -62,7 +62,9 @@ class Outline(NamedTuple):
         √(max(⅔·θ ÷ (t − ½ + θ/3), E)² + x² + y² ÷ (1 + L²/4))
         """
         along = 2 / 3 * self.lead / np.maximum(time - 0.5 + self.lead / 3, _LEAST_TIME)
-        square = np.maximum(along * along, self.reshaping**2)
+        square = along * along
+        if np.ndim(self.reshaping):
+            square = np.maximum(square, self.reshaping**2)
         if np.ndim(self.node):
             square += self.tilt**2 + self.node**2 / (1 + (self.leverage_rate * time / 2) ** 2)
         return np.where(time >= soonest, np.sqrt(square), np.inf)
@@ -132,7 +134,7 @@ class DriftRing:
         nodes_apart = pairs.nodes_apart(time)
         gap = (pairs.latitudes_apart(time) + pairs.turn(nodes_apart).twist) / TAU
         ahead = gap - np.floor(gap)  # ℓ
-        lead = np.stack([ahead, ahead - 1]) / (1 + 7 / 3 * self.speed_up(pairs))
+        lead = np.array([ahead, ahead - 1]) / (1 + 7 / 3 * self.speed_up(pairs))
         node_shift = 7 / 6 * TAU * (pairs.start.node_rate + pairs.end.node_rate) * lead  # their sum is 2Ω̇
         return Directions(lead, node_shift, nodes_apart - node_shift)
 

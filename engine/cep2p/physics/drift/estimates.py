@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cep2p.model.orbits import SlotOrbits
 from cep2p.physics.conics import Floats
 from cep2p.physics.drift.course import (
     BACKWARD,
@@ -43,18 +42,18 @@ class _Terms(NamedTuple):
 
 
 class Estimator:
-    """`passes` is as in `DriftRing.course`, for any origins and targets."""
+    """`orbits` is as in `SlotPairs.of`. `passes` is as in `DriftRing.course`, for any origins and targets."""
 
     def __init__(
         self,
         ring: DriftRing,
-        orbits: SlotOrbits,
+        orbits: Floats,
         duration: float,
         passes: Callable[[Ints, Ints], Flags | None],
     ) -> None:
         self._ring, self._orbits, self._passes = ring, orbits, passes
         self._middle = np.array(duration / 2)
-        self._count = len(orbits.axis)
+        self._count = orbits.shape[1]
 
     def delta_v(self, legs: Legs, acceleration: Floats | None) -> Floats:
         """`acceleration` is F of `thrusting.py`, or None if all burns are impulses."""

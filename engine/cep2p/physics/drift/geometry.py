@@ -69,8 +69,10 @@ class SlotPairs(NamedTuple):
     cos_mean: Floats
 
     @classmethod
-    def of(cls, orbits: SlotOrbits, origin: Ints, target: Ints) -> "SlotPairs":
-        start, end = orbits.take(origin), orbits.take(target)
+    def of(cls, orbits: Floats, origin: Ints, target: Ints) -> "SlotPairs":
+        """`orbits` is a `SlotOrbits` as one array [field, slot], from which it is quicker to take."""
+        start = SlotOrbits._make(orbits.take(origin, axis=1))
+        end = SlotOrbits._make(orbits.take(target, axis=1))
         half_change = (end.inclination - start.inclination) / 2
         mean = (end.inclination + start.inclination) / 2
         return cls(start, end, *sin_cos(half_change), *sin_cos(mean))

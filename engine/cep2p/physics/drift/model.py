@@ -65,6 +65,7 @@ class DriftModel(TransferModel):
         super().__init__(scenario, slots, vehicles)
         self._earth = Oblateness.at(scenario.radius_km)
         self._orbits = SlotOrbits.of(scenario, slots)
+        self._fields = np.array(self._orbits)  # [field, slot]
         self._ring = self._new_ring()
         self._accelerations = Accelerations.of(scenario, vehicles)
         self._has_thrust = self._accelerations.are_limited
@@ -73,7 +74,7 @@ class DriftModel(TransferModel):
         self.tabulates_bounds = self._has_thrust or self._ring.eccentric
         self.overhead = overhead_of(self._ring)
         self.longest_wait = self._longest_wait()
-        self._estimator = Estimator(self._ring, self._orbits, scenario.duration_periods, self._passes)
+        self._estimator = Estimator(self._ring, self._fields, scenario.duration_periods, self._passes)
 
         # [slot]: how many satellites start at a lower phase, and how many at a phase that is no higher.
         homes_deg = np.sort([each.phase_deg for each in scenario.satellites])
@@ -156,7 +157,7 @@ class DriftModel(TransferModel):
         return self._accelerations.on(legs) if self._has_thrust else None
 
     def _priced(self, legs: Legs, acceleration: Floats | None, backward: Flags | None = None) -> PricedLegs:
-        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        pairs = SlotPairs.of(self._fields, legs.origin, legs.target)
         limited = acceleration if self._has_thrust else None
         course = self._ring.course(pairs, legs, self._passes(legs.origin, legs.target), limited, backward)
         return price.priced(self._ring, pairs, course, limited)
@@ -193,15 +194,16 @@ class DriftModel(TransferModel):
         legs = Legs._make(
             np.broadcast_arrays(*Legs.of(ANY_VEHICLE, legs.origin, legs.target, 0.0, legs.time))
         )
-        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        pairs = SlotPairs.of(self._fields, legs.origin, legs.target)
         # A keep-out hurries a leg less if its thrust is limited.
         passes = None if self._has_thrust else self._passes(legs.origin, legs.target)
-        courses = (self._ring.course(pairs, legs, passes, backward=np.array(way)) for way in (False, True))
-        forward, backward = (price.priced(self._ring, pairs, each, None).delta_v for each in courses)
-        return np.where(legs.origin == legs.target, 0, _SHARE_OF_FLAT_PRICE * np.minimum(forward, backward))
+        both_ways = np.array([False, True]).reshape(2, *[1] * legs.origin.ndim)
+        course = self._ring.course(pairs, legs, passes, backward=both_ways)
+        cheaper = price.priced(self._ring, pairs, course, None).delta_v.min(axis=0)
+        return np.where(legs.origin == legs.target, 0, _SHARE_OF_FLAT_PRICE * cheaper)
 
     def _bound(self, origin: Ints, target: Ints) -> DriftBound:
-        pairs = SlotPairs.of(self._orbits, *np.broadcast_arrays(origin, target))
+        pairs = SlotPairs.of(self._fields, *np.broadcast_arrays(origin, target))
         return DriftBound.of(self._ring, pairs, origin != target, self.scenario.duration_periods)
 
     # Flying
@@ -244,7 +246,7 @@ class DriftModel(TransferModel):
 
     def _aim(self, legs: Legs, backward: Flags, acceleration: Floats) -> Flown:
         """A leg whose burns could not be trimmed to its price costs what they take."""
-        pairs = SlotPairs.of(self._orbits, legs.origin, legs.target)
+        pairs = SlotPairs.of(self._fields, legs.origin, legs.target)
         priced = self._priced(legs, acceleration, backward)
         window = Window(legs.opens, legs.closes, acceleration)
         burns = aimed(self._earth, pairs, priced, window, self._ring.perigee_rate(pairs))

@@ -97,7 +97,7 @@ def _priced(ring: DriftRing, pairs: SlotPairs, course: Course, trains: Trains | 
     with np.errstate(invalid="ignore", over="ignore"):  # a turn that cannot be made is inf
         options = turning.options(turn, shape, along, gaining_time)
         transfers = cheapest(options, lead, gaining_time, spare_time, shape, trains)
-        anchors = np.stack([opens + transfers.wait[0], opens + time - transfers.wait[1]])
+        anchors = np.array([opens + transfers.wait[0], opens + time - transfers.wait[1]])
         drift_lead = lead if shape is None else shaping.drift_lead(lead, transfers.stretch)
         radius = drift_radius(drift_lead, np.maximum(anchors[1] - anchors[0] - delay, 1 - drift_lead))
         delta_v = _delta_v(ring, pairs, radius, anchors, transfers)
@@ -123,7 +123,7 @@ def _delta_v(
         # A burn for the same change of energy is smaller by that share, which averages out on a wide arc.
         leaving = pairs.start.latitude + pairs.start.rate * (TAU * anchors[0])
         arriving = pairs.end.latitude + pairs.end.rate * (TAU * anchors[1])
-        _, cos_2u = sin_cos(2 * np.stack([leaving, arriving]))
+        _, cos_2u = sin_cos(2 * np.array([leaving, arriving]))
         along = along * (1 - ring.k / 3 * pairs.sin_mean**2 * cos_2u * (1 - 2 * transfers.width))
         # A burn from the speed v₁ to v₂ that turns by c/2 costs 2·√(v₁·v₂)·sin(c/4) across the track.
         across = speeds.for_turning * across / 2 * (1 - across * across / 96)  # by the sine's series

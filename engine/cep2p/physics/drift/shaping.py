@@ -47,7 +47,7 @@ def needed_shape(ring: DriftRing, pairs: SlotPairs, course: Course, delay: Float
     target = end.eccentricity * unit(-(end.anomaly + end.anomaly_rate * closes))
 
     perigee_turn = ring.perigee_rate(pairs) * np.pi * delay  # from a train's outer burn to its middle
-    angle = np.stack([-travelled - perigee_turn, perigee_turn])
+    angle = np.array([-travelled - perigee_turn, perigee_turn])
     smear = np.maximum(np.abs(np.sinc(perigee_turn / np.pi)), _LEAST)
     return NeededShape((target - origin) / 2, origin, angle, smear)
 
@@ -66,7 +66,7 @@ def stretch_and_radial(needed: NeededShape, wait: Floats, along: Floats) -> tupl
 
         (1 + ε/4)·μ + (1 − ε/4)·S·conj(μ) = E,   where S is the mean of exp(2𝐢φ)
     """
-    line = unit(np.stack([needed.angle[0] + TAU * wait[0], needed.angle[1] - TAU * wait[1]]))
+    line = unit(np.array([needed.angle[0] + TAU * wait[0], needed.angle[1] - TAU * wait[1]]))
     change = needed.change / needed.smear
     weight = np.clip(np.abs(change) ** 2 / np.maximum(4 * along**2, _LEAST), _LEAST_PRICE_OF_STRETCH, 1)
     direct = 1 + weight / 4

@@ -138,10 +138,10 @@ def _for_the_turn(needed: NeededTurn, along: Floats, gaining_time: Floats) -> li
 
     # [its part of the turn or the whole turn, ...]
     before, first = _wait_for_line(
-        np.stack([x / 2 + offset, x]), np.stack([y / 2, y_if_first]), needed.start_angle, onward=1
+        np.array([x / 2 + offset, x]), np.array([y / 2, y_if_first]), needed.start_angle, onward=1
     )
     after, last = _wait_for_line(
-        np.stack([x / 2 - offset, x]), np.stack([y / 2, needed.y_if_last]), needed.end_angle, onward=-1
+        np.array([x / 2 - offset, x]), np.array([y / 2, needed.y_if_last]), needed.end_angle, onward=-1
     )
     part, whole = 0, 1
     none = np.zeros(along.shape)
@@ -149,9 +149,9 @@ def _for_the_turn(needed: NeededTurn, along: Floats, gaining_time: Floats) -> li
     skewed = _skewed(needed, along, gaining_time)
     is_made = length(x, y) + np.abs(offset) > _NEGLIGIBLE * along
     return [
-        Option(np.stack([before[part], after[part]]), np.stack([first[part], last[part]])),
-        Option(np.stack([before[whole], none]), np.stack([first[whole], idle])),
-        Option(np.stack([none, after[whole]]), np.stack([idle, last[whole]])),
+        Option(np.array([before[part], after[part]]), np.array([first[part], last[part]])),
+        Option(np.array([before[whole], none]), np.array([first[whole], idle])),
+        Option(np.array([none, after[whole]]), np.array([idle, last[whole]])),
         Option(np.where(is_made, skewed.wait, 0), np.where(is_made, skewed.turn + idle, 0)),
     ]
 
@@ -170,7 +170,7 @@ def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Op
     x, y, offset = needed.x, needed.y, needed.inclination_offset
     first, last = x / 2 + offset + 0.5j * y, x / 2 - offset + 0.5j * y
     last = np.where((first * last.conj()).real < 0, -last, last)  # the same line, on the side of the first
-    nodes = np.stack([first * unit(-needed.start_angle), last * unit(-needed.end_angle)])
+    nodes = np.array([first * unit(-needed.start_angle), last * unit(-needed.end_angle)])
 
     change, turn = np.abs(shape.change), np.abs(first) + np.abs(last)
     share = change / np.maximum(change + turn, _LEAST_SIZE)  # sin²ψ
@@ -189,7 +189,7 @@ def _waits_for(line: Complexes) -> Floats:
     """[first or last transfer, ...]"""
     before, _ = _wait_for_line(line[0].real, line[0].imag, 0.0, onward=1)
     after, _ = _wait_for_line(line[1].real, line[1].imag, 0.0, onward=-1)
-    return np.stack([before, after])
+    return np.array([before, after])
 
 
 def _wait_for_line(x: Floats, y: Floats, angle: Floats | float, onward: int) -> tuple[Floats, Floats]:
@@ -219,7 +219,7 @@ def _skewed(needed: NeededTurn, along: Floats, gaining_time: Floats) -> Option:
     are_too_alike = (apart > -parting) & (apart < parting / 2)
     wait = np.where(are_too_alike, apart + parting, 0)
     turns = _turns_about(needed, needed.start_angle + TAU * wait, needed.end_angle)
-    return Option(np.stack([wait, np.zeros(wait.shape)]), turns)
+    return Option(np.array([wait, np.zeros(wait.shape)]), turns)
 
 
 def _turns_about(needed: NeededTurn, first_angle: Floats, last_angle: Floats) -> Floats:
@@ -235,5 +235,5 @@ def _turns_about(needed: NeededTurn, first_angle: Floats, last_angle: Floats) ->
     last_y, last_x = sin_cos(last_angle)
     determinant = first_x * last_y - first_y * last_x  # Cramer's rule
     determinant = np.where(np.abs(determinant) < _LEAST_DIVISOR, _LEAST_DIVISOR, determinant)
-    turns = np.stack([x * last_y - y * last_x, y * first_x - x * first_y]) / determinant
+    turns = np.array([x * last_y - y * last_x, y * first_x - x * first_y]) / determinant
     return np.where(np.abs(turns).sum(axis=0) < _MOST_SKEWED, turns, np.inf)
