@@ -105,7 +105,6 @@ def aimed(
     layout = _Layout(earth, pairs, priced, perigee_rate)
     aim = _corrected(layout, priced)
     burns = layout.burns(aim)
-    # The first turn moves the node too, by the leverage of `NeededTurn`, so on a long leg it is trimmed less.
     leverage = 1.5 * earth.j * TAU * (aim.anchor[1] - aim.anchor[0]) * pairs.sin_mean**2
     return _within_thrust(_trimmed(burns, priced.delta_v, leverage, layout.has_arcs), window)
 
@@ -140,21 +139,21 @@ class _Layout:
         middle = TAU * revolution / (1 + perigee_rate) + np.pi * is_inner
         self._angle = _ONWARD * (middle + self._width / 2 * points.reshape(-1, 1, 1, 1))
 
-    def flown(self, aim: _Aim) -> tuple[Impulses, Flight]:
+    def flown(self, aim: _Aim) -> Flight:
         """Each unknown is [trial, first or last transfer, leg]."""
         sideways = self._share * (self._side + self._transfers.imbalance) / 2
         along = self._share * (aim.along + self._side * aim.stretch) / 2
         impulses = Impulses(self._angle, self._weight, sideways * aim.radial, along, sideways * aim.turn)
-        return impulses, Flight(self._earth, self._slots, TAU * aim.anchor, _ONWARD, impulses)
+        return Flight(self._earth, self._slots, TAU * aim.anchor, _ONWARD, impulses)
 
     def burns(self, aim: _Aim) -> Burns:
         """Even with no width, these are burns in the frame that turns with the plane."""
-        impulses, flight = self.flown(_Aim._make(each[None] for each in aim))
+        flight = self.flown(_Aim._make(each[None] for each in aim))
         duration = self._width[:, 0] * flight.time_per_radian / TAU
         start = flight.middles / TAU - duration / 2
         made = np.broadcast_to(self._share[:, 0] > 0, start.shape)
-        fields = start, impulses.radial[:, 0], flight.true_along(), impulses.cross[:, 0], duration
-        return Burns._make(each[:, 0] for each in (*fields, flight.speeds, made))
+        radial, along, cross, speed = flight.true_burns()
+        return Burns._make(each[:, 0] for each in (start, radial, along, cross, duration, speed, made))
 
 
 def _corrected(layout: _Layout, priced: PricedLegs) -> _Aim:
@@ -170,7 +169,7 @@ def _corrected(layout: _Layout, priced: PricedLegs) -> _Aim:
     # On an ellipse a stretch changes the orbit's size too. That is mended first, because over a long drift it
     # would become a miss of whole turns, which cannot be told from none.
     for _ in range(_SIZING_STEPS if layout.is_eccentric.any() else 0):
-        _, flight = layout.flown(_Aim(*aim[:, None]))
+        flight = layout.flown(_Aim(*aim[:, None]))
         too_high = flight.drift_orbit(halfway).axis[0] - priced.radius * layout.slots_axis
         aim[_ALONG] -= _ONWARD * too_high / (2 * priced.radius**1.5)
 
@@ -183,7 +182,7 @@ def _corrected(layout: _Layout, priced: PricedLegs) -> _Aim:
 
     for _ in range(_MOST_STEPS):
         trials = aim[:, None] + _NUDGED[..., None, None] * (unit * step)[:, None]
-        _, flight = layout.flown(_Aim(*trials))
+        flight = layout.flown(_Aim(*trials))
         miss, nudged = _misses(flight.drift_orbit(halfway))
         miss, nudged = miss * weight, nudged * weight[:, None, None]
         if (np.abs(miss) < _MOST_MISS * price + _MISS_ROUNDING).all():
@@ -243,36 +242,47 @@ def _least_change(slopes: Floats, miss: Floats) -> Floats:
 
 
 def _trimmed(burns: Burns, price: Floats, leverage: Floats, has_arcs: bool) -> Burns:
-    """Newton's method on one number for each leg: the share by which its burns are scaled.
+    """Scales the turns, and then, if that is not enough, what the last transfer does in its plane.
 
-    A miss in the orbit's size grows into one in phase. So what the first transfer does in its plane is left
-    alone, and what the last does along the track is scaled only as far as the leg has nothing else to trim.
+    They come in that order because a miss in the orbit's size grows into one in phase. For the same reason
+    the first transfer is left alone in its plane. A small turn has little effect on the ΔV, so the turns may
+    use only their own share of the limit.
     """
-    ones = np.ones(len(price))
-    sideways = np.array([1 / (1 + leverage**2), ones])  # this and the next are [transfer, leg]
-    along_share = np.abs(burns.along).sum(axis=(0, 1)) / burns.delta_v
-    last_only = np.array([0 * ones, ones])
-    onward = last_only * along_share**4
 
-    def burns_with(trim: Floats) -> Burns:
-        scaled = burns._replace(
-            radial=burns.radial * (1 + trim * last_only),
-            along=burns.along * (1 + trim * onward),
-            cross=burns.cross * (1 + trim * sideways),
-        )
-        return scaled if has_arcs else _as_impulses(scaled)
+    def as_flown(burns: Burns) -> Burns:
+        return burns if has_arcs else _as_impulses(burns)
 
-    changed = np.hypot(last_only * burns.radial, burns.cross) + onward * np.abs(burns.along)  # by a trim of 1
-    most_trim = _MOST_TRIMMED * price / np.maximum(changed.sum(axis=(0, 1)), _LEAST_RISE)
-    trim = np.zeros(len(price))
-    for _ in range(_MOST_STEPS):
-        delta_v, nudged = burns_with(trim).delta_v, burns_with(trim + _TRIM_STEP).delta_v
-        change = (delta_v - price) * _TRIM_STEP / np.maximum(nudged - delta_v, _LEAST_RISE)
-        next_trim = np.where(is_priced(delta_v, price), trim, np.clip(trim - change, -most_trim, most_trim))
-        if (next_trim == trim).all():
-            break
-        trim = next_trim
-    return burns_with(trim)
+    def scaled(burns: Burns, in_plane: Floats, cross: Floats, most_change: Floats) -> Burns:
+        """Newton's method on one number for each leg. The two weights are [transfer, leg]."""
+
+        def with_trim(trim: Floats) -> Burns:
+            factor = 1 + trim * in_plane
+            radial, along = burns.radial * factor, burns.along * factor
+            return burns._replace(radial=radial, along=along, cross=burns.cross * (1 + trim * cross))
+
+        most_trim = most_change / np.maximum(_difference(with_trim(np.ones(len(price))), burns), _LEAST_RISE)
+        trim = np.zeros(len(price))
+        for _ in range(_MOST_STEPS):
+            delta_v, nudged = (as_flown(with_trim(each)).delta_v for each in (trim, trim + _TRIM_STEP))
+            change = (delta_v - price) * _TRIM_STEP / np.maximum(nudged - delta_v, _LEAST_RISE)
+            wanted = np.where(is_priced(delta_v, price), trim, np.clip(trim - change, -most_trim, most_trim))
+            if (wanted == trim).all():
+                break
+            trim = wanted
+        return with_trim(trim)
+
+    none, ones = np.zeros(len(price)), np.ones(len(price))
+    # The first turn moves the node too, by the leverage of `NeededTurn`, so on a long leg it is trimmed less.
+    turns = np.array([1 / (1 + leverage**2), ones])
+    turned = scaled(burns, none, turns, _MOST_TRIMMED * np.abs(burns.cross).sum(axis=(0, 1)))
+    left = np.maximum(_MOST_TRIMMED * price - _difference(turned, burns), 0)
+    return as_flown(scaled(turned, np.array([none, ones]), none, left))
+
+
+def _difference(one: Burns, other: Burns) -> Floats:
+    """[leg]: the ΔV of the changes from one set of burns to the other."""
+    changes = {part: getattr(one, part) - getattr(other, part) for part in ("radial", "along", "cross")}
+    return one._replace(**changes).delta_v
 
 
 def _as_impulses(burns: Burns) -> Burns:

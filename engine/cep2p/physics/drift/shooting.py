@@ -77,6 +77,19 @@ class Impulses(NamedTuple):
     along: Floats
     cross: Floats
 
+    @property
+    def delta_v(self) -> tuple[Floats, Floats, Floats]:
+        return self.radial, self.along, self.cross
+
+
+class TrueBurns(NamedTuple):
+    """[burn, ...]: the parts of each one's ΔV, and the speed along the track halfway through it."""
+
+    radial: Floats
+    along: Floats
+    cross: Floats
+    speed: Floats
+
 
 class MeanOrbit(NamedTuple):
     """A mean orbit at one time. The vectors are [x, y or z, ...]."""
@@ -208,21 +221,15 @@ class Flight:
         momentum, _, radius, _ = self._shapes
         return (self._impulses.weight * _by_burn(radius**2 / momentum[:-1], self._impulses)).sum(axis=1)
 
-    @property
-    def speeds(self) -> Floats:
-        """[burn, ...]: along the track, halfway through each."""
-        momentum, _, radius, share = self._shapes
-        return self._sum(share * (momentum[:-1] + momentum[1:]) / (2 * radius))
-
-    def true_along(self) -> Floats:
-        """[burn, ...]: the ΔV along the track that gives the true orbit the mean orbit's new energy.
+    def true_burns(self) -> TrueBurns:
+        """Those that give the true orbit the mean orbit's change of energy, and turn it as far.
 
         The mean energy has a term in j, which depends on the inclination too. And J2 adds to the true speeds
 
             along the track   j·(9/4·cos²i − ¾ + ½·sin²i·cos 2u) ÷ r^2.5
             along the radius  −j·½·sin²i·sin 2u ÷ r^2.5
         """
-        impulses, radius, share = self._impulses, self._shapes.radius, self._shapes.share
+        momentum, _, radius, share = self._shapes
         alpha, beta = self._planes.attitude
         cosine = self._planes.attitude.cosine
         in_j = self._earth.energy(self._axis, self._roundness, cosine) + 1 / (2 * self._axis)
@@ -232,9 +239,12 @@ class Flight:
         scale = share * self._earth.j / radius**2.5
         along_speed = self._sum(scale * (2.25 * cosine[:-1] ** 2 - 0.75 + ripple.real / 2))
         radial_speed = self._sum(scale * -ripple.imag / 2)
-        along, radial = impulses.along[:, 0], impulses.radial[:, 0]
+        mean_speed = self._sum(share * (momentum[:-1] + momentum[1:]) / (2 * radius))
+        speed = mean_speed + along_speed
+
+        radial, along, cross = (each[:, 0] for each in self._impulses.delta_v)
         lacking = energy_gain - along * along_speed - radial * radial_speed
-        return along + lacking / (self.speeds + along_speed)
+        return TrueBurns(radial, along + lacking / speed, cross * speed / mean_speed, speed)
 
     def _sum(self, values: Floats) -> Floats:
         """[burn, ...] from [impulse, ...]"""
