@@ -102,6 +102,8 @@ class TransferModel(ABC):
 
     tabulates_bounds = False
     """Whether `tables` gives lower bounds in place of costs. It must if vehicles differ in their costs."""
+    work = 1.0
+    """How many times the usual work it takes to price a leg, for counting the search's effort."""
     whole_laps = True
     """Whether a leg to a slot θ turns ahead is cheapest at the times m − θ, for whole numbers m."""
     stepwise = False

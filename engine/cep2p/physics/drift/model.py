@@ -33,6 +33,9 @@ from cep2p.physics.legs import ANY_VEHICLE, BoundTerms, Flags, Flown, Ints, Legs
 
 _BLOCK = 8192  # legs priced at once, so that temporaries stay in cache
 _AIMED_REVOLUTIONS = 2000  # of the legs that are aimed at once, which then take about 50 MB
+# These are as measured in timing groups, over both prices and estimates.
+_WORK_WITH_THRUST = 12.0
+_WORK_IF_ECCENTRIC = 4.0
 _LINE_WAIT = 0.5  # periods; a line of nodes is crossed twice a revolution
 _DEPTH_USED = 0.98  # of the height above the perigee floor; the rest is for aiming
 _EQUATORIAL = 1e-12  # a sine of inclination under this is rounding error
@@ -72,6 +75,8 @@ class DriftModel(TransferModel):
         # With thrust, each vehicle would need its own table of return trips. And with either, a price takes
         # several times as long, so it is quicker to price only the legs that the bounds leave in question.
         self.tabulates_bounds = self._has_thrust or self._ring.eccentric
+        if self.tabulates_bounds:
+            self.work = _WORK_WITH_THRUST if self._has_thrust else _WORK_IF_ECCENTRIC
         self.overhead = overhead_of(self._ring)
         self.longest_wait = self._longest_wait()
         self._estimator = Estimator(self._ring, self._fields, scenario.duration_periods, self._passes)

@@ -88,9 +88,12 @@ class Candidates:
         return Columns.join(parts)
 
     def search_times(self, pulse: Callable[[], None]) -> None:
+        """Until the effort is spent. Any that are left stay in doubt."""
         for batch in self._batches:
             for some in blocks(batch.groups.size, 1, PRICING.proven_at_once):
                 pulse()
+                if self._table.ring.budget.left <= 0:
+                    return
                 self._table.prove(batch.groups.take(some), batch.numbers[some], batch.limit_kg[some])
 
     def floor(self) -> Floats:

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cep2p.physics.conics import Floats
+from cep2p.physics.legs import Ints
 from cep2p.search.settings.timing import BOUNDING
 from cep2p.search.timing.amounts import Outcome
 from cep2p.search.timing.bounding import Bounds, bounded
@@ -46,10 +47,11 @@ def timed(ring: Ring, groups: Groups) -> Timed:
     return Timed(times, fuel_kg, quick_bound_kg(ring, groups, fuel_kg))
 
 
-def polished(ring: Ring, groups: Groups, known: Timed) -> Timed:
-    """After further descents by parts of a period, on the true leg costs, until those gain no more."""
+def polished(ring: Ring, groups: Groups, known: Timed, which: Ints | None = None) -> Timed:
+    """After further descents by parts of a period, on the true leg costs, until those gain no more. Only
+    those in `which` are polished, if it is given."""
     times, fuel_kg = known.times.copy(), known.fuel_kg.copy()
-    gaining = np.arange(groups.size)
+    gaining = np.arange(groups.size) if which is None else which
     while groups.exchanges and len(gaining):
         some = groups.take(gaining)
         tried = _descended(ring, some, times[gaining], polishing_steps(ring), ring.exponent)
@@ -67,7 +69,7 @@ def proven(ring: Ring, groups: Groups, known: Timed, enough_kg: Floats) -> Timed
         least_kg = outcome_at(ring, groups, known.times, ring.least_exponent).flyable_kg
         return known._replace(bound_kg=np.maximum(known.bound_kg, least_kg))
     if ring.transfers.longest_wait:  # the bound knows nothing of those waits, so it cannot lead to their dips
-        known = polished(ring, groups, known)
+        known = polished(ring, groups, known, np.flatnonzero(known.fuel_kg < np.inf))
     # The bound ends one tolerance under what it is asked for, and must clear `enough_kg` despite rounding.
     enough_kg = enough_kg * (1 + 2 * _tolerance(ring))
     wanted_kg = np.minimum(known.fuel_kg, enough_kg)

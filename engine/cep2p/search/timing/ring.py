@@ -121,7 +121,7 @@ class Ring:
     def _exponent(self, legs: Legs, delta_v_of: Callable[[Legs], Floats]) -> Floats:
         time = legs.time
         delta_v = delta_v_of(legs._replace(closes=np.maximum(legs.closes, legs.opens + _SHORTEST_LEG)))
-        self.budget.spend(RATES.leg * (delta_v.size + _CALL_LEGS))
+        self.budget.spend(RATES.leg * self.transfers.work * (delta_v.size + _CALL_LEGS))
         has_time = time >= np.where(legs.origin == legs.target, -1e-12, _SHORTEST_LEG)
         # The less time that an unflyable leg has, the worse it looks, which leads a descent to more.
         lacking = 0.5 - time if self.transfers.whole_laps else (1 - time / self.duration) ** 2
