@@ -111,7 +111,8 @@ class TransferModel(ABC):
     quickest = 0.0
     """No leg between two different slots takes less time than this."""
     overhead = 0.0
-    """The part of a leg's time in which it is counted as gaining nothing; see `BoundTerms`."""
+    """The part of a leg's time in which it is counted as gaining nothing; see `BoundTerms`. It is never
+    negative."""
     longest_wait = 0.0
     """How far a leg's burns may be from the end of the window that it keeps to."""
 

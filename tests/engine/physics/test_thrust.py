@@ -69,6 +69,13 @@ def test_as_the_thrust_grows_the_price_falls_to_that_of_impulses(host):
     assert costs[-2] == pytest.approx(costs[-1], rel=3e-4)
 
 
+@pytest.mark.parametrize("ahead_deg", [127, -127])
+def test_a_hurried_leg_on_wide_arcs_flies_there_and_back_without_correction(ahead_deg):
+    """It thrusts for over half of its time, and its drift orbit is 300 km from the ring."""
+    for arrival in j2.arrivals(cep2p.solve(powered_visit(1200, (90, 40), ahead_deg, 10, 1000, 6.5), "p2p")):
+        assert arrival.left_m_s < 0.01 * arrival.delta_v_m_s
+
+
 def test_a_receiver_goes_home_on_the_thrust_that_a_full_tank_leaves_it():
     """It is ten times as heavy after the exchange, so it needs about ten times as long for the same ΔV."""
     donor = cep2p.Satellite("d", 0, 100, 2000, 1, 2000, 300, stays_put=True)

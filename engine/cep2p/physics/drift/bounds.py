@@ -12,7 +12,7 @@ the following leave out.
 
 - **Phase.** Hohmann transfers take a period between them and gain at half the drift's rate, so ΣX is
   ⅔·θ/(t − ½ + θ/3) to first order. With θ at most ½, t₀ = ⅓ would do. Between ellipses each transfer may make
-  its whole push with its outer burn, which gains the half period back, and then t₀ = −1/6 would do.
+  its whole push with its outer burn, which gains the half period back, and then t₀ = −θ/3.
 - **Shape.** No burn changes the eccentricity by more than twice its size in the plane.
 - **Plane.** Let the turn be (x, y), and let a drift at another inclination have the leverage L of
   `turning.py`. Then Σc is at least B = √(x² + y² ÷ (1 + L²/4)).
@@ -31,9 +31,7 @@ from cep2p.physics.drift.geometry import TAU, SlotPairs, length, wrapped
 from cep2p.physics.drift.thrusting import efficiency
 from cep2p.physics.legs import BoundTerms, Flags
 
-# t₀, a little under the two values above.
-_OVERHEAD = 0.3
-_OVERHEAD_IF_ECCENTRIC = -0.17
+_OVERHEAD = 0.3  # t₀ between circles, a little under ⅓
 
 # The share s. On the equator J2 only makes the burns dearer, so s covers just rounding.
 _SHARE_IF_FLAT = 0.9999
@@ -57,7 +55,8 @@ _LEAST_TIME = 1e-9
 
 
 def overhead_of(ring: DriftRing) -> float:
-    return _OVERHEAD_IF_ECCENTRIC if ring.eccentric else _OVERHEAD
+    """For `DriftBound.tangent`. The search relies on its not being negative."""
+    return 0.0 if ring.eccentric else _OVERHEAD
 
 
 class DriftBound(NamedTuple):
@@ -99,7 +98,8 @@ class DriftBound(NamedTuple):
 
     def at(self, time: Floats, acceleration: Floats | None = None) -> Floats:
         """The bound for a window of this length, and for a vehicle with at most this acceleration."""
-        along = self.phasing / np.maximum(time - overhead_of(self.ring), _LEAST_TIME)
+        overhead = -self.phasing / 2 if self.ring.eccentric else _OVERHEAD  # t₀
+        along = self.phasing / np.maximum(time - overhead, _LEAST_TIME)
         turn = self._turn(time)
         delta_v = length(np.maximum(along, self.reshaping), turn)
         if acceleration is not None:
@@ -118,8 +118,11 @@ class DriftBound(NamedTuple):
 
         Where E is more than A·u₀, the tangent is the constant √(E² + B²). B is that of the longest leg.
         """
-        is_phasing = self.phasing / time >= self.reshaping
-        phasing = np.where(is_phasing, self.phasing, 0)
+        phasing = self.phasing
+        if self.ring.eccentric:  # A ÷ (t + θ/3) is at least this ÷ t, since no leg is quicker than `QUICKEST`
+            phasing = phasing * QUICKEST / (QUICKEST + phasing / 2)
+        is_phasing = phasing / time >= self.reshaping
+        phasing = np.where(is_phasing, phasing, 0)
         fixed = length(np.where(is_phasing, 0, self.reshaping), self._turn(self.duration))
         delta_v = np.maximum(length(phasing / time, fixed), _LEAST_DELTA_V)
         scale = self._share(delta_v) / delta_v

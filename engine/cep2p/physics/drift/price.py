@@ -41,6 +41,7 @@ from cep2p.physics.legs import Flags, Ints
 
 _Record = TypeVar("_Record", bound=tuple[Any, ...])
 
+_DEARER_THAN_ESTIMATE = 1.02  # the estimate is cautious, so a leg is usually a little under it
 _SECOND_TRY = 1.5  # times the demand; radial burns and unequal transfers seldom need more
 _DIP_ALLOWED = 1e-4  # below a slot that is itself under the floor; J2 moves a satellite by ten times as much
 
@@ -65,11 +66,16 @@ def priced(ring: DriftRing, pairs: SlotPairs, course: Course, acceleration: Floa
     trains = thrusting.trains_for(demand)
     found = _priced(ring, pairs, course, trains)
 
-    # The demand is only an estimate. Where it was too low, the leg is tried again with longer trains.
-    again = np.flatnonzero(np.isinf(found.delta_v) & (trains.revolutions < demand.most_revolutions))
+    # The demand is only an estimate. Where it was too low, the trains are too short for the leg's cheapest
+    # option, or for any. So a leg that is much dearer than its estimate is tried with longer ones.
+    is_dear = ~(found.delta_v < _DEARER_THAN_ESTIMATE * trains.rough_delta_v(demand))
+    is_tight = np.isinf(found.delta_v) | (trains.widest == thrusting.WIDEST)
+    again = np.flatnonzero(is_dear & is_tight & (trains.revolutions < demand.most_revolutions))
     if len(again):
         longer = thrusting.trains_for(_rows(demand, again), _SECOND_TRY)
-        _put(found, again, _priced(ring, _rows(pairs, again), _rows(course, again), longer))
+        second = _priced(ring, _rows(pairs, again), _rows(course, again), longer)
+        better = np.flatnonzero(second.delta_v < found.delta_v[again])
+        _put(found, again[better], _rows(second, better))
     return found
 
 
@@ -99,7 +105,13 @@ def _priced(ring: DriftRing, pairs: SlotPairs, course: Course, trains: Trains | 
         transfers = cheapest(options, lead, gaining_time, spare_time, shape, trains)
         anchors = np.array([opens + transfers.wait[0], opens + time - transfers.wait[1]])
         drift_lead = lead if shape is None else shaping.drift_lead(lead, transfers.stretch)
-        radius = drift_radius(drift_lead, np.maximum(anchors[1] - anchors[0] - delay, 1 - drift_lead))
+        drift_time = anchors[1] - anchors[0] - delay
+        if trains is not None:
+            # The period is a convex function of the ΔV so far, by 6·D². So a gradual transfer is quicker than
+            # the impulse that stands for it, by D² in each revolution.
+            along = drift_lead / (3 * np.maximum(drift_time - 0.5, QUICKEST))
+            drift_lead = drift_lead - along**2 * (2 * delay + np.minimum(transfers.width.mean(axis=0), 1))
+        radius = drift_radius(drift_lead, np.maximum(drift_time, 1 - drift_lead))
         delta_v = _delta_v(ring, pairs, radius, anchors, transfers)
 
         fits = np.abs(transfers.turn).sum(axis=0) <= MOST_TURN
@@ -150,8 +162,8 @@ def _stays_above_floor(
 class Hohmann(NamedTuple):
     """The two burns along the track that lead from the ring to a circle of another radius."""
 
-    outer: Floats
-    inner: Floats
+    outer: Floats  # the one at the ring, which is at the leg's outer end
+    inner: Floats  # the one at the drift orbit
     for_turning: Floats  # the sum, over the two, of √(the speed before × the speed after)
 
     @classmethod

@@ -46,6 +46,7 @@ _WIDTH_STEPS = 3  # each takes off part of the excess, and most of it for a narr
 # to do besides phasing, because the two transfers then differ.
 _PHASING_MARGIN = 1.003
 _GENERAL_MARGIN = 1.06
+_DELAY_GROWTH = 5 / 3  # of D, which the delay at most doubles; the gaps between the arcs take up the rest
 # These keep quotients finite, and change no leg that can be flown.
 _LEAST = 1e-30
 _LEAST_GAINING_TIME = 0.3
@@ -85,7 +86,7 @@ class Accelerations(NamedTuple):
 class Demand(NamedTuple):
     """[leg]: what its busier transfer must do, to first order and before its lines are chosen."""
 
-    third: Floats  # a third of the turns to gain, so that D is this ÷ the time
+    phasing: Floats  # |θ|/3, so that D is this ÷ the time
     time: Floats  # in which to gain them, if there is no delay
     tilt: Floats  # this and the next are half of the x and y of the leg's `Turn`
     node: Floats
@@ -96,7 +97,7 @@ class Demand(NamedTuple):
 
     def along(self, delay: Floats | float) -> Floats:
         """D"""
-        return self.third / np.maximum(self.time - delay, _LEAST)
+        return self.phasing / np.maximum(self.time - delay, _LEAST)
 
     def across(self, delay: Floats | float) -> Floats:
         """c, at the best inclination to drift at. To change the eccentricity as well costs at most as much
@@ -117,13 +118,12 @@ def demand_of(ring: DriftRing, outline: Outline, time: Floats, acceleration: Flo
     waits = 2 * LONGEST_WAIT if ring.has_lines else 0.0
     time = time - waits - 2 * (WIDEST_EDGE + swing_time(eccentricity))
     gaining_time = np.maximum(time - 0.5 + lead / 3, _LEAST_GAINING_TIME)
-    third = np.abs(lead) / 3
+    phasing = np.abs(lead) / 3
     most_revolutions = np.floor((time + lead + 1 - WIDEST - SPARE_TIME) / 2)  # see `Trains.least_turns`
-    # An arc passes more quickly by a share 2e at a perigee, and by 3D on a lower drift orbit. The delay may
-    # yet double D, but only the inner arcs are so low.
-    quickening = 2 * eccentricity + 5 * third / gaining_time
+    # An arc passes more quickly by a share 2e at a perigee, and by 3D on a lower drift orbit.
+    quickening = 2 * eccentricity + 3 * _DELAY_GROWTH * phasing / gaining_time
     return Demand(
-        third=third,
+        phasing=phasing,
         time=gaining_time,
         tilt=tilt / 2,
         node=node / 2,
@@ -148,7 +148,8 @@ class Trains(NamedTuple):
 
     @property
     def delay(self) -> Floats:
-        """n − 1, and a little more if n is not whole: the odd revolution's arcs are not moved forward."""
+        """Twice the mean, by ΔV, of the revolutions' numbers 0, 1, 2, … For m whole revolutions and an odd
+        share p, that is (m·(m − 1) + 2·p·m) ÷ n, which equals n − 1 + p·(1 − p)/n."""
         odd = self.revolutions - np.floor(self.revolutions)
         return self.revolutions - 1 + odd * (1 - odd) / self.revolutions
 

@@ -30,8 +30,8 @@ from cep2p.physics.drift.course import MOST_TURN, Course, DriftRing
 from cep2p.physics.drift.geometry import TAU, Complexes, SlotPairs, length, sin_cos, unit, wrapped
 from cep2p.physics.drift.shaping import NeededShape
 
-# Periods left free at a window's end, for the aiming to move a burn in. It is an odd number, so that no round
-# phase sits on its edge.
+# Periods left free at a window's end, for the aiming to move a burn in. Its last digits are arbitrary, so
+# that no round phase sits on its edge.
 AIMING_MARGIN = 0.0107
 LONGEST_WAIT = 0.5 + AIMING_MARGIN  # a line is crossed twice a revolution
 _LONG_LEVERAGE = 0.25  # beyond this a leg lasts so long that waiting costs it under 3%, and both wait
@@ -127,7 +127,7 @@ def options(
         found = [Option(none, none)]
     else:
         found = _for_the_turn(needed, along, gaining_time)
-    return found if shape is None else [*found, _splayed(needed, shape, along)]
+    return found if shape is None else found + _splayed(needed, shape, along)
 
 
 def _for_the_turn(needed: NeededTurn, along: Floats, gaining_time: Floats) -> list[Option]:
@@ -145,19 +145,20 @@ def _for_the_turn(needed: NeededTurn, along: Floats, gaining_time: Floats) -> li
     )
     part, whole = 0, 1
     none = np.zeros(along.shape)
-    idle = np.where(needed.leverage < _LONG_LEVERAGE, 0, np.inf)  # inf bars the option from a long leg
+    no_turn = np.where(needed.leverage < _LONG_LEVERAGE, 0, np.inf)  # inf bars an option from a long leg
     skewed = _skewed(needed, along, gaining_time)
     is_made = length(x, y) + np.abs(offset) > _NEGLIGIBLE * along
     return [
         Option(np.array([before[part], after[part]]), np.array([first[part], last[part]])),
-        Option(np.array([before[whole], none]), np.array([first[whole], idle])),
-        Option(np.array([none, after[whole]]), np.array([idle, last[whole]])),
-        Option(np.where(is_made, skewed.wait, 0), np.where(is_made, skewed.turn + idle, 0)),
+        Option(np.array([before[whole], none]), np.array([first[whole], no_turn])),
+        Option(np.array([none, after[whole]]), np.array([no_turn, last[whole]])),
+        Option(np.where(is_made, skewed.wait, 0), np.where(is_made, skewed.turn + no_turn, 0)),
     ]
 
 
-def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Option:
-    """The lines swing by ψ to either side of the line of nodes, toward the line of apsides.
+def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> list[Option]:
+    """The lines swing by ψ to either side of the line of nodes, toward the line of apsides. It matters which
+    transfer takes which side, through the leverage, so both ways are options.
 
     Take the worst case, in which those two are square. For a turn B and the E of `shaping.py`, each transfer
     then turns by B ÷ 2·cos ψ, and has a stretch of |E| ÷ 2·sin ψ. The cheapest ψ has
@@ -165,7 +166,7 @@ def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Op
     """
     apsides = shape.change * unit(-shape.angle)  # [transfer, ...]
     if needed is None:
-        return Option(_waits_for(apsides), np.zeros(apsides.shape))
+        return [Option(_waits_for(apsides), np.zeros(apsides.shape))]
 
     x, y, offset = needed.x, needed.y, needed.inclination_offset
     first, last = x / 2 + offset + 0.5j * y, x / 2 - offset + 0.5j * y
@@ -176,9 +177,15 @@ def _splayed(needed: NeededTurn | None, shape: NeededShape, along: Floats) -> Op
     share = change / np.maximum(change + turn, _LEAST_SIZE)  # sin²ψ
     swing = np.sqrt(share) * _direction(apsides)
     swing[1] *= -1
-    wait = _waits_for(np.sqrt(1 - share) * _direction(nodes) + swing)
-    turns = _turns_about(needed, needed.start_angle + TAU * wait[0], needed.end_angle - TAU * wait[1])
-    return Option(wait, np.where(turn > _NEGLIGIBLE * np.maximum(along, change), turns, 0))
+    centre = np.sqrt(1 - share) * _direction(nodes)
+    is_made = turn > _NEGLIGIBLE * np.maximum(along, change)
+
+    def option(lines: Complexes) -> Option:
+        wait = _waits_for(lines)
+        turns = _turns_about(needed, needed.start_angle + TAU * wait[0], needed.end_angle - TAU * wait[1])
+        return Option(wait, np.where(is_made, turns, 0))
+
+    return [option(centre + swing), option(centre - swing)]
 
 
 def _direction(vector: Complexes) -> Complexes:

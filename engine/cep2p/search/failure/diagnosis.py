@@ -29,6 +29,7 @@ from cep2p.search.pairs.pricing import PairPricer
 _MOST_LISTED = 5  # a longer list of names ends with a count
 # Limited thrust at most doubles a leg's ΔV, so a leg whose impulses would take over half of its time fails.
 _TOO_MUCH_THRUSTING = 0.5
+_NOTABLE_THRUSTING = 0.3  # under this share, it is the waits between the burns that leave too little time
 
 
 class Diagnosis(NamedTuple):
@@ -218,12 +219,13 @@ def of_thrust(scenario: Scenario, with_impulses: Plan, *, proven: bool) -> Diagn
     share, periods, leg, body = demands[0]
     weak = dict.fromkeys(each.body for each in demands if each.share >= min(share, _TOO_MUCH_THRUSTING))
     lead = "The thrust is too low for a plan" if proven else "No plan was found with so little thrust"
-    return _blame(
-        list(weak),
-        f"{lead} in {_periods(scenario)}. With impulses there is one. In its hardest leg, {body.name} needs "
-        f"{leg.delta_v_m_s:,.3g} m/s within {periods:,.3g} periods, and at {body.thrust_n:g} N would thrust "
-        f"for {share:,.0%} of that time. Allow more time, or more thrust.",
-    )
+    reason = f"{lead} in {_periods(scenario)}. With impulses there is one."
+    if share >= _NOTABLE_THRUSTING:
+        reason += (
+            f" In its hardest leg, {body.name} needs {leg.delta_v_m_s:,.3g} m/s within {periods:,.3g} "
+            f"periods, and at {body.thrust_n:g} N would thrust for {share:,.0%} of that time."
+        )
+    return _blame(list(weak), f"{reason} More thrust would give a plan, and more time may.")
 
 
 def named(rules: Sequence[Rule]) -> str:
