@@ -24,11 +24,23 @@ def outward(scenario):
 
 
 @pytest.mark.parametrize(("case", "expected"), THEORY)
-def test_a_leg_costs_what_theory_says_and_flies_from_its_ephemeris(case, expected):
+def test_a_leg_costs_what_theory_says(case, expected):
     plan = cep2p.solve(powered_visit(*case), "p2p")
     assert plan.status == "optimal"
     assert plan.maneuvers[0].legs[0].delta_v_m_s == pytest.approx(expected, rel=0.04)
-    for arrival in j2.arrivals(plan):
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        (35786, None, 30, 30, 2000, 0.012),
+        (35786, None, 18, 15, 2300, 1, (1, 0)),
+        (550, (53, 0), 5, 40, 150, 0.04),
+        (778, (86.4, 0), 32.7, 30, 860, 1),
+    ],
+)
+def test_a_train_flies_from_its_ephemeris(case):
+    for arrival in j2.arrivals(cep2p.solve(powered_visit(*case), "p2p")):
         assert arrival.left_m_s < 0.005 * arrival.delta_v_m_s
 
 
