@@ -91,9 +91,9 @@ class Flown(NamedTuple):
 class TransferModel(ABC):
     """Costs, bounds and flies legs between the given slots, by the given vehicles.
 
-    A new model implements the six abstract methods, and sets the attributes that differ for it.
+    A new model implements the seven abstract methods, and sets the attributes that differ for it.
 
-        Cost          `delta_v`
+        Cost          `delta_v`, `tables`
         Lower bounds  `bound_terms`, `least_delta_v`
         Flying        `flights`, `variants`, `flown`
 
@@ -155,17 +155,12 @@ class TransferModel(ABC):
         default that is none, since more time for one leg or for another is then only a matter of cost."""
         return np.zeros(np.broadcast(vehicle, origin, target).shape)
 
+    @abstractmethod
     def tables(self, *grids: Legs) -> list[Floats]:
         """`delta_v` for grids whose times vary along the first axis only, and whose slots along the rest.
 
         If the model `tabulates_bounds`, each entry is only a lower bound on that.
         """
-        tables = [np.empty(np.broadcast(*each).shape) for each in grids]
-        for table, grid in zip(tables, grids, strict=True):
-            fields = np.broadcast_arrays(*grid)
-            for row in range(len(table)):  # one at a time, to spare memory
-                table[row] = self.delta_v(Legs._make(each[row] for each in fields))
-        return tables
 
     # Lower bounds
 

@@ -50,7 +50,7 @@ def cheapest(
         none = options[0].wait
         return Transfers(none, np.where(spare_time >= 0, none, np.inf), none, none, none, none)
 
-    wait, turn = np.moveaxis(np.array(options), 0, 2)  # [transfer, option, ...]
+    wait, turn = (np.stack(field, axis=1) for field in zip(*options, strict=True))  # [transfer, option, ...]
     waits = wait.sum(axis=0)
     time = np.maximum(gaining_time - waits, _LEAST_TIME)
     along = np.abs(lead) / (3 * time)  # |D|
@@ -74,12 +74,12 @@ def cheapest(
     else:
         costs = shaping.cost(along, np.abs(stretch), length(turn, radial), np.abs(share))
     costs = np.where((waits <= spare_time) & (costs < np.inf), costs, np.inf)  # which turns NaN to inf too
-    best = costs.argmin(axis=0), *np.indices(lead.shape, sparse=True)
+    best = costs.argmin(axis=0) * lead.size + np.arange(lead.size).reshape(lead.shape)  # as a flat index
 
     def chosen(field: Floats) -> Floats:
-        return field[:, *best]
+        return field.reshape(2, -1).take(best, axis=1)
 
-    fits = costs[best] < np.inf
+    fits = costs.take(best) < np.inf
     none = np.zeros(turn[:, 0].shape)
     found = Transfers(chosen(wait), np.where(fits, chosen(turn), np.inf), none, none, none, none)
     if shape is not None:

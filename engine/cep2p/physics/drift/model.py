@@ -8,7 +8,7 @@ Each slot moves on the mean orbit of its own phase, plane and shape. A vehicle w
 heavy as it can be on the leg, so that a leg's cost does not depend on the amounts that are exchanged.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -137,16 +137,33 @@ class DriftModel(TransferModel):
         return delta_v.reshape(fields[0].shape)
 
     def tables(self, *grids: Legs) -> list[Floats]:
-        return list(map(self._table_of_bounds, grids)) if self.tabulates_bounds else super().tables(*grids)
+        return list(map(self._table, grids))
 
-    def _table_of_bounds(self, grid: Legs) -> Floats:
-        bound = self._bound(grid.origin, grid.target)  # which is the same at every time
-        table = np.empty(np.broadcast(*grid).shape)
-        opens, closes = np.broadcast_arrays(grid.opens, grid.closes)
-        for row in range(len(table)):  # one at a time, to spare memory
-            legs = grid._replace(opens=opens[row], closes=closes[row])
-            table[row] = bound.at(legs.time, self._acceleration_on(legs))
-        return table
+    def _table(self, grid: Legs) -> Floats:
+        """How the slots of a block lie is the same in every window, so it is worked out once."""
+        shape = np.broadcast(*grid).shape
+        fields = grid.vehicle, grid.origin, grid.target
+        vehicle, origin, target = (np.broadcast_to(each, shape[1:]).ravel() for each in fields)
+        opens, closes = (each.ravel() for each in np.broadcast_arrays(grid.opens, grid.closes))
+        table = np.zeros((shape[0], len(origin)))
+        moving = np.flatnonzero(origin != target)
+        for start in range(0, len(moving), _BLOCK):
+            block = moving[start : start + _BLOCK]
+            cost_of = self._tabulated(origin[block], target[block])
+            legs = Legs.of(vehicle[block], origin[block], target[block], 0.0, 0.0, grid.late)
+            for row in range(len(table)):
+                table[row, block] = cost_of(legs._replace(opens=opens[row], closes=closes[row]))
+        return table.reshape(shape)
+
+    def _tabulated(self, origin: Ints, target: Ints) -> Callable[[Legs], Floats]:
+        """What a table holds for legs between these slots."""
+        if self.tabulates_bounds:
+            bound = self._bound(origin, target)
+            return lambda legs: bound.at(legs.time, self._acceleration_on(legs))
+        pairs = SlotPairs.of(self._fields, origin, target)
+        passes = self._passes(origin, target)
+        ring = self._ring
+        return lambda legs: price.priced(ring, pairs, ring.course(pairs, legs, passes), None).delta_v
 
     def estimated_delta_v(self, legs: Legs) -> Floats:
         return self._estimator.delta_v(legs, self._acceleration_on(legs))
