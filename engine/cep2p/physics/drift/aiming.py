@@ -19,6 +19,7 @@ import numpy as np
 
 from cep2p.model.orbits import Oblateness, SlotOrbits
 from cep2p.physics.conics import Floats
+from cep2p.physics.drift.course import DriftRing
 from cep2p.physics.drift.geometry import TAU, SlotPairs
 from cep2p.physics.drift.price import Hohmann, PricedLegs
 from cep2p.physics.drift.shooting import Flight, Impulses, MeanOrbit
@@ -95,17 +96,15 @@ class Burns(NamedTuple):
         return self.sizes.sum(axis=(0, 1))
 
 
-def aimed(
-    earth: Oblateness, pairs: SlotPairs, priced: PricedLegs, window: Window, perigee_rate: Floats
-) -> Burns:
+def aimed(earth: Oblateness, ring: DriftRing, pairs: SlotPairs, priced: PricedLegs, window: Window) -> Burns:
     """The burns that bring each leg to its slot within its window, for its price.
 
-    `perigee_rate` is that of `DriftRing`. The legs must all have impulses, or all have arcs.
+    The legs must all have impulses, or all have arcs.
     """
-    layout = _Layout(earth, pairs, priced, perigee_rate)
+    layout = _Layout(earth, pairs, priced, ring.perigee_rate(pairs))
     aim = _corrected(layout, priced)
     burns = layout.burns(aim)
-    leverage = 1.5 * earth.j * TAU * (aim.anchor[1] - aim.anchor[0]) * pairs.sin_mean**2
+    leverage = ring.leverage_rate(pairs) * (aim.anchor[1] - aim.anchor[0])
     return _within_thrust(_trimmed(burns, priced.delta_v, leverage, layout.has_arcs), window)
 
 

@@ -271,7 +271,7 @@ class DriftModel(TransferModel):
         pairs = SlotPairs.of(self._fields, legs.origin, legs.target)
         priced = self._priced(legs, acceleration, backward)
         window = Window(legs.opens, legs.closes, acceleration)
-        burns = aimed(self._earth, pairs, priced, window, self._ring.perigee_rate(pairs))
+        burns = aimed(self._earth, self._ring, pairs, priced, window)
         delta_v = np.where(is_priced(burns.delta_v, priced.delta_v), priced.delta_v, burns.delta_v)
 
         period_s, speed_m_s = self.scenario.period_s, self.scenario.speed_m_s
